@@ -1,0 +1,65 @@
+#include "base/error.h"
+
+#include "base/parallel.h"
+
+#include <limits.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+static void print_line(FILE *stream, const char *prefix, const char *format, va_list arguments) PRINTF_LIKE(3, 0);
+
+static void print_line(FILE *stream, const char *prefix, const char *format, va_list arguments)
+{
+    fputs(prefix, stream);
+    vfprintf(stream, format, arguments);
+    fputc('\n', stream);
+    fflush(stream);
+}
+
+#define PRINT_LINE(stream, prefix, format)                                                                             \
+    do {                                                                                                               \
+        va_list arguments;                                                                                             \
+        va_start(arguments, format);                                                                                   \
+        print_line(stream, prefix, format, arguments);                                                                 \
+        va_end(arguments);                                                                                             \
+    } while (0)
+
+static const char error_prefix[] = "amarna: error: ";
+
+void fail(const char *format, ...)
+{
+    PRINT_LINE(stderr, error_prefix, format);
+    parallel_abort(STATUS_FAILED);
+}
+
+void fail_together(enum exit_status status, const char *format, ...)
+{
+    if (parallel_rank() == 0)
+        PRINT_LINE(stderr, error_prefix, format);
+    parallel_finish();
+    exit((int)status);
+}
+
+void fail_if_any(enum exit_status status, const char *message)
+{
+    int speaker = (int)parallel_min(message && message[0] ? parallel_rank() : INT_MAX);
+    if (speaker == INT_MAX)
+        return;
+    if (speaker == parallel_rank())
+        fprintf(stderr, "%s%s\n", error_prefix, message);
+    parallel_finish();
+    exit((int)status);
+}
+
+void say(const char *format, ...)
+{
+    if (parallel_rank() == 0)
+        PRINT_LINE(stdout, "", format);
+}
+
+void notice(const char *format, ...)
+{
+    if (parallel_rank() == 0)
+        PRINT_LINE(stdout, "notice: ", format);
+}

@@ -1,0 +1,58 @@
+#include "base/memory.h"
+
+#include "base/parallel.h"
+
+#include <stdarg.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/resource.h>
+
+enum { CACHE_LINE = 64 };
+
+static void *checked(void *pointer, size_t count, size_t size)
+{
+    if (!pointer)
+        fail("out of memory on rank %d, which holds %.0f MB and asked for %.3g MB more; use more nodes or fewer levels",
+             parallel_rank(), memory_peak() / 1e6, (double)count * (double)size / 1e6);
+    return pointer;
+}
+
+void *memory_new(size_t count, size_t size)
+{
+    return checked(calloc(count ? count : 1, size), count, size);
+}
+
+double *memory_doubles(size_t count)
+{
+    size_t bytes = (count * sizeof(double) / CACHE_LINE + 2) * CACHE_LINE;
+    return memset(checked(aligned_alloc(CACHE_LINE, bytes), bytes, 1), 0, bytes);
+}
+
+void *memory_reserve(void *items, size_t *capacity, size_t count, size_t size)
+{
+    if (items && count <= *capacity)
+        return items;
+    *capacity = count + count / 2 + 8;
+    return checked(*capacity < SIZE_MAX / size ? realloc(items, *capacity * size) : NULL, *capacity, size);
+}
+
+char *memory_printf(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    size_t size = (size_t)vsnprintf(NULL, 0, format, arguments) + 1;
+    va_end(arguments);
+    char *text = NEW(char, size);
+    va_start(arguments, format);
+    vsnprintf(text, size, format, arguments);
+    va_end(arguments);
+    return text;
+}
+
+double memory_peak(void)
+{
+    struct rusage usage;
+    getrusage(RUSAGE_SELF, &usage);
+    return 1024.0 * (double)usage.ru_maxrss;
+}

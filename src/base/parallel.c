@@ -1,0 +1,79 @@
+#include "base/parallel.h"
+
+#include <mpi.h>
+#include <stdbool.h>
+#include <stdlib.h>
+
+static bool started;
+static int rank, size = 1;
+
+void parallel_start(int *argc, char ***argv)
+{
+    MPI_Init(argc, argv);
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+    MPI_Comm_size(MPI_COMM_WORLD, &size);
+    started = true;
+}
+
+void parallel_finish(void)
+{
+    if (started)
+        MPI_Finalize();
+    started = false;
+}
+
+void parallel_abort(int status)
+{
+    if (size > 1)
+        MPI_Abort(MPI_COMM_WORLD, status);
+    _Exit(status); /* exit handlers would try to flush the file that has just failed */
+}
+
+int parallel_rank(void)
+{
+    return rank;
+}
+
+int parallel_size(void)
+{
+    return size;
+}
+
+static void reduce(void *values, int count, MPI_Datatype type, MPI_Op operation)
+{
+    if (size > 1)
+        MPI_Allreduce(MPI_IN_PLACE, values, count, type, operation, MPI_COMM_WORLD);
+}
+
+double parallel_min(double value)
+{
+    reduce(&value, 1, MPI_DOUBLE, MPI_MIN);
+    return value;
+}
+
+double parallel_max(double value)
+{
+    reduce(&value, 1, MPI_DOUBLE, MPI_MAX);
+    return value;
+}
+
+void parallel_min_each(double *values, int count)
+{
+    reduce(values, count, MPI_DOUBLE, MPI_MIN);
+}
+
+void parallel_add_each(int64_t *values, int count)
+{
+    reduce(values, count, MPI_INT64_T, MPI_SUM);
+}
+
+void parallel_or_each(uint32_t *values, int count)
+{
+    reduce(values, count, MPI_UINT32_T, MPI_BOR);
+}
+
+void parallel_broadcast(void *bytes, size_t count, int from_rank)
+{
+    if (size > 1)
+        MPI_Bcast(bytes, (int)count, MPI_BYTE, from_rank, MPI_COMM_WORLD);
+}
