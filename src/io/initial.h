@@ -1,0 +1,33 @@
+/* Initial conditions from a plain HDF5 file: datasets of shape (nx), (ny, nx) or (nz, ny, nx) on the levelmin grid. */
+#ifndef AMARNA_IO_INITIAL_H
+#define AMARNA_IO_INITIAL_H
+
+#include "amr/tree.h"
+#include "base/array.h"
+
+enum { INITIAL_CELLS = -1 };
+
+struct initial_dataset {
+    const char *name;
+    int face_axis; /* it lies on the faces normal to this axis, if that is in use; or INITIAL_CELLS */
+    bool required;
+};
+
+struct initial_file;
+
+/* Collective. `datasets` lists all that the run can use, and must outlive the file. Ends the run with
+ * STATUS_BAD_INPUT, naming every fault, if one is missing, has the wrong shape or holds a value that is not finite, or
+ * if the file has an unknown dataset with as many axes as the grid. */
+struct initial_file *initial_open(const char *path, const struct domain *domain, const struct initial_dataset *datasets,
+                                  int ndatasets);
+
+/* None of the rest communicates. `dataset` is an index into the list given to initial_open(). */
+void initial_close(struct initial_file *file);
+
+bool initial_has(const struct initial_file *file, int dataset);
+
+/* Reads the cells of one root block, or its faces with the upper one included, into variable 0 of `to`. A dataset
+ * that the file lacks gives zeros. */
+void initial_read(const struct initial_file *file, int dataset, const struct node *root, struct array to);
+
+#endif
