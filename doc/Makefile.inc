@@ -1,0 +1,2 @@
+# The manual.
+dist_doc_DATA = $(wildcard $(srcdir)/doc/*.md)

@@ -1,0 +1,2 @@
+# The folders of patches/ that are compiled in.
+PATCHES =

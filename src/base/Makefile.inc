@@ -1,0 +1,21 @@
+noinst_LIBRARIES += libbase.a
+libbase_a_SOURCES = \
+    src/base/array.c \
+    src/base/array.h \
+    src/base/error.c \
+    src/base/error.h \
+    src/base/hash.h \
+    src/base/limiter.h \
+    src/base/memory.c \
+    src/base/memory.h \
+    src/base/parallel.c \
+    src/base/parallel.h \
+    src/base/sum.c \
+    src/base/sum.h \
+    src/base/timer.h \
+    src/base/units.h \
+    src/base/vec.h
+
+UNIT_TESTS += tests/unit/test_base
+tests_unit_test_base_SOURCES = tests/unit/test_base.c
+tests_unit_test_base_LDADD = $(UNIT_LIBS)
