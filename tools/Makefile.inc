@@ -31,3 +31,7 @@ always:
 
 clean-local:
 	rm -rf generated/patches generated/added generated/*.c
+
+PHONY_TARGETS += lint
+lint:
+	$(srcdir)/tools/lint
