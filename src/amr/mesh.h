@@ -16,6 +16,8 @@ struct mesh {
 
 /* Partitions the tree among the ranks and takes ownership of it. */
 struct mesh *mesh_create(struct tree *tree);
+/* The share of any rank in a tree that is already partitioned. It too takes ownership. */
+struct mesh *mesh_of_rank(struct tree *tree, int rank);
 void mesh_free(struct mesh *mesh);
 
 static inline const struct node *mesh_node(const struct mesh *mesh, int block)

@@ -59,8 +59,11 @@ static inline double domain_cell_volume(const struct domain *domain, int level)
 /* Blocks across the whole box. */
 static inline int domain_blocks(const struct domain *domain, int level, int axis)
 {
-    return axis < domain->ndim ? domain->boxes[axis] * ((1 << level) / domain->block_size) : 1;
+    return axis < domain->ndim ? domain->boxes[axis] << level >> __builtin_ctz((unsigned)domain->block_size) : 1;
 }
+
+/* Brings a block's position back through periodic ends; false if it lies beyond a wall or off an unused axis. */
+bool domain_wrap(const struct domain *domain, int level, int at[3]);
 
 /* The centre of cell (i, j, k) of a block; 0 along an unused axis. */
 static inline void node_cell_centre(const struct domain *domain, const struct node *node, int i, int j, int k,
@@ -112,6 +115,9 @@ int tree_parent(const struct tree *tree, int node);
 
 /* Bit a of `octant` chooses the upper half along axis a. */
 int tree_child(const struct tree *tree, int node, int octant);
+
+/* Whether a coarser leaf touches the node. */
+bool tree_borders_coarser(const struct tree *tree, int node);
 
 /* Whether neighbouring leaves are within one level of each other. */
 bool tree_is_balanced(const struct tree *tree);

@@ -1,11 +1,14 @@
 #include "base/parallel.h"
 
+#include "base/timer.h"
+
 #include <mpi.h>
 #include <stdbool.h>
 #include <stdlib.h>
 
 static bool started;
 static int rank, size = 1;
+static double waited;
 
 void parallel_start(int *argc, char ***argv)
 {
@@ -41,8 +44,11 @@ int parallel_size(void)
 
 static void reduce(void *values, int count, MPI_Datatype type, MPI_Op operation)
 {
-    if (size > 1)
-        MPI_Allreduce(MPI_IN_PLACE, values, count, type, operation, MPI_COMM_WORLD);
+    if (size == 1)
+        return;
+    waited -= timer_now();
+    MPI_Allreduce(MPI_IN_PLACE, values, count, type, operation, MPI_COMM_WORLD);
+    waited += timer_now();
 }
 
 double parallel_min(double value)
@@ -76,4 +82,16 @@ void parallel_broadcast(void *bytes, size_t count, int from_rank)
 {
     if (size > 1)
         MPI_Bcast(bytes, (int)count, MPI_BYTE, from_rank, MPI_COMM_WORLD);
+}
+
+void parallel_wait(void *requests, int count)
+{
+    waited -= timer_now();
+    MPI_Waitall(count, requests, MPI_STATUSES_IGNORE);
+    waited += timer_now();
+}
+
+double parallel_seconds_waited(void)
+{
+    return waited;
 }

@@ -20,4 +20,10 @@ void parallel_add_each(int64_t *values, int count);
 void parallel_or_each(uint32_t *values, int count);
 void parallel_broadcast(void *bytes, size_t size, int from_rank);
 
+/* Completes an array of MPI_Request. */
+void parallel_wait(void *requests, int count);
+
+/* The seconds that this rank has spent in the functions above, mostly waiting for others. */
+double parallel_seconds_waited(void);
+
 #endif

@@ -1,0 +1,153 @@
+#include "amr/prolong.h"
+
+#include "base/limiter.h"
+
+enum { NO_AXIS = -1 };
+
+/* The change from a coarse value to its upper child along each axis, for a row of coarse values. */
+INLINE void find_steps(const double *at, const ptrdiff_t stride[3], int ndim, int normal, enum interpolation kind,
+                       bool positive, vec step[3])
+{
+    vec centre = vec_load(at), lowest = centre, highest = centre, reach = {0};
+    UNROLL
+    for (int a = 0; a < 3; a++) {
+        step[a] = (vec){0};
+        if (a >= ndim || a == normal || kind == INTERPOLATE_COPY)
+            continue;
+        vec below = vec_load(at - stride[a]), above = vec_load(at + stride[a]);
+        if (kind == INTERPOLATE_MINMOD)
+            step[a] = 0.25 * limiter_minmod(centre - below, above - centre);
+        else if (kind == INTERPOLATE_BOUNDED)
+            step[a] = 0.5 * limiter_half_central(centre - below, above - centre);
+        else
+            step[a] = 0.125 * (above - below);
+        lowest = vec_min(lowest, vec_min(below, above));
+        highest = vec_max(highest, vec_max(below, above));
+        reach += vec_abs(step[a]);
+    }
+    if (kind <= INTERPOLATE_MINMOD)
+        return;
+    vec room = kind == INTERPOLATE_BOUNDED ? vec_min(centre - lowest, highest - centre) : reach;
+    if (positive)
+        room = vec_min(room, 0.75 * vec_abs(centre)); /* as far as minmod can go */
+    vec scale = vec_select(reach > room, room / reach, vec_set(1));
+    UNROLL
+    for (int a = 0; a < 3; a++)
+        step[a] *= scale;
+}
+
+/* Writes the children of `count` coarse values, from coarse index `first` on, into the part of a fine row in `box`. */
+INLINE void write_row(double *row, vec centre, vec step, int first, int count, const struct box *box, bool on_faces)
+{
+    double lower[VEC_LANES], upper[VEC_LANES];
+    vec_store(lower, centre - step);
+    vec_store(upper, centre + step);
+    for (int lane = 0, i = 2 * first; lane < count; lane++, i += 2) {
+        if (i >= box->lo[0])
+            row[i] = lower[lane];
+        if (!on_faces && i + 1 < box->hi[0])
+            row[i + 1] = upper[lane];
+    }
+}
+
+/* Along `normal` the values lie on faces, and only the even fine ones are filled. */
+INLINE void interpolate(struct array fine, struct array coarse, struct box box, int ndim, int normal,
+                        enum interpolation kind, int nvar, const struct trait *traits)
+{
+    struct box parents;
+    for (int a = 0; a < 3; a++) {
+        parents.lo[a] = box.lo[a] >> 1;
+        parents.hi[a] = (box.hi[a] + 1) >> 1;
+    }
+    FOR_ROWS (parents, pj, pk) {
+        const int j0 = 2 * pj < box.lo[1], j1 = normal != 1 && 2 * pj + 1 < box.hi[1];
+        const int k0 = 2 * pk < box.lo[2], k1 = normal != 2 && 2 * pk + 1 < box.hi[2];
+        for (int pi = parents.lo[0]; pi < parents.hi[0]; pi += VEC_LANES) {
+            const int count = parents.hi[0] - pi < VEC_LANES ? parents.hi[0] - pi : VEC_LANES;
+            for (int v = 0; v < nvar; v++) {
+                const double *at = array_at(coarse, v, pi, pj, pk);
+                vec step[3];
+                find_steps(at, coarse.stride, ndim, normal, kind, traits && traits[v].positive, step);
+                for (int k = k0; k <= k1; k++)
+                    for (int j = j0; j <= j1; j++)
+                        write_row(array_at(fine, v, 0, 2 * pj + j, 2 * pk + k),
+                                  vec_load(at) + ((j ? step[1] : -step[1]) + (k ? step[2] : -step[2])), step[0], pi,
+                                  count, &box, normal == 0);
+            }
+        }
+    }
+}
+
+void prolong_outer(const struct field *field, const struct tile *fine, const struct tile *coarse, struct box fine_cells,
+                   enum interpolation for_cells, enum interpolation for_faces)
+{
+    interpolate(fine->part[0], coarse->part[0], fine_cells, field->ndim, NO_AXIS, for_cells, field->ncells,
+                field->traits);
+    for (int part = 1; part < field_parts(field); part++)
+        interpolate(fine->part[part], coarse->part[part], field_part_box(field, part, fine_cells), field->ndim,
+                    part <= field->ndim ? part - 1 : NO_AXIS, for_faces, field->nfaces, NULL);
+}
+
+INLINE double side_of(int octant, int axis)
+{
+    return octant >> axis & 1 ? 1 : -1;
+}
+
+/* From a coarse cell's first face along `axis` to the one of an octant that is `across` fine cells further. */
+INLINE ptrdiff_t face_offset(const struct array *faces, int axis, int octant, int across)
+{
+    ptrdiff_t offset = 0;
+    UNROLL
+    for (int a = 0; a < 3; a++)
+        offset += faces->stride[a] * (a == axis ? across : octant >> a & 1);
+    return offset;
+}
+
+INLINE void fill_cell(const struct array faces[3], double *const corner[3], const int ndim)
+{
+    double curvature[3] = {0}, twist[3] = {0};
+    UNROLL
+    for (int a = 0; a < ndim; a++) {
+        UNROLL
+        for (int octant = 0; octant < 1 << ndim; octant++) {
+            double outward = side_of(octant, a) * corner[a][face_offset(&faces[a], a, octant, 2 * (octant >> a & 1))];
+            UNROLL
+            for (int b = 0; b < ndim; b++)
+                if (b != a)
+                    curvature[b] += side_of(octant, b) * outward / (1 << ndim);
+            if (ndim == 3)
+                twist[a] += side_of(octant, (a + 1) % 3) * side_of(octant, (a + 2) % 3) * outward / 16;
+        }
+    }
+    UNROLL
+    for (int a = 0; a < ndim; a++) {
+        const int b = (a + 1) % 3, c = (a + 2) % 3;
+        UNROLL
+        for (int octant = 0; octant < 1 << ndim; octant++) {
+            if (octant >> a & 1)
+                continue;
+            double *middle = corner[a] + face_offset(&faces[a], a, octant, 1);
+            *middle = 0.5 * (middle[-faces[a].stride[a]] + middle[faces[a].stride[a]]) + curvature[a] +
+                      (side_of(octant, c) * twist[b] + side_of(octant, b) * twist[c]);
+        }
+    }
+}
+
+void prolong_inner(const struct field *field, const struct tile *fine, struct box fine_cells)
+{
+    const struct array *faces = fine->part + 1;
+    for (int v = 0; v < field->nfaces; v++)
+        for (int k = fine_cells.lo[2]; k < fine_cells.hi[2]; k += 2)
+            for (int j = fine_cells.lo[1]; j < fine_cells.hi[1]; j += 2)
+                for (int i = fine_cells.lo[0]; i < fine_cells.hi[0]; i += 2) {
+                    double *corner[3] = {0};
+                    for (int a = 0; a < field->ndim; a++)
+                        corner[a] = array_at(faces[a], v, i, j, k);
+                    if (field->ndim == 3)
+                        fill_cell(faces, corner, 3);
+                    else if (field->ndim == 2)
+                        fill_cell(faces, corner, 2);
+                    else if (field->ndim == 1)
+                        fill_cell(faces, corner, 1);
+                }
+}

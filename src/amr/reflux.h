@@ -1,0 +1,33 @@
+/* Keeps a step conservative across levels: the finer side owns each shared face and edge.
+ *
+ * The finer level steps first. After each of its steps its blocks give their fluxes, and the level commits them. The
+ * coarser level then receives the sums, and each block replaces its own fluxes by their means before it updates. */
+#ifndef AMARNA_AMR_REFLUX_H
+#define AMARNA_AMR_REFLUX_H
+
+#include "amr/route.h"
+
+/* A block's fluxes through the faces normal to each axis, and its electric fields on the edges along each axis. Edge
+ * (i, j, k) is the lowest one of that cell. */
+struct fluxes {
+    struct array faces[3];
+    struct array edges[3]; /* unused by a reflux without edges */
+};
+
+struct reflux;
+
+struct reflux *reflux_create(const struct mesh *mesh, bool with_edges);
+void reflux_free(struct reflux *reflux);
+
+/* Starts a step of `level`, with so many fluxes on each face, before the finer level takes its steps. */
+void reflux_begin(struct reflux *reflux, int level, int nvar);
+
+/* A block may give again, in place of what it gave before, until its level commits a step of length dt. */
+void reflux_give(struct reflux *reflux, int block, const struct fluxes *fluxes);
+void reflux_commit(struct reflux *reflux, int level, double dt);
+
+/* Collective. After the finer level's last step; dt is the sum of those steps. */
+void reflux_receive(struct reflux *reflux, int level, double dt);
+void reflux_take(const struct reflux *reflux, int block, const struct fluxes *fluxes);
+
+#endif

@@ -1,0 +1,115 @@
+#include "amr/restriction.h"
+
+#include "base/memory.h"
+#include "base/vec.h"
+
+/* Averages rows of `width` coarse values. An axis with no pair to average has an offset of 0, and counts one value
+ * twice, which is exact. */
+INLINE void average_rows(struct array coarse, struct array fine, struct box box, const int origin[3],
+                         const ptrdiff_t pair[3], int nvar, const int width, const int pair_x)
+{
+    for (int v = 0; v < nvar; v++)
+        FOR_ROWS (box, j, k) {
+            double *restrict to = array_at(coarse, v, box.lo[0], j, k);
+            const double *restrict a =
+                array_at(fine, v, 2 * (box.lo[0] - origin[0]), 2 * (j - origin[1]), 2 * (k - origin[2]));
+            const double *restrict b = a + pair[1], *restrict c = a + pair[2], *restrict d = c + pair[1];
+            for (ptrdiff_t i = 0; i < width; i++) {
+                const ptrdiff_t left = 2 * i, right = 2 * i + pair_x;
+                to[i] = 0.125 *
+                        (((a[left] + b[left]) + (c[left] + d[left])) + ((a[right] + b[right]) + (c[right] + d[right])));
+            }
+        }
+}
+
+void restriction_average(struct array coarse, struct array fine, struct box box, const int origin[3], int ndim,
+                         unsigned staggered, int nvar)
+{
+    ptrdiff_t pair[3];
+    for (int a = 0; a < 3; a++)
+        pair[a] = a < ndim && !(staggered >> a & 1) ? fine.stride[a] : 0;
+    const int width = box.hi[0] - box.lo[0];
+    if (pair[0] && width == 4)
+        average_rows(coarse, fine, box, origin, pair, nvar, 4, 1);
+    else if (pair[0])
+        average_rows(coarse, fine, box, origin, pair, nvar, width, 1);
+    else if (width == 1)
+        average_rows(coarse, fine, box, origin, pair, nvar, 1, 0);
+    else
+        average_rows(coarse, fine, box, origin, pair, nvar, width, 0);
+}
+
+static int list_children(const void *context, const struct tree *tree, int node, struct parcel *parcels)
+{
+    const bool border_only = *(const bool *)context;
+    const int ndim = tree->domain.ndim, half = tree->domain.block_size / 2;
+    int count = 0;
+    for (int octant = 0; octant < 1 << ndim && !node_is_leaf(&tree->nodes[node]); octant++) {
+        struct parcel parcel = {.from = tree_child(tree, node, octant), .box = box_cube(ndim, 0, half)};
+        if (border_only && !tree_borders_coarser(tree, parcel.from))
+            continue;
+        for (int a = 0; a < ndim; a++) {
+            parcel.origin[a] = parcel.box.lo[a] = (octant >> a & 1) * half;
+            parcel.box.hi[a] += parcel.origin[a];
+        }
+        parcel_size_for_field(&parcel, ndim);
+        parcels[count++] = parcel;
+    }
+    return count;
+}
+
+struct restriction *restriction_create(const struct mesh *mesh, bool border_only)
+{
+    struct restriction *restriction = NEW(struct restriction, 1);
+    restriction->mesh = mesh;
+    for (int level = mesh->tree->domain.levelmin; level < mesh->tree->finest; level++)
+        restriction->route[level] = route_create(mesh, level, list_children, &border_only, false);
+    return restriction;
+}
+
+void restriction_free(struct restriction *restriction)
+{
+    for (int level = 0; restriction && level <= MAX_LEVEL; level++)
+        route_free(&restriction->route[level]);
+    free(restriction);
+}
+
+static void average_child(struct array to, const struct field *field, const struct parcel *parcel, int part)
+{
+    restriction_average(to, field_part(field, parcel->from_block, part), field_part_box(field, part, parcel->box),
+                        parcel->origin, field->ndim, 1U << part >> 1, field_part_count(field, part));
+}
+
+void restriction_run(struct restriction *restriction, int level, const struct field *field, const struct field *below)
+{
+    if (level >= restriction->mesh->tree->finest)
+        return;
+    struct route *route = &restriction->route[level];
+    route_prepare_field(route, field);
+    for (int n = 0; n < route->out.count; n++)
+        for (int part = 0; part < field_parts(field); part++) {
+            const struct parcel *parcel = &route->out.parcels[n];
+            struct box box = field_part_box(field, part, parcel->box);
+            average_child(route_contents(route, route->out.buffer, parcel, part, box), below, parcel, part);
+        }
+    route_exchange(route);
+
+    for (int n = 0; n < route->in.count; n++)
+        for (int part = 0; part < field_parts(field); part++) {
+            const struct parcel *parcel = &route->in.parcels[n];
+            struct array parent = field_part(field, mesh_block(restriction->mesh, parcel->to), part);
+            struct box box = field_part_box(field, part, parcel->box);
+            if (parcel->from_block >= 0)
+                average_child(parent, below, parcel, part);
+            else
+                array_copy(parent, route_contents(route, route->in.buffer, parcel, part, box), box,
+                           field_part_count(field, part));
+        }
+}
+
+void restriction_run_all(struct restriction *restriction, const struct field *field)
+{
+    const struct tree *tree = restriction->mesh->tree;
+    for (int level = tree->finest - 1; level >= tree->domain.levelmin; level--)
+        restriction_run(restriction, level, field, field);
+}

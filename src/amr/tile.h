@@ -1,0 +1,20 @@
+/* One block of a field with its halo, in scratch memory that stays in cache. */
+#ifndef AMARNA_AMR_TILE_H
+#define AMARNA_AMR_TILE_H
+
+#include "amr/field.h"
+
+/* The parts are those of a field, and share their strides. A vector may overrun the end of any row. */
+struct tile {
+    struct array part[4];
+    double *memory; /* NULL in a view */
+};
+
+/* Room for `width` cells and `ghosts` more on each side. Rows hold width + 2 ghosts values, and one more with faces. */
+struct tile tile_create(int ndim, int width, int ghosts, int ncells, int nfaces);
+void tile_free(struct tile *tile);
+
+/* A block's own memory as a tile with no halo. */
+struct tile tile_of_block(const struct field *field, int block);
+
+#endif

@@ -1,0 +1,30 @@
+/* Scratch arrays for a kernel, and loops that run over them a vector at a time. */
+#ifndef AMARNA_BASE_SCRATCH_H
+#define AMARNA_BASE_SCRATCH_H
+
+#include "base/array.h"
+#include "base/memory.h"
+#include "base/vec.h"
+
+/* Runs the offset n over a box of arrays with these strides. Each plane is taken as one run, whatever the length of its
+ * rows, so the gaps between them and up to a vector beyond the last are computed too: a kernel must not update in place
+ * what it reads there, and nobody may use what it writes there. */
+#define FOR_VECTORS(box, stride, n)                                                                                    \
+    for (ptrdiff_t plane_ = (box).lo[2],                                                                               \
+                   length_ = (box).hi[0] - (box).lo[0] + ((box).hi[1] - (box).lo[1] - 1) * (stride)[1];                \
+         plane_ < (box).hi[2]; plane_++)                                                                               \
+        for (ptrdiff_t n = (box).lo[0] + (box).lo[1] * (stride)[1] + plane_ * (stride)[2], end_ = n + length_;         \
+             n < end_; n += VEC_LANES)
+
+/* Zeroed variables over a box, each with room for a vector to overrun it. Free `*memory` to release them. */
+static inline struct array scratch_create(struct box box, int nvar, double **memory)
+{
+    /* An odd number of cache lines between variables spreads those of one cell over the cache's sets. */
+    const ptrdiff_t var = (vec_padded(box_volume(box)) + VEC_MAX_LANES) | VEC_MAX_LANES;
+    *memory = memory_doubles((size_t)(var * nvar));
+    struct array array = array_over(*memory, box);
+    array.var = var;
+    return array;
+}
+
+#endif
