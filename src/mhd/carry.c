@@ -1,0 +1,78 @@
+/* The fluxes of passive scalars and of the cosmic rays' moments, which ride on the waves that carry the mass.
+ *
+ * A scalar is reconstructed per unit mass, so a uniform mixture stays uniform. A moment is reconstructed per unit
+ * volume, so uniform cosmic rays stay uniform across a contact. */
+#include "mhd/stages.h"
+
+/* The variables of `carried`. */
+enum { FRACTION, PREDICTED, SLOPE };
+
+INLINE void predict(const struct mhd *mhd, const double *values, double courant, bool per_mass, const int ndim)
+{
+    const struct array primitive = mhd->primitive, carried = mhd->carried;
+    const double *order = array_var(mhd->predicted, PRIM_ORDER);
+    const struct array slopes[3] = {mhd->slopes[0], mhd->slopes[1], mhd->slopes[2]};
+    const struct steps next = steps_of(carried, ndim);
+    const enum limiter limiter = mhd->model.limiter;
+    const struct box box = box_cube(ndim, -1, mhd->model.block_size + 1);
+    FOR_VECTORS (box, carried.stride, n) {
+        const vec value = vec_load(values + n);
+        vec fall = {0};
+        UNROLL
+        for (int a = 0; a < ndim; a++) {
+            const vec slope = vec_load(order + n) * half_slope_at(limiter, values + n, next.along[a]);
+            vec_store(array_var(carried, SLOPE + a) + n, slope);
+            fall += vec_load(array_var(primitive, PRIM_VELOCITY + a) + n) * slope;
+            if (!per_mass)
+                fall += value * vec_load(array_var(slopes[a], PRIM_VELOCITY + a) + n);
+        }
+        vec_store(array_var(carried, PREDICTED) + n, value - courant * fall);
+    }
+}
+
+INLINE void find_flux(const struct mhd *mhd, int axis, double *flux, bool per_mass)
+{
+    const double *value = array_var(mhd->carried, PREDICTED), *slope = array_var(mhd->carried, SLOPE + axis);
+    const double *density = array_var(mhd->predicted, PRIM_DENSITY);
+    const double *density_slope = array_var(mhd->slopes[axis], PRIM_DENSITY);
+    const double *from_left = array_var(mhd->waves[axis], WAVE_CARRY);
+    const double *from_right = array_var(mhd->waves[axis], WAVE_CARRY + 1);
+    const struct array shape = mhd->carried;
+    const ptrdiff_t back = -shape.stride[axis];
+    const struct box faces = box_faces(box_cube(mhd->model.ndim, 0, mhd->model.block_size), mhd->model.ndim, axis);
+    FOR_VECTORS (faces, shape.stride, n) {
+        vec left = vec_load(value + n + back) + vec_load(slope + n + back);
+        vec right = vec_load(value + n) - vec_load(slope + n);
+        if (per_mass) {
+            left *= vec_load(density + n + back) + vec_load(density_slope + n + back);
+            right *= vec_load(density + n) - vec_load(density_slope + n);
+        } else {
+            left = vec_max(vec_set(0), left);
+            right = vec_max(vec_set(0), right);
+        }
+        vec_store(flux + n, vec_load(from_left + n) * left + vec_load(from_right + n) * right);
+    }
+}
+
+INLINE void carry(const struct mhd *mhd, const struct mhd_step *step, const double *values, int flux, bool per_mass)
+{
+    SPECIALISE(mhd->model.ndim, predict, mhd, values, step->dt / step->dx, per_mass);
+    for (int axis = 0; axis < mhd->model.ndim; axis++)
+        find_flux(mhd, axis, array_var(mhd->fluxes[axis], flux), per_mass);
+}
+
+void mhd_carry(struct mhd *mhd, const struct mhd_step *step)
+{
+    const struct gas_model *model = &mhd->model;
+    const struct array cells = step->old->cells;
+    const struct box all = box_cube(model->ndim, -2, model->block_size + 2);
+    double *fraction = array_var(mhd->carried, FRACTION);
+    for (int s = 0; s < model->nscalars; s++) {
+        FOR_VECTORS (all, cells.stride, n)
+            vec_store(fraction + n,
+                      vec_load(array_var(cells, model->scalars + s) + n) / vec_load(array_var(cells, GAS_DENSITY) + n));
+        carry(mhd, step, fraction, FLUX_CARRIED + s, true);
+    }
+    for (int m = 0; m < model->nmoments; m++)
+        carry(mhd, step, array_var(cells, model->moments + m), FLUX_CARRIED + model->nscalars + m, false);
+}

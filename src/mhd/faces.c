@@ -1,0 +1,89 @@
+/* The fluxes through faces, from the predicted states on either side. */
+#include "mhd/riemann.h"
+#include "mhd/stages.h"
+
+/* The arrays for one axis, with vector components ordered normal first. */
+struct sweep {
+    struct array predicted, slopes, fluxes, waves;
+    const double *normal_field, *cr_stiffness, *mark;
+    ptrdiff_t back; /* to the cell below a face */
+    double gamma;
+};
+
+/* The state of cell n at its upper (+1) or lower (-1) face. */
+INLINE struct face_state state_at_face(const struct sweep *sweep, ptrdiff_t n, double side, int axis, vec normal_field)
+{
+#define AT_FACE(v) (vec_load(array_var(sweep->predicted, v) + n) + side * vec_load(array_var(sweep->slopes, v) + n))
+    struct face_state state = {.density = AT_FACE(PRIM_DENSITY), .thermal = AT_FACE(PRIM_THERMAL)};
+    UNROLL
+    for (int a = 0; a < 3; a++) {
+        state.velocity[a] = AT_FACE(PRIM_VELOCITY + (axis + a) % 3);
+        state.field[a] = a ? AT_FACE(PRIM_FIELD + (axis + a) % 3) : normal_field;
+    }
+    state.pressure = (sweep->gamma - 1) * state.thermal;
+    state.stiffness = sweep->gamma * state.pressure;
+    if (sweep->cr_stiffness) {
+        state.pressure += vec_max(AT_FACE(PRIM_CR_PRESSURE), vec_set(0));
+        state.stiffness += vec_load(sweep->cr_stiffness + n);
+    }
+    return state;
+#undef AT_FACE
+}
+
+/* With `marked_only`, it replaces the fluxes through the faces of marked cells and keeps the rest. */
+INLINE void solve(struct sweep sweep, struct box faces, int axis, enum riemann_solver solver, bool marked_only)
+{
+    FOR_VECTORS (faces, sweep.fluxes.stride, n) {
+        const vmask marked =
+            marked_only ? vec_load(sweep.mark + n) + vec_load(sweep.mark + n + sweep.back) > 0 : (vmask){0};
+        if (marked_only && !vec_any(marked))
+            continue;
+        const vec normal_field = vec_load(sweep.normal_field + n);
+        const struct face_state left = state_at_face(&sweep, n + sweep.back, 1, axis, normal_field);
+        const struct face_state right = state_at_face(&sweep, n, -1, axis, normal_field);
+        const struct face_flux flux =
+            solver == RIEMANN_HLLD ? riemann_hlld(&left, &right) : riemann_hll(&left, &right, solver == RIEMANN_LLF);
+#define STORE(array, v, x)                                                                                             \
+    vec_store(array_var(array, v) + n, marked_only ? vec_select(marked, x, vec_load(array_var(array, v) + n)) : (x))
+        STORE(sweep.fluxes, FLUX_MASS, flux.carry[0] * left.density + flux.carry[1] * right.density);
+        STORE(sweep.fluxes, FLUX_THERMAL, flux.carry[0] * left.thermal + flux.carry[1] * right.thermal);
+        STORE(sweep.fluxes, FLUX_ENERGY, flux.energy);
+        STORE(sweep.fluxes, FLUX_VOLUME, flux.velocity);
+        UNROLL
+        for (int a = 0; a < 3; a++)
+            STORE(sweep.fluxes, FLUX_MOMENTUM + (axis + a) % 3, flux.momentum[a]);
+        UNROLL
+        for (int side = 0; side < 2; side++) {
+            STORE(sweep.waves, WAVE_CARRY + side, flux.carry[side]);
+            STORE(sweep.waves, WAVE_INDUCTION + side, flux.field[1 + side]);
+        }
+#undef STORE
+    }
+}
+
+void mhd_solve_faces(struct mhd *mhd, const struct mhd_step *step)
+{
+    const struct gas_model *model = &mhd->model;
+    const struct array cells = step->old->cells;
+    for (int axis = 0; axis < model->ndim; axis++) {
+        const struct sweep sweep = {.predicted = mhd->predicted,
+                                    .slopes = mhd->slopes[axis],
+                                    .fluxes = mhd->fluxes[axis],
+                                    .waves = mhd->waves[axis],
+                                    .normal_field = mhd->face_field[axis].data,
+                                    .cr_stiffness =
+                                        model->cr_pressure ? array_var(cells, model->cr_pressure + 1) : NULL,
+                                    .mark = array_var(cells, GAS_MARK),
+                                    .back = -cells.stride[axis],
+                                    .gamma = model->gamma};
+        /* The edge fields need the faces one layer to each side too. */
+        struct box faces = box_cube(model->ndim, -1, model->block_size + 1);
+        faces.lo[axis] = 0;
+        if (model->solver == RIEMANN_HLLD)
+            solve(sweep, faces, axis, RIEMANN_HLLD, false);
+        else
+            solve(sweep, faces, axis, model->solver == RIEMANN_HLL ? RIEMANN_HLL : RIEMANN_LLF, false);
+        if (step->redo)
+            solve(sweep, faces, axis, RIEMANN_LLF, true);
+    }
+}

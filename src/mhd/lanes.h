@@ -1,0 +1,52 @@
+/* Pieces that the room's kernels share. */
+#ifndef AMARNA_MHD_LANES_H
+#define AMARNA_MHD_LANES_H
+
+#include "base/limiter.h"
+#include "mhd/gas.h"
+
+/* Half of the limited change across a cell. */
+INLINE vec half_slope(enum limiter limiter, vec below, vec centre, vec above)
+{
+    switch (limiter) {
+    case LIMITER_CENTRAL:
+        return limiter_half_central(centre - below, above - centre);
+    case LIMITER_MINMOD:
+        return 0.5 * limiter_minmod(centre - below, above - centre);
+    case LIMITER_VAN_LEER:
+        return limiter_half_harmonic(centre - below, above - centre);
+    default:
+        return (vec){0};
+    }
+}
+
+INLINE vec half_slope_at(enum limiter limiter, const double *at, ptrdiff_t stride)
+{
+    return half_slope(limiter, vec_load(at - stride), vec_load(at), vec_load(at + stride));
+}
+
+INLINE vec squared_length(const vec x[3])
+{
+    return x[0] * x[0] + x[1] * x[1] + x[2] * x[2];
+}
+
+/* rho times the squared fast speed, from rho c_s^2 and the squares of the field and of its normal component. */
+INLINE vec fast_stiffness(vec stiffness, vec field2, vec normal2)
+{
+    vec half_difference = 0.5 * (field2 - stiffness);
+    return 0.5 * (stiffness + field2) +
+           vec_sqrt(half_difference * half_difference + stiffness * vec_max(field2 - normal2, vec_set(0)));
+}
+
+/* The cell-centred field of `left` cells of a row, or of a vector of them if there are more. */
+INLINE void load_cell_field(const struct gas *gas, int ndim, int i, int j, int k, ptrdiff_t left, vec field[3])
+{
+    UNROLL
+    for (int a = 0; a < 3; a++) {
+        const double *face = array_at(gas->field[a], 0, i, j, k);
+        field[a] =
+            0.5 * (vec_load_some(face, left) + vec_load_some(face + (a < ndim ? gas->field[a].stride[a] : 0), left));
+    }
+}
+
+#endif

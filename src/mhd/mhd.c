@@ -1,0 +1,56 @@
+#include "mhd/stages.h"
+
+struct mhd *mhd_create(const struct gas_model *model)
+{
+    struct mhd *mhd = NEW(struct mhd, 1);
+    mhd->model = *model;
+    mhd->nfluxes = FLUX_CARRIED + model->nscalars + model->nmoments;
+    const int carried = 5, for_each_axis = mhd->nfluxes + 1 + PRIM_VARIABLES + 1 + WAVE_VARIABLES;
+    struct array all = scratch_create(box_cube(model->ndim, -MHD_GHOSTS, model->block_size + MHD_GHOSTS + 1),
+                                      2 * PRIM_VARIABLES + 1 + carried + 3 * for_each_axis, &mhd->memory);
+#define TAKE(count) (all = array_from(all, count), array_from(all, -(count)))
+    mhd->primitive = TAKE(PRIM_VARIABLES);
+    mhd->predicted = TAKE(PRIM_VARIABLES);
+    mhd->cell_emf = TAKE(1);
+    mhd->carried = TAKE(carried);
+    for (int a = 0; a < 3; a++) {
+        mhd->fluxes[a] = TAKE(mhd->nfluxes);
+        mhd->edges[a] = TAKE(1);
+        mhd->slopes[a] = TAKE(PRIM_VARIABLES);
+        mhd->face_field[a] = TAKE(1);
+        mhd->waves[a] = TAKE(WAVE_VARIABLES);
+    }
+#undef TAKE
+    const size_t cells = (size_t)box_volume(box_cube(model->ndim, 0, model->block_size));
+    mhd->compression = memory_doubles(cells);
+    mhd->adiabatic_thermal = memory_doubles(cells);
+    return mhd;
+}
+
+void mhd_free(struct mhd *mhd)
+{
+    if (!mhd)
+        return;
+    free(mhd->memory);
+    free(mhd->compression);
+    free(mhd->adiabatic_thermal);
+    free(mhd);
+}
+
+void mhd_find_fluxes(struct mhd *mhd, const struct mhd_step *step)
+{
+    mhd_predict(mhd, step);
+    mhd_solve_faces(mhd, step);
+    mhd_find_edge_fields(mhd, step);
+    mhd_carry(mhd, step);
+}
+
+void mhd_close_face(struct mhd *mhd, int axis, int side)
+{
+    const struct box face =
+        box_layer(box_cube(mhd->model.ndim, 0, mhd->model.block_size), axis, side * mhd->model.block_size);
+    for (int v = 0; v < mhd->nfluxes; v++)
+        if (v == FLUX_MASS || v >= FLUX_THERMAL)
+            FOR_BOX (face, i, j, k)
+                *array_at(mhd->fluxes[axis], v, i, j, k) = 0;
+}

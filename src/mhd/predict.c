@@ -1,0 +1,147 @@
+/* The Hancock predictor: limited slopes of the primitive variables, and their values half a step on. */
+#include "mhd/stages.h"
+
+INLINE void find_primitives(const struct mhd *mhd, const struct gas *gas, const int ndim)
+{
+    const struct array cells = gas->cells, primitive = mhd->primitive;
+    const struct steps next = steps_of(cells, ndim);
+    const struct box box = box_cube(ndim, -2, mhd->model.block_size + 2);
+    const double *const faces[3] = {gas->field[0].data, gas->field[1].data, gas->field[2].data};
+    FOR_VECTORS (box, cells.stride, n) {
+        const vec volume = 1 / vec_load(array_var(cells, GAS_DENSITY) + n);
+        UNROLL
+        for (int a = 0; a < 3; a++) {
+            vec_store(array_var(primitive, PRIM_VELOCITY + a) + n,
+                      vec_load(array_var(cells, GAS_MOMENTUM + a) + n) * volume);
+            vec_store(array_var(primitive, PRIM_FIELD + a) + n,
+                      0.5 * (vec_load(faces[a] + n) + vec_load(faces[a] + n + next.along[a])));
+        }
+    }
+}
+
+/* The primitive variables of a vector of cells, and their half slopes along each axis. */
+struct reconstruction {
+    vec value[PRIM_ORDER], slope[3][PRIM_ORDER];
+};
+
+/* What half a step of `courant` = dt/dx changes, apart from the field and gravity. The tension of the field leaves out
+ * the terms that cancel against its pressure, so the normal component needs no slope. */
+INLINE void find_changes(const struct reconstruction *r, double gamma, vec cr_stiffness, double courant, int ndim,
+                         int nvar, vec change[PRIM_ORDER])
+{
+    const vec *value = r->value;
+    vec divergence = {0}, force[3] = {0};
+    UNROLL
+    for (int a = 0; a < ndim; a++) {
+        const vec *slope = r->slope[a];
+        divergence += slope[PRIM_VELOCITY + a];
+        force[a] -= (gamma - 1) * slope[PRIM_THERMAL];
+        if (nvar > PRIM_CR_PRESSURE)
+            force[a] -= slope[PRIM_CR_PRESSURE];
+        UNROLL
+        for (int t = 0; t < 3; t++)
+            if (t != a) {
+                force[a] -= value[PRIM_FIELD + t] * slope[PRIM_FIELD + t];
+                force[t] += value[PRIM_FIELD + a] * slope[PRIM_FIELD + t];
+            }
+    }
+    const vec volume = 1 / value[PRIM_DENSITY];
+    change[PRIM_DENSITY] = -value[PRIM_DENSITY] * divergence;
+    change[PRIM_THERMAL] = -gamma * value[PRIM_THERMAL] * divergence;
+    change[PRIM_CR_PRESSURE] = -cr_stiffness * divergence;
+    UNROLL
+    for (int a = 0; a < 3; a++)
+        change[PRIM_VELOCITY + a] = force[a] * volume;
+    UNROLL
+    for (int v = 0; v < nvar; v++) {
+        if (v >= PRIM_FIELD && v < PRIM_FIELD + 3)
+            continue;
+        UNROLL
+        for (int a = 0; a < ndim; a++)
+            change[v] -= value[PRIM_VELOCITY + a] * r->slope[a][v];
+        change[v] *= courant;
+    }
+}
+
+/* Whether a variable stays positive on every face. */
+INLINE vmask stays_positive(const struct reconstruction *r, const vec change[PRIM_ORDER], int v, int ndim)
+{
+    vec steepest = vec_abs(r->slope[0][v]);
+    UNROLL
+    for (int a = 1; a < ndim; a++)
+        steepest = vec_max(steepest, vec_abs(r->slope[a][v]));
+    return r->value[v] + change[v] > steepest;
+}
+
+INLINE vmask near_mark(const double *mark, struct steps next)
+{
+    vec sum = vec_load(mark);
+    UNROLL
+    for (int a = 0; a < 3; a++)
+        sum += vec_load(mark - next.along[a]) + vec_load(mark + next.along[a]);
+    return sum > 0;
+}
+
+INLINE void predict_cells(const struct mhd *mhd, const struct mhd_step *step, const int nvar, const int ndim)
+{
+    const struct gas_model model = mhd->model;
+    const struct array cells = step->old->cells, predicted = mhd->predicted;
+    const struct array slopes[3] = {mhd->slopes[0], mhd->slopes[1], mhd->slopes[2]};
+    const double *const faces[3] = {mhd->face_field[0].data, mhd->face_field[1].data, mhd->face_field[2].data};
+    const struct steps next = steps_of(cells, ndim);
+    const double courant = step->dt / step->dx, half_dt = 0.5 * step->dt;
+    const bool redo = step->redo;
+    const double *source[PRIM_ORDER];
+    for (int v = 0; v < PRIM_ORDER; v++)
+        source[v] = array_var(mhd->primitive, v);
+    source[PRIM_DENSITY] = array_var(cells, GAS_DENSITY);
+    source[PRIM_THERMAL] = array_var(cells, GAS_THERMAL);
+    source[PRIM_CR_PRESSURE] = array_var(cells, model.cr_pressure);
+
+    const struct box box = box_cube(ndim, -1, model.block_size + 1);
+    FOR_VECTORS (box, cells.stride, n) {
+        struct reconstruction r;
+        UNROLL
+        for (int v = 0; v < nvar; v++) {
+            const bool of_field = v >= PRIM_FIELD && v < PRIM_FIELD + 3;
+            r.value[v] = vec_load(source[v] + n);
+            UNROLL
+            for (int a = 0; a < ndim; a++)
+                if (v != PRIM_FIELD + a)
+                    r.slope[a][v] =
+                        half_slope_at(of_field ? model.field_limiter : model.limiter, source[v] + n, next.along[a]);
+        }
+        vec change[PRIM_ORDER];
+        find_changes(&r, model.gamma, vec_load(source[PRIM_CR_PRESSURE] + cells.var + n), courant, ndim, nvar, change);
+        UNROLL
+        for (int a = 0; a < 3; a++) {
+            change[PRIM_FIELD + a] =
+                0.5 * (vec_load(faces[a] + n) + vec_load(faces[a] + n + next.along[a])) - r.value[PRIM_FIELD + a];
+            if (model.gravity)
+                change[PRIM_VELOCITY + a] += half_dt * vec_load(array_var(cells, model.gravity + a) + n);
+        }
+
+        vmask trusted = stays_positive(&r, change, PRIM_DENSITY, ndim) & stays_positive(&r, change, PRIM_THERMAL, ndim);
+        if (redo)
+            trusted &= ~near_mark(array_var(cells, GAS_MARK) + n, next);
+        vec_store(array_var(predicted, PRIM_ORDER) + n, vec_select(trusted, vec_set(1), vec_set(0)));
+        UNROLL
+        for (int v = 0; v < nvar; v++) {
+            vec_store(array_var(predicted, v) + n, r.value[v] + vec_select(trusted, change[v], vec_set(0)));
+            UNROLL
+            for (int a = 0; a < ndim; a++)
+                if (v != PRIM_FIELD + a)
+                    vec_store(array_var(slopes[a], v) + n, vec_select(trusted, r.slope[a][v], vec_set(0)));
+        }
+    }
+}
+
+void mhd_predict(struct mhd *mhd, const struct mhd_step *step)
+{
+    SPECIALISE(mhd->model.ndim, find_primitives, mhd, step->old);
+    mhd_predict_field(mhd, step);
+    if (mhd->model.cr_pressure)
+        SPECIALISE(mhd->model.ndim, predict_cells, mhd, step, PRIM_CR_PRESSURE + 1);
+    else
+        SPECIALISE(mhd->model.ndim, predict_cells, mhd, step, PRIM_CR_PRESSURE);
+}

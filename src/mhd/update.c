@@ -1,0 +1,166 @@
+/* From fluxes to the new state of a block. */
+#include "mhd/stages.h"
+
+/* A vector of cells of one row: where they lie in the scratch arrays and in the block, and how many the row has left.
+ */
+struct cursor {
+    ptrdiff_t tile, block, left;
+};
+
+#define FOR_CURSORS(model, shape, at)                                                                                  \
+    FOR_ROWS (box_cube((model).ndim, 0, (model).block_size), j, k)                                                     \
+        for (struct cursor at = {j * (shape).stride[1] + k * (shape).stride[2],                                        \
+                                 ((ptrdiff_t)k * (model).block_size + j) * (model).block_size, (model).block_size};    \
+             at.left > 0; at.tile += VEC_LANES, at.block += VEC_LANES, at.left -= VEC_LANES)
+
+INLINE vec read_tile(struct array array, int v, struct cursor at)
+{
+    return vec_load_some(array_var(array, v) + at.tile, at.left);
+}
+
+INLINE vec net_outflow(const struct array fluxes[3], int v, struct cursor at, int ndim)
+{
+    vec sum = {0};
+    UNROLL
+    for (int a = 0; a < ndim; a++) {
+        const double *flux = array_var(fluxes[a], v) + at.tile;
+        sum += vec_load_some(flux + fluxes[a].stride[a], at.left) - vec_load_some(flux, at.left);
+    }
+    return sum;
+}
+
+/* Gives momentum the impulse of gravity over `dt`, and returns the kinetic energy gained. */
+INLINE vec kick(vec momentum[3], vec density, struct array gravity, struct cursor at, double dt)
+{
+    vec work = {0};
+    UNROLL
+    for (int a = 0; a < 3; a++) {
+        const vec gain = dt * read_tile(gravity, a, at), before = momentum[a];
+        momentum[a] += density * gain;
+        work += 0.5 * gain * (before + momentum[a]);
+    }
+    return work;
+}
+
+INLINE double update_gas(const struct mhd *mhd, const struct mhd_step *step, struct array new, const int ndim)
+{
+    const struct gas_model model = mhd->model;
+    const struct array old = step->old->cells, primitive = mhd->primitive, predicted = mhd->predicted;
+    const struct array fluxes[3] = {mhd->fluxes[0], mhd->fluxes[1], mhd->fluxes[2]};
+    const double *const faces[3] = {mhd->face_field[0].data, mhd->face_field[1].data, mhd->face_field[2].data};
+    double *const compressions = mhd->compression, *const adiabatic = mhd->adiabatic_thermal;
+    const struct steps next = steps_of(old, ndim);
+    const double courant = step->dt / step->dx, half_dt = 0.5 * step->dt;
+    vec gravity_work = {0};
+    FOR_CURSORS (model, old, at) {
+        const vec density = read_tile(old, GAS_DENSITY, at), thermal = read_tile(old, GAS_THERMAL, at);
+        const vec new_density = density - courant * net_outflow(fluxes, FLUX_MASS, at, ndim);
+        vec momentum[3], magnetic_loss = {0};
+        UNROLL
+        for (int a = 0; a < 3; a++)
+            momentum[a] = read_tile(old, GAS_MOMENTUM + a, at);
+        if (model.gravity)
+            gravity_work += kick(momentum, density, array_from(old, model.gravity), at, half_dt);
+        const vec kinetic = 0.5 * squared_length(momentum) / density;
+        UNROLL
+        for (int a = 0; a < 3; a++) {
+            momentum[a] -= courant * net_outflow(fluxes, FLUX_MOMENTUM + a, at, ndim);
+            const vec before = read_tile(primitive, PRIM_FIELD + a, at);
+            const vec after = 0.5 * (vec_load_some(faces[a] + at.tile, at.left) +
+                                     vec_load_some(faces[a] + at.tile + next.along[a], at.left));
+            magnetic_loss += 0.5 * (before - after) * (before + after);
+        }
+        /* The total energy is what is conserved; the thermal energy takes what the others leave. */
+        const vec heat = (kinetic - 0.5 * squared_length(momentum) / new_density) + magnetic_loss -
+                         courant * net_outflow(fluxes, FLUX_ENERGY, at, ndim);
+        if (model.gravity)
+            gravity_work += kick(momentum, new_density, array_from(old, model.gravity), at, half_dt);
+
+        const vec compression = -courant * net_outflow(fluxes, FLUX_VOLUME, at, ndim);
+        vec_store_some(compressions + at.block, compression, at.left);
+        vec_store_some(adiabatic + at.block,
+                       thermal - courant * net_outflow(fluxes, FLUX_THERMAL, at, ndim) +
+                           (model.gamma - 1) * read_tile(predicted, PRIM_THERMAL, at) * compression,
+                       at.left);
+        vec_store_some(array_var(new, GAS_DENSITY) + at.block, new_density, at.left);
+        vec_store_some(array_var(new, GAS_THERMAL) + at.block, thermal + heat, at.left);
+        UNROLL
+        for (int a = 0; a < 3; a++)
+            vec_store_some(array_var(new, GAS_MOMENTUM + a) + at.block, momentum[a], at.left);
+    }
+    for (int c = 0; c < model.nscalars + model.nmoments; c++)
+        FOR_CURSORS (model, old, at)
+            vec_store_some(array_var(new, model.scalars + c) + at.block,
+                           read_tile(old, model.scalars + c, at) -
+                               courant * net_outflow(fluxes, FLUX_CARRIED + c, at, ndim),
+                           at.left);
+    return vec_sum(gravity_work, model.block_size);
+}
+
+void mhd_update(struct mhd *mhd, const struct mhd_step *step, const struct gas *new, struct mhd_budget *budget)
+{
+    const struct gas_model *model = &mhd->model;
+    const struct box cells = box_cube(model->ndim, 0, model->block_size);
+    mhd_advance_field(mhd, step);
+    for (int a = 0; a < 3; a++)
+        array_copy(new->field[a], mhd->face_field[a], box_faces(cells, model->ndim, a), 1);
+    if (model->gravity)
+        array_copy(array_from(new->cells, model->gravity), array_from(step->old->cells, model->gravity), cells, 3);
+    budget->gravity += SPECIALISE(model->ndim, update_gas, mhd, step, new->cells);
+}
+
+/* Raises densities below the floor at fixed momentum, which takes kinetic energy away. */
+static void floor_density(const struct gas_model *model, struct array new, struct cursor at, struct mhd_budget *budget)
+{
+    for (ptrdiff_t n = at.block; n < at.block + (at.left < VEC_LANES ? at.left : VEC_LANES); n++) {
+        double *density = array_var(new, GAS_DENSITY) + n;
+        if (!(*density > 0 && *density < model->small_density))
+            continue;
+        for (int a = 0; a < 3; a++) {
+            const double momentum = array_var(new, GAS_MOMENTUM + a)[n];
+            budget->floors += 0.5 * momentum * momentum * (1 / model->small_density - 1 / *density);
+        }
+        budget->floor_mass += model->small_density - *density;
+        *density = model->small_density;
+    }
+}
+
+bool mhd_settle(struct mhd *mhd, const struct mhd_step *step, const struct gas *new, const double *work,
+                struct mhd_budget *budget)
+{
+    const struct gas_model model = mhd->model;
+    const struct array cells = new->cells, old = step->old->cells;
+    const double *const compressions = mhd->compression, *const adiabatics = mhd->adiabatic_thermal;
+    const double coldest = model.small_speed * model.small_speed / (model.gamma * (model.gamma - 1));
+    const double truncation = model.beta_fix * (step->dx / step->dt) * (step->dx / step->dt);
+    vec fixed = {0}, floored = {0};
+    vmask newly_marked = {0};
+    FOR_CURSORS (model, old, at) {
+        const vec density = vec_load_some(array_var(cells, GAS_DENSITY) + at.block, at.left);
+        const vec adiabatic = vec_load_some(adiabatics + at.block, at.left);
+        vec thermal = vec_load_some(array_var(cells, GAS_THERMAL) + at.block, at.left);
+        if (work)
+            thermal -= vec_load_some(work + at.block, at.left);
+        if (model.pressure_fix) {
+            const vec compression = vec_load_some(compressions + at.block, at.left);
+            const vmask doubtful = (thermal <= truncation * density * compression * compression) & (adiabatic > 0);
+            fixed += vec_select(doubtful, adiabatic - thermal, vec_set(0));
+            thermal = vec_select(doubtful, adiabatic, thermal);
+        }
+        const vmask troubled = ~((density > 0) & (thermal > 0) & (thermal < INFINITY));
+        const vmask marked = read_tile(old, GAS_MARK, at) > 0;
+        newly_marked |= troubled & ~marked;
+        vec_store_some(array_var(cells, GAS_MARK) + at.block, vec_select(troubled | marked, vec_set(1), vec_set(0)),
+                       at.left);
+
+        /* Gas that has lost all its heat to truncation errors gets that of an adiabatic step. */
+        const vec settled = vec_max(coldest * density, vec_select(thermal <= 0, adiabatic, thermal));
+        floored += settled - thermal;
+        vec_store_some(array_var(cells, GAS_THERMAL) + at.block, settled, at.left);
+        if (vec_any(density < model.small_density))
+            floor_density(&model, cells, at, budget);
+    }
+    budget->pressure_fix += vec_sum(fixed, model.block_size);
+    budget->floors += vec_sum(floored, model.block_size);
+    return vec_any(newly_marked);
+}
