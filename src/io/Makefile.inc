@@ -1,11 +1,30 @@
 noinst_LIBRARIES += libio.a
 libio_a_SOURCES = \
     src/io/checkpoint.h \
+    src/io/checkpoint_layout.h \
+    src/io/checkpoint_read.c \
+    src/io/checkpoint_write.c \
+    src/io/disk.c \
+    src/io/disk.h \
+    src/io/flash.c \
+    src/io/flash.h \
+    src/io/folder.c \
     src/io/folder.h \
+    src/io/h5.c \
+    src/io/h5.h \
+    src/io/history.c \
     src/io/history.h \
+    src/io/initial.c \
     src/io/initial.h \
     src/io/named.h \
-    src/io/snapshot.h
+    src/io/seal.c \
+    src/io/seal.h \
+    src/io/side_car.c \
+    src/io/side_car.h \
+    src/io/snapshot.c \
+    src/io/snapshot.h \
+    src/io/writer.c \
+    src/io/writer.h
 
 UNIT_TESTS += tests/unit/test_io
 tests_unit_test_io_SOURCES = tests/unit/test_io.c

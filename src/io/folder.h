@@ -9,7 +9,8 @@
 #define HISTORY_NAME "history.csv"
 #define TIMING_NAME "timing.json"
 /* The snapshot of a run that has failed. It has no number, so that it is never taken for a result. */
-#define POST_MORTEM_NAME "post_mortem.h5"
+#define POST_MORTEM_STEM "post_mortem"
+#define POST_MORTEM_NAME POST_MORTEM_STEM ".h5"
 
 enum series { SERIES_SNAPSHOTS, SERIES_CHECKPOINTS };
 

@@ -11,7 +11,7 @@ enum { SNAPSHOT_NAME_SIZE = 32 };
 struct snapshot_field {
     char name[SNAPSHOT_NAME_SIZE]; /* letters, digits and underscores */
     const char *units;             /* as yt spells them: "erg/cm**3", "gauss", or "" for a pure number */
-    bool in_side_car;              /* listed in the .xmf, which grows by 0.2 kB for each leaf and such field */
+    bool in_side_car;              /* listed in the .xmf, which grows by 0.3 kB for each leaf and such field */
 };
 
 struct snapshot_bin {
