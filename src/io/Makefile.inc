@@ -27,5 +27,11 @@ libio_a_SOURCES = \
     src/io/writer.h
 
 UNIT_TESTS += tests/unit/test_io
-tests_unit_test_io_SOURCES = tests/unit/test_io.c
-tests_unit_test_io_LDADD = libio.a libamr.a libnamelist.a $(UNIT_LIBS) $(HDF5_LIBS)
+tests_unit_test_io_SOURCES = \
+    tests/unit/test_io.c \
+    tests/unit/test_io.h \
+    tests/unit/test_io_checkpoint.c \
+    tests/unit/test_io_folder.c \
+    tests/unit/test_io_initial.c \
+    tests/unit/test_io_snapshot.c
+tests_unit_test_io_LDADD = libio.a libamr.a $(UNIT_LIBS) $(HDF5_LIBS)

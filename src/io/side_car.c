@@ -5,6 +5,18 @@
 
 #include <string.h>
 
+/* Newly allocated. */
+static char *xml_escaped(const char *text)
+{
+    char *escaped = NEW(char, strlen("&#255;") * strlen(text) + 1), *end = escaped;
+    for (; *text; text++)
+        if (strchr("<>&\"'", *text))
+            end += sprintf(end, "&#%d;", *text);
+        else
+            *end++ = *text;
+    return escaped;
+}
+
 static void print_geometry(FILE *stream, const struct snapshot *snapshot, const struct node *node, const int cells[3])
 {
     const struct domain *domain = &snapshot->mesh->tree->domain;
@@ -49,14 +61,16 @@ void side_car_write(const char *path, const struct snapshot *snapshot, const boo
 {
     const struct tree *tree = snapshot->mesh->tree;
     char *own_path = memory_printf("%.*s.xmf", (int)(strlen(path) - strlen(".h5")), path);
+    char *file = xml_escaped(disk_name(path));
     FILE *stream = disk_begin_text(own_path);
     fputs("<?xml version=\"1.0\"?>\n<Xdmf Version=\"2.0\">\n<Domain>\n", stream);
     fputs("<Grid Name=\"leaves\" GridType=\"Collection\" CollectionType=\"Spatial\">\n", stream);
     fprintf(stream, "<Time Value=\"%.17g\"/>\n", snapshot->time);
     for (int row = 0; row < tree->count && !ferror(stream); row++)
         if (node_is_leaf(&tree->nodes[row]))
-            print_leaf(stream, disk_name(path), snapshot, single, row);
+            print_leaf(stream, file, snapshot, single, row);
     fputs("</Grid>\n</Domain>\n</Xdmf>\n", stream);
     disk_finish_text(stream, own_path);
+    free(file);
     free(own_path);
 }

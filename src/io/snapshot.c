@@ -20,6 +20,16 @@ struct source {
     double *values; /* of one block */
 };
 
+/* Collective. A name goes unquoted into HDF5 paths, XML, TOML and Python. */
+static void check_names(const struct snapshot_field *fields, int nfields)
+{
+    static const char allowed[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_";
+    for (int f = 0; f < nfields; f++)
+        if (!fields[f].name[0] || fields[f].name[strspn(fields[f].name, allowed)])
+            fail_together(STATUS_FAILED, "the field name '%s' must consist of letters, digits and underscores",
+                          fields[f].name);
+}
+
 static char *describe_bad_value(const char *path, const struct source *source, int block, int cell)
 {
     const struct mesh *mesh = source->snapshot->mesh;
@@ -116,6 +126,7 @@ static void fill_row(void *context, int block, void *row)
 
 void snapshot_write(const char *path, const struct snapshot *snapshot)
 {
+    check_names(snapshot->fields, snapshot->nfields);
     const struct mesh *mesh = snapshot->mesh;
     double *values = memory_doubles((size_t)box_volume(mesh_cells(mesh)));
     bool *single = NEW(bool, snapshot->nfields);
@@ -165,6 +176,7 @@ static bool known_to_yt(const char *name)
 
 void snapshot_write_yt_config(const char *folder, const struct snapshot_field *fields, int nfields)
 {
+    check_names(fields, nfields);
     int unknown = 0;
     for (int f = 0; f < nfields; f++)
         unknown += !known_to_yt(fields[f].name);
