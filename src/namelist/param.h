@@ -25,7 +25,7 @@ enum param_type {
     PARAM_TEXT,    /* char[PARAM_TEXT_SIZE] */
     PARAM_CHOICE,  /* int: the index of the word among `choices` */
     PARAM_UNUSED,  /* takes any values, and is listed in one notice */
-    PARAM_ABSENT,  /* physics that Amarna lacks: refused unless every value is false, zero, blank or `fallback` */
+    PARAM_ABSENT,  /* physics that Amarna lacks: refused unless every value is blank or `fallback` (false is 0) */
 };
 
 struct param_range {
