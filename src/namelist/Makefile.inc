@@ -24,5 +24,5 @@ libnamelist_a_SOURCES = \
     src/namelist/unknown.c
 
 UNIT_TESTS += tests/unit/test_namelist
-tests_unit_test_namelist_SOURCES = tests/unit/test_namelist.c
+tests_unit_test_namelist_SOURCES = tests/unit/test_namelist.c tests/unit/test_namelist.h tests/unit/test_namelist_fuzz.c
 tests_unit_test_namelist_LDADD = libnamelist.a $(UNIT_LIBS)

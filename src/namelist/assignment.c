@@ -131,15 +131,16 @@ static bool read_value(struct namelist *namelist, struct cursor *cursor, struct 
 
 /* Whether the cursor has passed the last value. A later line that starts with neither a key nor a value is left to be
  * reported for itself, rather than as one more value of this key. */
-static bool at_end_of_values(struct cursor cursor, int key_line)
+static bool at_end_of_values(struct cursor cursor, const struct assignment *assignment)
 {
+    const bool on_key_line = cursor.line == assignment->line;
     if (cursor.line == COMMAND_LINE)
         return !*cursor.at;
-    if (*cursor.at == '/' && cursor.line == key_line && slash_goes_on(cursor.at) && cursor.at[-1] == '=')
-        return false;
+    if (*cursor.at == '/' && on_key_line && assignment->nvalues == 0 && slash_goes_on(cursor.at))
+        return false; /* an unquoted path, which read_word() refuses */
     if (at_end_of_group(cursor) || scan_sees_key(cursor) || *cursor.at == '#')
         return true;
-    if (cursor.line == key_line || scan_name_length(cursor.at) == 0)
+    if (on_key_line || scan_name_length(cursor.at) == 0)
         return false;
     const size_t length = scan_word_length(cursor);
     char word[SHOWN + 1] = "";
@@ -150,7 +151,7 @@ static bool at_end_of_values(struct cursor cursor, int key_line)
 static void read_values(struct namelist *namelist, struct cursor *cursor, struct assignment *assignment)
 {
     const char *end_of_last = NULL;
-    for (scan_blanks(cursor); !at_end_of_values(*cursor, assignment->line); scan_blanks(cursor)) {
+    for (scan_blanks(cursor); !at_end_of_values(*cursor, assignment); scan_blanks(cursor)) {
         struct value *value = input_add_value(namelist, cursor->line);
         if (!value)
             return;

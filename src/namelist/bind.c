@@ -67,10 +67,11 @@ static void refuse_subscript(struct namelist *namelist, struct assignment *assig
 static void refuse_surplus(struct namelist *namelist, struct assignment *assignment, const struct value *value,
                            int room)
 {
-    const char *remedy = value->repeat > 1               ? "* repeats a value and does not multiply; lower the count"
-                         : value->quoted                 ? "remove it"
-                         : literal_is_known(value->text) ? "remove it"
-                                                         : "write a key as key=value, and start a comment with !";
+    const char *remedy = "write a key as key=value, and start a comment with !";
+    if (value->repeat > 1)
+        remedy = "* repeats a value and does not multiply, so lower the count";
+    else if (value->quoted || literal_is_known(value->text))
+        remedy = "remove it";
     message_refuse(namelist, assignment, value->line, "it takes %s%d value%s here, and \"%.60s\" goes beyond that; %s",
                    room > 1 ? "at most " : "", room, room > 1 ? "s" : "", value->text, remedy);
 }

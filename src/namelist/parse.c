@@ -73,11 +73,12 @@ static void parse_group(struct namelist *namelist, struct cursor *cursor)
     }
 }
 
-static bool key_follows(struct cursor cursor, size_t skipped)
+/* Whether what follows a name is the inside of a group, and not more of a title. */
+static bool body_follows(struct cursor cursor, size_t skipped)
 {
     cursor.at += skipped;
     scan_blanks(&cursor);
-    return scan_sees_key(cursor);
+    return *cursor.at == '/' || scan_sees_key(cursor);
 }
 
 static bool sees_group(struct cursor cursor)
@@ -86,7 +87,7 @@ static bool sees_group(struct cursor cursor)
         return false;
     /* A title may well start with $HOME or $Id. */
     const size_t length = scan_name_length(cursor.at + 1);
-    return *cursor.at == '&' || has_suffix(cursor.at + 1, length) || key_follows(cursor, 1 + length);
+    return *cursor.at == '&' || has_suffix(cursor.at + 1, length) || body_follows(cursor, 1 + length);
 }
 
 /* Passes over a line outside the groups, with a message if it looks as if it were meant to be read. */
@@ -101,7 +102,7 @@ static void skip_free_text(struct namelist *namelist, struct cursor *cursor)
         const size_t length = scan_name_length(cursor->at);
         const bool marked = cursor->at > start && strchr("&$", cursor->at[-1]);
         const bool first = cursor->at == start + strspn(start, "&$ ");
-        if (has_suffix(cursor->at, length) && (marked || first) && key_follows(*cursor, length))
+        if (has_suffix(cursor->at, length) && (marked || first) && body_follows(*cursor, length))
             message_error(namelist, cursor->line,
                           "%.*s does not open a group here; start the line with & and the name, or put ! before it",
                           length < MAX_NAME ? (int)length : MAX_NAME, cursor->at);
