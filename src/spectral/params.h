@@ -6,13 +6,30 @@
 
 enum { SPECTRAL_MAX_SPECIES = 4, SPECTRAL_MAX_BINS = 256 };
 
+enum spectral_particle { SPECTRAL_PROTON, SPECTRAL_ELECTRON };
+enum spectral_range { SPECTRAL_CENTRES, SPECTRAL_EDGES };
+enum spectral_boundary { SPECTRAL_BOUNDARY_AUTO, SPECTRAL_OPEN, SPECTRAL_CLOSED };
+enum spectral_integrator { SPECTRAL_CHARACTERISTICS, SPECTRAL_SEMI_IMPLICIT, SPECTRAL_EXPLICIT, SPECTRAL_IMPLICIT };
+
+/* The table in params.c gives the unit and meaning of each member. */
 struct spectral_params {
     int nspecies;
+    int particle[SPECTRAL_MAX_SPECIES], nbins[SPECTRAL_MAX_SPECIES], boundary[SPECTRAL_MAX_SPECIES];
+    double p_min[SPECTRAL_MAX_SPECIES], p_max[SPECTRAL_MAX_SPECIES];
+    double slope_init[SPECTRAL_MAX_SPECIES], energy_share[SPECTRAL_MAX_SPECIES];
+    double inject_rate[SPECTRAL_MAX_SPECIES], inject_slope[SPECTRAL_MAX_SPECIES];
+    bool injects[SPECTRAL_MAX_SPECIES]; /* the namelist gives the species a rate or a slope of injection */
+    int range, integrator;
+    bool adiabatic, coulomb, ionisation, hadronic, synchrotron, inverse_compton, kappa_correction;
+    double q_max, ionised_fraction, hadronic_heating, u_rad, div_u, epsilon_p;
     int every; /* transport sub-cycles between momentum-space updates; 0 is automatic */
 };
 
 /* Binds the keys, checks them against each other and fills in what is automatic. If the namelist has no such group,
  * it only binds them. */
 void spectral_params_read(struct namelist *namelist, struct spectral_params *params);
+
+/* The width in ln p of the bins of a species. */
+double spectral_params_width(const struct spectral_params *params, int species);
 
 #endif

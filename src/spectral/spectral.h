@@ -37,6 +37,10 @@ struct spectral_bin {
     int species;
 };
 
+/* Records a notice for each species whose bins are too wide for the losses switched on. */
+void spectral_warn(const struct spectral_grid *grid, struct namelist *namelist);
+
+int spectral_species(const struct spectral_grid *grid);
 int spectral_bins(const struct spectral_grid *grid);
 int spectral_moments(const struct spectral_grid *grid);
 struct spectral_bin spectral_bin(const struct spectral_grid *grid, int bin);
@@ -49,6 +53,9 @@ void spectral_pressure(const struct spectral_grid *grid, struct spectra spectra,
 
 /* Whether the diffusivity of a moment differs from its value at the bin's centre. */
 bool spectral_corrects_diffusivity(const struct spectral_grid *grid);
+
+/* No spectrum gives this moment a larger omega in spectral_transport_factors(). */
+double spectral_largest_omega(const struct spectral_grid *grid, int moment);
 
 /* For the `count` bins from `first` on: each moment's spectrum-weighted diffusivity over that at the bin's centre, and
  * each bin's streaming speed over the Alfven speed, max(q, 0) / 3 (gamma for the grey group). The results start at
