@@ -8,7 +8,7 @@ bin_PROGRAMS =
 bin_SCRIPTS =
 noinst_LIBRARIES =
 EXTRA_PROGRAMS =
-EXTRA_DIST = tools
+EXTRA_DIST = quickstart tools
 CLEANFILES =
 PHONY_TARGETS =
 

@@ -7,6 +7,14 @@ libunit_a_SOURCES = tests/unit/main.c tests/unit/suite.h
 EXTRA_DIST += $(filter-out %/unit %/__pycache__ %/.deps %/.dirstamp %/Makefile.inc,$(wildcard $(srcdir)/tests/*))
 CLEANFILES += pytest.xml
 
+# MPI never frees all that it allocates, and a unit test that starts it needs no daemon.
+AM_TESTS_ENVIRONMENT = export ASAN_OPTIONS=$${ASAN_OPTIONS-detect_leaks=0:allocator_may_return_null=1:exitcode=99} \
+    UBSAN_OPTIONS=print_stacktrace=1:exitcode=99 OMPI_MCA_ess_singleton_isolated=1;
+# Shows the log of a unit test that fails.
+export VERBOSE = 1
+
+unit-programs: $(UNIT_TESTS)
+
 if !HAVE_CHECK
 tests/unit/main.o: check-is-missing
 endif
@@ -24,4 +32,4 @@ check-program: all
 	AMARNA="$(abs_builddir)/amarna" PYTHONDONTWRITEBYTECODE=1 OPENBLAS_NUM_THREADS=1 \
 	    $(PYTHON) -m pytest -q --durations=5 --junitxml=pytest.xml $(pytest_workers) $(srcdir)/tests $(PYTEST_FLAGS)
 
-PHONY_TARGETS += check-is-missing check-program
+PHONY_TARGETS += check-is-missing check-program unit-programs
