@@ -68,7 +68,7 @@ START_TEST(values_lie_where_the_bounding_boxes_say)
         FOR_BOX (box_cube(_i, 0, 4), i, j, k) {
             const int index[3] = {i, j, k};
             double x[3] = {0};
-            for (int a = 0; a < _i; a++)
+            for (int a = 0; a < 3 && a < _i; a++)
                 x[a] = (edge[2 * a] + (edge[2 * a + 1] - edge[2 * a]) * (index[a] + 0.5) / 4) / LENGTH;
             ck_assert_double_eq_tol(*value++, linear(x), 1e-12);
         }

@@ -1,0 +1,27 @@
+"""Hands a snapshot to yt."""
+
+from typing import Any, Callable, Union
+
+from .snapshot import PathLike, Snapshot, open_snapshot
+
+KNOWN_TO_YT = {"dens", "velx", "vely", "velz", "pres", "eint", "temp", "magx", "magy", "magz"}
+
+
+def _with_units(name: str, units: str) -> Callable[[Any, Any], Any]:
+    def values(field: Any, data: Any) -> Any:
+        return data.ds.arr(data["flash", name].value, units)
+
+    return values
+
+
+def load_in_yt(snapshot: Union[Snapshot, PathLike]) -> Any:
+    """As yt.load, with ("gas", "cr_energy") and every other field of Amarna's own, in its units."""
+    from yt.loaders import load  # here, because yt takes seconds to import and nothing else needs it
+
+    if not isinstance(snapshot, Snapshot):
+        snapshot = open_snapshot(snapshot)
+    dataset = load(str(snapshot.path))
+    for name, units in snapshot.blocks.stored.items():
+        if name not in KNOWN_TO_YT and ("gas", name) not in dataset.derived_field_list:
+            dataset.add_field(("gas", name), _with_units(name, units), sampling_type="cell", units=units)
+    return dataset
