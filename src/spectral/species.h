@@ -1,0 +1,94 @@
+/* One species of particle: its bins, its tables, and the kernels that advance it in one vector of cells. */
+#ifndef AMARNA_SPECTRAL_SPECIES_H
+#define AMARNA_SPECTRAL_SPECIES_H
+
+#include "spectral/bin.h"
+#include "spectral/params.h"
+#include "spectral/path.h"
+
+/* The remap cuts each bin into slices, at the nodes of a Gauss rule. See remap.c. */
+struct slice {
+    struct path_point top;
+    double energy;   /* of each particle in the slice */
+    double escaping; /* how much of it would not heat the gas, were the particle to cool to rest */
+};
+
+/* What is left of a unit of injected energy, against the exposure of the step. See inject.c. */
+struct injection_table {
+    double *rows;
+    int columns;
+    double pace, last_clock;
+};
+
+struct species {
+    struct particle particle;
+    int first, nbins; /* among the bins of all species */
+    const struct bin *bins;
+    double width; /* of a bin in ln p */
+    double q_max;
+
+    bool open;
+    double hardest, steepest; /* the limits on the index of what enters from above and from below */
+
+    double inject_rate, inject_index;
+    double *injected; /* the moments of a unit of injected energy */
+
+    bool cools;            /* has collisional or radiative losses */
+    double escaping_below; /* the energy that escapes while a proton cools from the lowest edge to rest */
+
+    /* Only for a species that cools along characteristics. */
+    struct path path;
+    struct path_point bottom;
+    struct slice *slices;
+    int *first_slice; /* of each bin, and one past the last */
+    struct injection_table injection;
+};
+
+/* The moments of one species in one vector of cells. */
+struct spectrum {
+    vec energy[SPECTRAL_MAX_BINS], number[SPECTRAL_MAX_BINS];
+};
+
+/* Energy that a kernel has moved in each cell. Kernels add to it. */
+struct tally {
+    vec heat;    /* given to the gas */
+    vec escaped; /* as photons and neutrinos */
+    vec edges;   /* entered across the outer edges */
+    vec work;    /* gained by a shift of the momenta */
+};
+
+/* Protons that Coulomb losses push below the lowest edge soon stop, so their energy is lost rather than gone. */
+static inline bool species_stops_below(const struct species *species)
+{
+    return species->particle.coulomb > 0;
+}
+
+/* Raises ln p by shift[b * stride] in each bin b, where `stride` is 0 or 1. In one cell, all shifts have one sign. */
+void species_shift(const struct species *species, struct spectrum *spectrum, const vec *shift, int stride,
+                   struct tally *tally);
+
+/* Collisional or radiative losses over a whole step. Nothing enters from above with an index below `hardest`.
+ * The result is linear in the particles, so its slopes may lie beyond q_max. */
+void species_remap(const struct species *species, struct spectrum *spectrum, vec exposure, double hardest,
+                   struct tally *tally);
+void species_cut_slices(struct species *species);
+
+/* Adds what is left of `amount` of energy, injected evenly over a step with this exposure. */
+void species_inject(const struct species *species, struct spectrum *spectrum, vec amount, vec exposure,
+                    struct tally *tally);
+void species_tabulate_injection(struct species *species);
+
+/* Everything that acts on a species during one step. */
+struct step {
+    vec exposure;
+    vec injected;         /* energy */
+    double shift;         /* of ln p, by div_u */
+    const vec *streaming; /* the shift of each bin, not positive; or NULL */
+    double hardest;       /* as for species_remap() */
+};
+
+/* The whole step by one of the integrators of Diallo et al. (2026). */
+void species_subcycle(const struct species *species, struct spectrum *spectrum, const struct step *step,
+                      enum spectral_integrator integrator, double epsilon, struct tally *tally);
+
+#endif
