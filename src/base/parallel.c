@@ -42,6 +42,18 @@ int parallel_size(void)
     return size;
 }
 
+int parallel_ranks_on_node(void)
+{
+    int count = 1;
+    if (size > 1) {
+        MPI_Comm node;
+        MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+        MPI_Comm_size(node, &count);
+        MPI_Comm_free(&node);
+    }
+    return count;
+}
+
 static void reduce(void *values, int count, MPI_Datatype type, MPI_Op operation)
 {
     if (size == 1)

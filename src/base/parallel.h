@@ -12,6 +12,9 @@ _Noreturn void parallel_abort(int status);
 int parallel_rank(void);
 int parallel_size(void);
 
+/* Collective. How many ranks share this one's memory. */
+int parallel_ranks_on_node(void);
+
 /* All collective. Sums of reals depend on their order, so they go through base/sum.h instead. */
 double parallel_min(double value);
 double parallel_max(double value);

@@ -16,6 +16,10 @@
         for (ptrdiff_t n = (box).lo[0] + (box).lo[1] * (stride)[1] + plane_ * (stride)[2], end_ = n + length_;         \
              n < end_; n += VEC_LANES)
 
+/* Calls a kernel with the dimension as a constant last argument, so that its loops over axes unroll. */
+#define SPECIALISE(ndim, kernel, ...)                                                                                  \
+    ((ndim) == 3 ? kernel(__VA_ARGS__, 3) : (ndim) == 2 ? kernel(__VA_ARGS__, 2) : kernel(__VA_ARGS__, 1))
+
 /* Zeroed variables over a box, each with room for a vector to overrun it. Free `*memory` to release them. */
 static inline struct array scratch_create(struct box box, int nvar, double **memory)
 {

@@ -1,6 +1,7 @@
 #include "base/sum.h"
 
 #include "base/parallel.h"
+#include "base/vec.h"
 
 #include <math.h>
 #include <string.h>
@@ -58,4 +59,16 @@ double sum_value(const struct sum *sum)
 void sum_over_ranks(struct sum *sums, int count)
 {
     parallel_add_each((int64_t *)sums, count * (int)(sizeof *sums / sizeof(int64_t)));
+}
+
+double sum_values(const double *values, ptrdiff_t count)
+{
+    vec lanes = {0};
+    ptrdiff_t n = 0;
+    for (; n + VEC_LANES <= count; n += VEC_LANES)
+        lanes += vec_load(values + n);
+    double sum = vec_sum(lanes, VEC_LANES);
+    for (; n < count; n++)
+        sum += values[n];
+    return sum;
 }

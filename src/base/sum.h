@@ -3,6 +3,7 @@
 #ifndef AMARNA_BASE_SUM_H
 #define AMARNA_BASE_SUM_H
 
+#include <stddef.h>
 #include <stdint.h>
 
 enum { SUM_DIGITS = 68 };
@@ -17,6 +18,9 @@ void sum_add(struct sum *sum, double term);
 
 /* The total, to the last bit or two; NaN if a term was not finite. */
 double sum_value(const struct sum *sum);
+
+/* The plain sum of one block's values, in a fixed order. */
+double sum_values(const double *values, ptrdiff_t count);
 
 /* Collective. Replaces each of the sums by its total over the ranks. */
 void sum_over_ranks(struct sum *sums, int count);

@@ -1,5 +1,10 @@
 noinst_LIBRARIES += libcr.a
-libcr_a_SOURCES =
+libcr_a_SOURCES = \
+    src/cr/cr.c \
+    src/cr/cr.h \
+    src/cr/fluxes.c \
+    src/cr/geometry.c \
+    src/cr/walls.c
 
 UNIT_TESTS += tests/unit/test_cr
 tests_unit_test_cr_SOURCES = tests/unit/test_cr.c

@@ -87,3 +87,20 @@ void mhd_solve_faces(struct mhd *mhd, const struct mhd_step *step)
             solve(sweep, faces, axis, RIEMANN_LLF, true);
     }
 }
+
+/* Frozen gas has no flux of its own, and carries the cosmic rays at the mean velocity of a face's two cells. */
+void mhd_freeze_faces(struct mhd *mhd, const struct mhd_step *step)
+{
+    const int ndim = mhd->model.ndim;
+    const struct array shape = step->old->cells;
+    for (int axis = 0; axis < ndim; axis++) {
+        const double *velocities = array_var(mhd->primitive, PRIM_VELOCITY + axis);
+        const struct box faces = box_faces(box_cube(ndim, 0, mhd->model.block_size), ndim, axis);
+        FOR_VECTORS (faces, shape.stride, n) {
+            const vec velocity = 0.5 * (vec_load(velocities + n) + vec_load(velocities + n - shape.stride[axis]));
+            vec_store(array_var(mhd->fluxes[axis], FLUX_VOLUME) + n, velocity);
+            vec_store(array_var(mhd->waves[axis], WAVE_CARRY) + n, vec_max(velocity, vec_set(0)));
+            vec_store(array_var(mhd->waves[axis], WAVE_CARRY + 1) + n, vec_min(velocity, vec_set(0)));
+        }
+    }
+}

@@ -68,7 +68,7 @@ double gas_largest_divergence(const struct gas_model *model, const struct gas *g
 struct gas_speeds gas_find_speeds(const struct gas_model *model, const struct gas *gas, double dx)
 {
     const double courant = model->courant_factor;
-    vec largest = vec_set(model->small_speed), signal = {0}, alfven2 = {0}, poison = {0};
+    vec largest = vec_set(model->small_speed), signal = {0}, flow = {0}, alfven2 = {0}, poison = {0};
     FOR_CELL_VECTORS (model) {
         const double *cell = array_at(gas->cells, 0, i, j, k);
         const ptrdiff_t var = gas->cells.var;
@@ -79,8 +79,9 @@ struct gas_speeds gas_find_speeds(const struct gas_model *model, const struct ga
         if (model->cr_pressure)
             stiffness += vec_load_some(cell + (model->cr_pressure + 1) * var, left);
         for (int a = 0; a < model->ndim; a++) {
-            vec speed = vec_abs(vec_load_some(cell + (GAS_MOMENTUM + a) * var, left)) * volume +
-                        vec_sqrt(fast_stiffness(stiffness, field2, field[a] * field[a]) * volume);
+            vec speed = vec_abs(vec_load_some(cell + (GAS_MOMENTUM + a) * var, left)) * volume;
+            flow = vec_max(flow, speed);
+            speed += vec_sqrt(fast_stiffness(stiffness, field2, field[a] * field[a]) * volume);
             signal = vec_max(signal, speed);
             sum += speed;
             if (model->gravity)
@@ -93,5 +94,5 @@ struct gas_speeds gas_find_speeds(const struct gas_model *model, const struct ga
         poison += sum - sum; // NOLINT(misc-redundant-expression): zero, unless the sum is not finite
     }
     return (struct gas_speeds){courant * dx / vec_largest(largest) + vec_sum(poison, VEC_LANES), vec_largest(signal),
-                               sqrt(vec_largest(alfven2))};
+                               sqrt(vec_largest(alfven2)), vec_largest(flow)};
 }

@@ -28,6 +28,7 @@ struct gas_model {
     enum limiter limiter, field_limiter;
     bool pressure_fix;
     double beta_fix;
+    bool frozen; /* the gas never changes, but its velocity carries and compresses the cosmic rays */
 
     /* Where the optional variables start; 0 for the first two if the run has none. */
     int cr_pressure;       /* the cosmic rays' pressure, and then its stiffness dP/dln(rho) */
@@ -65,6 +66,7 @@ struct gas_speeds {
     double step;   /* the longest stable step; NaN if the state is not finite */
     double signal; /* the largest speed of a wave along any one axis */
     double alfven; /* the largest Alfven speed */
+    double flow;   /* the largest speed of the gas along any one axis */
 };
 
 /* The step is the one that RAMSES users know: it adds the speeds along all axes. */

@@ -40,8 +40,12 @@ void mhd_free(struct mhd *mhd)
 void mhd_find_fluxes(struct mhd *mhd, const struct mhd_step *step)
 {
     mhd_predict(mhd, step);
-    mhd_solve_faces(mhd, step);
-    mhd_find_edge_fields(mhd, step);
+    if (mhd->model.frozen) {
+        mhd_freeze_faces(mhd, step);
+    } else {
+        mhd_solve_faces(mhd, step);
+        mhd_find_edge_fields(mhd, step);
+    }
     mhd_carry(mhd, step);
 }
 

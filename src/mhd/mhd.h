@@ -1,7 +1,8 @@
 /* One step of the gas on one block: unsplit MUSCL-Hancock with constrained transport.
  *
  *     mhd_find_fluxes -> (a finer level's fluxes replace some) -> mhd_update -> (work on cosmic rays) -> mhd_settle
- */
+ *
+ * Frozen gas needs no mhd_settle(). */
 #ifndef AMARNA_MHD_MHD_H
 #define AMARNA_MHD_MHD_H
 

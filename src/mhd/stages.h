@@ -20,10 +20,6 @@ enum {
 /* Of `waves`: what the Riemann solver found on a face, beside the fluxes. */
 enum { WAVE_CARRY, WAVE_INDUCTION = WAVE_CARRY + 2, WAVE_VARIABLES = WAVE_INDUCTION + 2 };
 
-/* Calls a kernel with the dimension as a constant last argument, so that its loops over axes unroll. */
-#define SPECIALISE(ndim, kernel, ...)                                                                                  \
-    ((ndim) == 3 ? kernel(__VA_ARGS__, 3) : (ndim) == 2 ? kernel(__VA_ARGS__, 2) : kernel(__VA_ARGS__, 1))
-
 /* The offset to the next cell along each axis; 0 along an unused one, so that differences there vanish. */
 struct steps {
     ptrdiff_t along[3];
@@ -37,6 +33,7 @@ INLINE struct steps steps_of(struct array array, int ndim)
 /* The state half a step on, and its slopes, in the block and one layer around it. */
 void mhd_predict(struct mhd *mhd, const struct mhd_step *step);
 void mhd_solve_faces(struct mhd *mhd, const struct mhd_step *step);
+void mhd_freeze_faces(struct mhd *mhd, const struct mhd_step *step);
 void mhd_carry(struct mhd *mhd, const struct mhd_step *step);
 
 /* Constrained transport: the field on faces half a step on, the edge fields, and the field after the whole step. */

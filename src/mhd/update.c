@@ -97,10 +97,34 @@ INLINE double update_gas(const struct mhd *mhd, const struct mhd_step *step, str
     return vec_sum(gravity_work, model.block_size);
 }
 
+static void update_frozen(const struct mhd *mhd, const struct mhd_step *step, const struct gas *new)
+{
+    const struct gas_model model = mhd->model;
+    const struct box cells = box_cube(model.ndim, 0, model.block_size);
+    const struct array old = step->old->cells;
+    const double courant = step->dt / step->dx;
+    array_copy(new->cells, old, cells, model.moments);
+    for (int a = 0; a < 3; a++)
+        array_copy(new->field[a], step->old->field[a], box_faces(cells, model.ndim, a), 1);
+    FOR_CURSORS (model, old, at) {
+        vec_store_some(mhd->compression + at.block, -courant * net_outflow(mhd->fluxes, FLUX_VOLUME, at, model.ndim),
+                       at.left);
+        for (int m = 0; m < model.nmoments; m++)
+            vec_store_some(array_var(new->cells, model.moments + m) + at.block,
+                           read_tile(old, model.moments + m, at) -
+                               courant * net_outflow(mhd->fluxes, FLUX_CARRIED + model.nscalars + m, at, model.ndim),
+                           at.left);
+    }
+}
+
 void mhd_update(struct mhd *mhd, const struct mhd_step *step, const struct gas *new, struct mhd_budget *budget)
 {
     const struct gas_model *model = &mhd->model;
     const struct box cells = box_cube(model->ndim, 0, model->block_size);
+    if (model->frozen) {
+        update_frozen(mhd, step, new);
+        return;
+    }
     mhd_advance_field(mhd, step);
     for (int a = 0; a < 3; a++)
         array_copy(new->field[a], mhd->face_field[a], box_faces(cells, model->ndim, a), 1);

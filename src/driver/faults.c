@@ -1,0 +1,64 @@
+#include "driver/faults.h"
+
+#include "base/memory.h"
+#include "base/parallel.h"
+#include "driver/snapshots.h"
+#include "driver/state.h"
+#include "io/folder.h"
+
+#include <inttypes.h>
+
+static const char *fault_of_cell(const struct settings *settings, const struct gas *gas, int i, int j, int k)
+{
+    struct patch_state state;
+    state_read(settings, gas, i, j, k, &state);
+    for (int m = 0; m < settings->model.nmoments; m++)
+        if (!isfinite(*array_at(gas->cells, settings->model.moments + m, i, j, k)))
+            return "the cosmic rays' number or energy is not finite";
+    return state_fault(settings, &state);
+}
+
+/* Of this rank's first unphysical cell, or NULL. */
+static char *describe_fault(const struct simulation *sim)
+{
+    const struct box cells = mesh_cells(sim->mesh);
+    FOR_LEAVES (sim->mesh, block) {
+        const struct gas gas = gas_of_block(&sim->gas, block);
+        FOR_BOX (cells, i, j, k) {
+            const char *fault = fault_of_cell(sim->settings, &gas, i, j, k);
+            if (!fault)
+                continue;
+            const struct patch_cell cell = state_place(&sim->settings->domain, mesh_node(sim->mesh, block), i, j, k, 0);
+            return memory_printf("%s in the cell at (%g, %g, %g) on level %d", fault, cell.x[0], cell.x[1], cell.x[2],
+                                 cell.level);
+        }
+    }
+    return NULL;
+}
+
+static _Noreturn void end_with(struct simulation *sim, double time, const char *fault)
+{
+    sim->time = time;
+    folder_prepare(sim->folder);
+    char *path = memory_printf("%s/%s", sim->folder, POST_MORTEM_NAME);
+    snapshots_write(sim, path, true);
+    fail_if_any(STATUS_FAILED,
+                fault ? memory_printf("the state went unphysical at time %.9g, in step %" PRId64 ": %s. It is in %s",
+                                      time, sim->step + 1, fault, path)
+                      : NULL);
+    abort(); /* not reached: some rank has a fault */
+}
+
+void faults_check(struct simulation *sim, double time)
+{
+    char *fault = describe_fault(sim);
+    if (parallel_max(fault != NULL) > 0)
+        end_with(sim, time, fault);
+    free(fault);
+}
+
+void faults_end_run(struct simulation *sim, double time, const char *reason)
+{
+    faults_check(sim, time);
+    end_with(sim, time, reason);
+}

@@ -1,0 +1,11 @@
+/* The initial state, and the first mesh. */
+#ifndef AMARNA_DRIVER_START_H
+#define AMARNA_DRIVER_START_H
+
+#include "driver/simulation.h"
+
+/* Collective. Builds the mesh level by level, each time from the initial state itself; that of a file is interpolated.
+ * Ends the run with STATUS_BAD_INPUT if the state is unphysical or its field has a divergence. */
+void start_simulation(struct simulation *sim);
+
+#endif

@@ -1,0 +1,183 @@
+#include "driver/transport.h"
+
+#include "base/memory.h"
+#include "driver/boundaries.h"
+#include "driver/light.h"
+#include "driver/sources.h"
+#include "driver/sweep.h"
+
+#include <string.h>
+
+/* A group's moments share the reading of the geometry, and still fit in cache. Without `every`, momentum space and the
+ * spectral corrections are updated after at most SUBCYCLES_BETWEEN_UPDATES sub-cycles of the finest level. */
+enum { GROUP_MOMENTS = 10, SUBCYCLES_BETWEEN_UPDATES = 64 };
+
+static struct cr_model model_of(const struct settings *settings)
+{
+    const struct cr_params *cr = &settings->cr;
+    return (struct cr_model){.ndim = settings->domain.ndim,
+                             .block_size = settings->domain.block_size,
+                             .moments_per_bin = settings->moments_per_bin,
+                             .perp_factor = cr->perp_factor,
+                             .streaming = cr->streaming || cr->streaming_heating || settings->patch->diffusivity,
+                             .stream_along = cr->streaming ? cr->streaming_factor : 0,
+                             .stream_across = cr->streaming ? cr->streaming_perp_factor : 0,
+                             .stream_cap = cr->streaming_cap / 3 / units_diffusivity(&settings->units),
+                             .alfven_speed = cr->alfven_speed};
+}
+
+static int take_variables(int *taken, bool needed, int count)
+{
+    *taken += needed ? count : 0;
+    return needed ? *taken - count : -1;
+}
+
+struct transport *transport_create(const struct settings *settings)
+{
+    const struct domain *domain = &settings->domain;
+    const struct cr_model model = model_of(settings);
+    struct transport *transport = NEW(struct transport, 1);
+    transport->cr = cr_create(&model);
+    transport->kappa = NEW(double, settings->nbins);
+    for (int bin = 0; bin < settings->nbins; bin++)
+        transport->kappa[bin] = light_bin_diffusivity(settings, bin);
+
+    const int fitting = GROUP_MOMENTS / model.moments_per_bin, groups = (settings->nbins + fitting - 1) / fitting;
+    const int bins = transport->group_bins = (settings->nbins + groups - 1) / groups;
+    const int moments = bins * model.moments_per_bin;
+    transport->geometry = field_create(domain, 0, model.streaming ? CR_GEOMETRY : CR_ALFVEN_SPEED, domain->ndim);
+    transport->ahead = field_create(domain, moments, 0, 0);
+    transport->next_ahead = field_create(domain, moments, 0, 0);
+    for (int m = 0; m < moments; m++)
+        transport->ahead.traits[m].positive = true;
+    transport->losses = field_create(domain, settings->cr.streaming_heating ? settings->nbins : 0, 0, 0);
+    transport->tile = tile_create(domain->ndim, domain->block_size, 1, moments + 1, 0);
+    transport->geometry_tile = tile_create(domain->ndim, domain->block_size, MHD_GHOSTS, CR_GEOMETRY, 1);
+
+    int taken = 0;
+    transport->omega = take_variables(&taken, spectral_corrects_diffusivity(settings->spectral), moments);
+    transport->stream_speed = take_variables(&taken, settings->cr.streaming, bins);
+    transport->kappa_factor = take_variables(&taken, settings->patch->diffusivity, bins);
+    struct field *coefficients = &transport->coefficients;
+    coefficients->layout[0] = transport->tile.part[0];
+    coefficients->offset[0] = transport->tile.part[0].data - transport->tile.memory;
+    coefficients->size = taken * coefficients->layout[0].var;
+    return transport;
+}
+
+static void drop_plans(struct transport *transport)
+{
+    halo_free(transport->halo);
+    reflux_free(transport->reflux);
+    restriction_free(transport->border);
+}
+
+static void resize_fields(struct transport *transport, int count)
+{
+    struct field *fields[] = {&transport->geometry, &transport->ahead, &transport->next_ahead, &transport->losses,
+                              &transport->coefficients};
+    for (size_t n = 0; n < COUNT_OF(fields); n++)
+        if (count < 0)
+            field_free(fields[n]);
+        else
+            field_resize(fields[n], count);
+}
+
+void transport_free(struct transport *transport)
+{
+    if (!transport)
+        return;
+    drop_plans(transport);
+    resize_fields(transport, -1);
+    tile_free(&transport->tile);
+    tile_free(&transport->geometry_tile);
+    cr_free(transport->cr);
+    free(transport->kappa);
+    free(transport);
+}
+
+void transport_plan(struct transport *transport, const struct mesh *mesh)
+{
+    drop_plans(transport);
+    resize_fields(transport, mesh->count);
+    transport->halo =
+        halo_create(mesh, (struct halo_plan){.ghosts = 1, .no_corners = true}, transport->ahead.ncells, 0);
+    transport->reflux = reflux_create(mesh, false);
+    transport->border = restriction_create(mesh, true);
+}
+
+static void find_geometry(struct simulation *sim, double time)
+{
+    struct transport *transport = sim->transport;
+    struct boundary_context boundaries = {sim->settings, time};
+    const struct halo_rules rules = boundaries_rules(&boundaries);
+    struct field density_and_field = sim->gas;
+    density_and_field.ncells = GAS_DENSITY + 1;
+    for (int level = sim->settings->domain.levelmin; level <= sim->mesh->tree->finest; level++) {
+        halo_exchange(sim->halo, level, &density_and_field, &density_and_field);
+        FOR_LEVEL_LEAVES (sim->mesh, level, block) {
+            halo_gather(sim->halo, block, &density_and_field, &density_and_field, &rules, &sim->tile);
+            const struct tile geometry = tile_of_block(&transport->geometry, block);
+            cr_find_geometry(&transport->cr->model, sim->tile.part[0], sim->tile.part + 1,
+                             transport->geometry_tile.part[0], geometry.part + 1);
+        }
+    }
+}
+
+/* Into how many equal parts the step is cut, with an update of momentum space after each. */
+static int count_parts(const struct simulation *sim, double dt, double light_speed)
+{
+    const struct settings *settings = sim->settings;
+    const double dx = domain_dx(&settings->domain, sim->mesh->tree->finest), subcycle = CR_COURANT * dx / light_speed;
+    const bool transport_alone = !settings->has_bins && !sim->transport->cr->model.streaming &&
+                                 !spectral_has_processes(settings->spectral) && !settings->patch->cr_injection;
+    double every = settings->has_bins ? settings->spectral_params.every : 0;
+    if (transport_alone)
+        return 1;
+    if (every == 0) {
+        /* Streaming losses shape the gradient that drives them, so they must keep pace with it. */
+        const double crossing = settings->cr.streaming_heating ? dx / light_streaming_speed(sim) : INFINITY;
+        every = fmax(1, fmin(SUBCYCLES_BETWEEN_UPDATES, floor(0.25 * crossing / subcycle)));
+    }
+    return sweep_count(dt, every * subcycle);
+}
+
+/* A flux that has not yet turned down its gradient would count as a gain, but waves give no energy back. */
+static void drop_gains(const struct simulation *sim, const struct field *losses)
+{
+    FOR_LEAVES (sim->mesh, block)
+        for (ptrdiff_t n = 0; n < losses->size; n++)
+            losses->blocks[block][n] = losses->blocks[block][n] > 0 ? losses->blocks[block][n] : 0;
+}
+
+static void sweep_groups(struct simulation *sim, double time, double dt, double light_speed)
+{
+    const int nbins = sim->settings->nbins;
+    for (struct group group = {0}; group.first < nbins; group.first += group.count) {
+        group.light_speed = light_speed_of_bin(sim, light_speed, group.first);
+        for (group.count = 1; group.count < sim->transport->group_bins && group.first + group.count < nbins;
+             group.count++)
+            if (light_speed_of_bin(sim, light_speed, group.first + group.count) != group.light_speed)
+                break;
+        sweep_group(sim, &group, time, dt);
+    }
+}
+
+void transport_advance(struct simulation *sim, double dt, double light_speed)
+{
+    const struct field *losses = sim->transport->losses.ncells ? &sim->transport->losses : NULL;
+    const int parts = count_parts(sim, dt, light_speed);
+    timing_enter(&sim->timing, PART_TRANSPORT);
+    find_geometry(sim, sim->time + dt);
+    for (int part = 0; part < parts; part++) {
+        const double time = sim->time + part * (dt / parts);
+        timing_enter(&sim->timing, PART_TRANSPORT);
+        if (losses)
+            FOR_LEAVES (sim->mesh, block)
+                memset(losses->blocks[block], 0, (size_t)losses->size * sizeof(double));
+        sweep_groups(sim, time, dt / parts, light_speed);
+        if (losses)
+            drop_gains(sim, losses);
+        sources_advance_spectra(sim, losses, time, dt / parts);
+    }
+}

@@ -1,0 +1,36 @@
+/* The transport of cosmic rays through the whole mesh during one gas step, with the updates of momentum space that are
+ * nested in it. */
+#ifndef AMARNA_DRIVER_TRANSPORT_H
+#define AMARNA_DRIVER_TRANSPORT_H
+
+#include "cr/cr.h"
+#include "driver/simulation.h"
+
+/* The moments are swept a group of bins at a time, so that this memory does not grow with their number. */
+struct transport {
+    struct cr *cr;
+    int group_bins; /* the most in a group */
+    double *kappa;  /* of each bin */
+
+    struct field geometry;
+    struct field ahead, next_ahead; /* of a group; see cr/cr.h */
+    struct field losses;            /* by streaming, of every bin; it has no variables without them */
+
+    /* For each block, what stays fixed during a sweep, with its halo. These say where each kind starts, or are -1. */
+    struct field coefficients;
+    int omega, stream_speed, kappa_factor;
+
+    struct halo *halo;
+    struct reflux *reflux;
+    struct restriction *border;
+    struct tile tile, geometry_tile;
+};
+
+struct transport *transport_create(const struct settings *settings);
+void transport_free(struct transport *transport);
+void transport_plan(struct transport *transport, const struct mesh *mesh);
+
+/* Collective. Advances the cosmic rays from sim->time by dt. The gas's parents must be up to date. */
+void transport_advance(struct simulation *sim, double dt, double light_speed);
+
+#endif
