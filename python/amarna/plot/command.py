@@ -1,12 +1,13 @@
 """The command line of amarna-plot."""
 
 import argparse
+import functools
 import math
 import os
 import re
 import sys
 from pathlib import Path
-from typing import Any, Callable, Iterator, Optional, Sequence
+from typing import Callable, Iterator, Optional, Sequence
 
 import matplotlib
 import numpy as np
@@ -16,6 +17,7 @@ from PIL import Image
 
 from ..history import read_history
 from ..snapshot import Snapshot, list_snapshots
+from ..units import Reals
 from .budget import draw_budget
 from .curves import draw_bin_curves, draw_curves, trace
 from .maps import View, cut, draw_maps
@@ -117,7 +119,7 @@ class Painter:
         return fields + [field for field in ("magnetic_field", "cr_energy")
                          if field in snapshot.fields and self._values(snapshot, field).any()]
 
-    def _values(self, snapshot: Snapshot, field: str) -> Any:
+    def _values(self, snapshot: Snapshot, field: str) -> Reals:
         if self.curves:
             return trace(snapshot, field, self.style, self.view, self.radial)[1]
         return self.style.values(cut(snapshot, field, self.view).values, self.style.unit_of(field))
@@ -164,8 +166,9 @@ def _make_movie(paths: list[Path], painter: Painter, folder: Path) -> None:
     frames = [_publish(folder / painter.name / f"{_tag(path)}.png", painter.draw_fields(Snapshot(path)).savefig)
               for path in paths]
     images = (Image.open(frame).convert("RGB") for frame in frames)
-    _publish(folder / f"{painter.name}.gif", lambda path: next(images).save(
-        path, save_all=True, append_images=images, duration=FRAME_MILLISECONDS, loop=0))
+    save = functools.partial(next(images).save, save_all=True, append_images=images, loop=0,
+                             duration=FRAME_MILLISECONDS)
+    _publish(folder / f"{painter.name}.gif", save)
 
 
 def _figures(paths: list[Path], last: Snapshot, painter: Painter, everything: bool) -> Iterator[tuple[str, Figure]]:
@@ -194,7 +197,8 @@ def _run(options: argparse.Namespace) -> None:
     if not paths and (options.list or not budget):
         raise FileNotFoundError(f"{home} holds no snapshot (output_*.h5)")
     if options.list:
-        return _list(paths)
+        _list(paths)
+        return
 
     style: Optional[Style] = None
     if paths:
@@ -203,7 +207,8 @@ def _run(options: argparse.Namespace) -> None:
         painter = Painter(last, options)
         style = painter.style
         if options.movie:
-            return _make_movie(paths, painter, folder)
+            _make_movie(paths, painter, folder)
+            return
         for name, figure in _figures(paths, last, painter, not options.field):
             _publish(folder / f"{name}.{options.format}", figure.savefig)
     if budget:

@@ -36,6 +36,7 @@ def _draw_levels(axes: Any, x: Reals, level: Reals) -> None:
     beside = axes.twinx()
     beside.fill_between(x, level, level.min() - 1, step="mid", color="0.5", alpha=0.15, linewidth=0)
     beside.set(ylabel="level", yticks=np.unique(level), ylim=(level.min() - 0.3, level.max() + 0.3))
+    beside.margins(x=0)
     axes.tick_params(right=False, which="both")
 
 

@@ -35,7 +35,7 @@ class View:
         centre = size / 2 if self.centre is None else snapshot.units.centimetres(self.centre) / snapshot.units.length
         if np.size(centre) != snapshot.ndim or np.any(np.abs(centre / size - 0.5) > 0.5 + 1e-6):
             raise ValueError(f"the centre needs {snapshot.ndim} coordinates between 0 and {size} in code units")
-        half = np.inf if self.width is None else snapshot.units.centimetres(self.width) / snapshot.units.length / 2
+        half = size if self.width is None else snapshot.units.centimetres(self.width) / snapshot.units.length / 2
         return centre, np.maximum(centre - half, 0), np.minimum(centre + half, size)
 
 
