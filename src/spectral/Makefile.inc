@@ -1,8 +1,36 @@
 noinst_LIBRARIES += libspectral.a
 libspectral_a_SOURCES = \
+    src/spectral/advance.c \
+    src/spectral/bin.c \
+    src/spectral/bin.h \
+    src/spectral/closure.c \
+    src/spectral/gauss.h \
+    src/spectral/grey.c \
+    src/spectral/grid.c \
+    src/spectral/grid.h \
+    src/spectral/inject.c \
+    src/spectral/octaves.h \
+    src/spectral/params.c \
     src/spectral/params.h \
-    src/spectral/spectral.h
+    src/spectral/particle.h \
+    src/spectral/path.c \
+    src/spectral/path.h \
+    src/spectral/remap.c \
+    src/spectral/shift.c \
+    src/spectral/species.h \
+    src/spectral/spectral.h \
+    src/spectral/subcycle.c
 
 UNIT_TESTS += tests/unit/test_spectral
-tests_unit_test_spectral_SOURCES = tests/unit/test_spectral.c
-tests_unit_test_spectral_LDADD = libspectral.a $(UNIT_LIBS)
+tests_unit_test_spectral_SOURCES = \
+    tests/unit/test_spectral.c \
+    tests/unit/test_spectral.h \
+    tests/unit/test_spectral_cells.c \
+    tests/unit/test_spectral_exact.c \
+    tests/unit/test_spectral_zone.c
+tests_unit_test_spectral_LDADD = libspectral.a libnamelist.a $(UNIT_LIBS)
+
+EXTRA_PROGRAMS += bench/spectral
+bench_spectral_SOURCES = bench/spectral.c
+bench_spectral_LDADD = libspectral.a libnamelist.a libbase.a
+CLEANFILES += bench/spectral

@@ -1,36 +1,81 @@
 /* What the gas and the transport read from the spectra, and the repair of spectra after them. */
 #include "spectral/grid.h"
 
-void spectral_pressure(const struct spectral_grid *grid, struct spectra spectra, double *pressure, double *stiffness)
+/* Cells are taken a chunk at a time, in two short loops, so that the processor overlaps their long chains of divisions
+ * and polynomials. */
+enum { CHUNK = 16, CHUNK_CELLS = CHUNK * VEC_LANES };
+
+/* The number of vectors in the chunk that starts at cell i. */
+INLINE int chunk_length(struct spectra spectra, ptrdiff_t i)
 {
-    for (ptrdiff_t i = 0; i < spectra.count; i += VEC_LANES) {
-        vec total = vec_set(0), stiff = vec_set(0);
-        if (grid->grey) {
-            total = (grid->gamma - 1) * spectra_energy(spectra, 0, i);
-            stiff = grid->gamma * total;
-        } else {
-            for (int b = 0; b < grid->nbins; b++) {
-                const struct bin *bin = &grid->bins[b];
-                const vec energy = spectra_energy(spectra, b, i);
-                const struct place place = bin_locate(bin, energy, spectra_number(spectra, b, i));
-                const vec per_energy = bin_lookup(bin, BIN_PRESSURE, place), partial = per_energy * energy;
-                total += partial;
-                /* The pressure of a bin grows as rho^(q/3) where its neighbour feeds it, and that of its own particles
-                 * about as rho^gamma. The larger is the safe one for a wave speed. */
-                stiff += partial * (1 + vec_max(bin_lookup(bin, BIN_INDEX, place) * (1.0 / 3), per_energy));
-            }
-            if (!grid->params.adiabatic)
-                stiff = total;
-        }
-        spectra_store(spectra, pressure, 0, i, total);
-        if (stiffness)
-            spectra_store(spectra, stiffness, 0, i, stiff);
+    return spectra.count - i >= CHUNK_CELLS ? CHUNK : (int)(spectra.count - i + VEC_LANES - 1) / VEC_LANES;
+}
+
+INLINE void find_variables(const struct spectral_grid *grid, struct spectra spectra, int b, ptrdiff_t i, vec *variable)
+{
+    for (int k = 0; k < chunk_length(spectra, i); k++)
+        variable[k] = bin_variable(&grid->bins[b], spectra_energy(spectra, b, i + k * VEC_LANES),
+                                   spectra_number(spectra, b, i + k * VEC_LANES));
+}
+
+/* Adds the pressure and stiffness of bin b in one chunk. */
+INLINE void add_pressure(const struct spectral_grid *grid, struct spectra spectra, int b, ptrdiff_t i, vec *pressure,
+                         vec *stiffness)
+{
+    const struct bin *bin = &grid->bins[b];
+    vec variable[CHUNK];
+    find_variables(grid, spectra, b, i, variable);
+    for (int k = 0; k < chunk_length(spectra, i); k++) {
+        const struct place place = bin_place(bin, variable[k]);
+        const vec per_energy = bin_lookup(bin, BIN_PRESSURE, place);
+        const vec partial = per_energy * spectra_energy(spectra, b, i + k * VEC_LANES);
+        pressure[k] += partial;
+        /* The pressure of a bin grows as rho^(q/3) where its neighbour feeds it, and that of its own particles about as
+         * rho^gamma. The larger is the safe one for a wave speed. */
+        stiffness[k] += partial * (1 + vec_max(bin_lookup(bin, BIN_INDEX, place) * (1.0 / 3), per_energy));
     }
 }
 
-static void fill(struct spectra spectra, double *values, int first, int count, double value)
+void spectral_pressure(const struct spectral_grid *grid, struct spectra spectra, double *pressure, double *stiffness)
 {
-    for (int m = first; m < first + count; m++)
+    if (grid->grey) {
+        grey_pressure(grid, spectra, pressure, stiffness);
+        return;
+    }
+    for (ptrdiff_t i = 0; i < spectra.count; i += CHUNK_CELLS) {
+        vec total[CHUNK] = {0}, stiff[CHUNK] = {0};
+        for (int b = 0; b < grid->nbins; b++)
+            add_pressure(grid, spectra, b, i, total, stiff);
+        for (int k = 0; k < chunk_length(spectra, i); k++) {
+            spectra_store(spectra, pressure, 0, i + k * VEC_LANES, total[k]);
+            if (stiffness)
+                spectra_store(spectra, stiffness, 0, i + k * VEC_LANES, grid->params.adiabatic ? stiff[k] : total[k]);
+        }
+    }
+}
+
+/* The factors of bin b in one chunk, written from index 0 on. */
+INLINE void find_factors(const struct spectral_grid *grid, struct spectra spectra, int b, ptrdiff_t i, double *omega,
+                         double *streaming)
+{
+    const struct bin *bin = &grid->bins[b];
+    vec variable[CHUNK];
+    find_variables(grid, spectra, b, i, variable);
+    for (int k = 0; k < chunk_length(spectra, i); k++) {
+        const struct place place = bin_place(bin, variable[k]);
+        for (int m = 0; m < 2 && omega; m++) {
+            const vec mean = bin_lookup(bin, BIN_OMEGA_ENERGY + m, place);
+            spectra_store(spectra, omega, m, i + k * VEC_LANES, vec_min(mean, vec_set(bin->largest_omega[m])));
+        }
+        if (streaming)
+            spectra_store(spectra, streaming, 0, i + k * VEC_LANES,
+                          vec_max(1 + bin_lookup(bin, BIN_INDEX, place) * (1.0 / 3), vec_set(0)));
+    }
+}
+
+static void fill(struct spectra spectra, double *values, int count, double value)
+{
+    for (int m = 0; m < count; m++)
         for (ptrdiff_t i = 0; i < spectra.count; i += VEC_LANES)
             spectra_store(spectra, values, m, i, vec_set(value));
 }
@@ -39,31 +84,17 @@ void spectral_transport_factors(const struct spectral_grid *grid, struct spectra
                                 double *omega, double *streaming)
 {
     if (omega && !grid->corrects_diffusivity) {
-        fill(spectra, omega, 0, grid->grey ? count : 2 * count, 1);
+        fill(spectra, omega, grid->grey ? count : 2 * count, 1);
         omega = NULL;
     }
     if (streaming && grid->grey) {
-        fill(spectra, streaming, 0, count, grid->gamma);
+        fill(spectra, streaming, count, grid->gamma);
         streaming = NULL;
     }
-    if (!omega && !streaming)
-        return;
-
-    for (int b = 0; b < count; b++) {
-        const struct bin *bin = &grid->bins[first + b];
-        for (ptrdiff_t i = 0; i < spectra.count; i += VEC_LANES) {
-            const struct place place =
-                bin_locate(bin, spectra_energy(spectra, first + b, i), spectra_number(spectra, first + b, i));
-            if (omega)
-                for (int m = 0; m < 2; m++)
-                    spectra_store(
-                        spectra, omega, 2 * b + m, i,
-                        vec_min(bin_lookup(bin, BIN_OMEGA_ENERGY + m, place), vec_set(bin->largest_omega[m])));
-            if (streaming)
-                spectra_store(spectra, streaming, b, i,
-                              vec_max(1 + bin_lookup(bin, BIN_INDEX, place) * (1.0 / 3), vec_set(0)));
-        }
-    }
+    for (int b = 0; b < count && (omega || streaming); b++)
+        for (ptrdiff_t i = 0; i < spectra.count; i += CHUNK_CELLS)
+            find_factors(grid, spectra, first + b, i, omega ? omega + 2 * b * spectra.stride : NULL,
+                         streaming ? streaming + b * spectra.stride : NULL);
 }
 
 double spectral_mend(const struct spectral_grid *grid, struct spectra spectra)

@@ -8,6 +8,16 @@ INLINE vec relative_growth(vec x)
     return vec_select(vec_abs(x) < 0.01, series, (vec_exp(x) - 1) / x);
 }
 
+void grey_pressure(const struct spectral_grid *grid, struct spectra spectra, double *pressure, double *stiffness)
+{
+    for (ptrdiff_t i = 0; i < spectra.count; i += VEC_LANES) {
+        const vec total = (grid->gamma - 1) * spectra_energy(spectra, 0, i);
+        spectra_store(spectra, pressure, 0, i, total);
+        if (stiffness)
+            spectra_store(spectra, stiffness, 0, i, grid->gamma * total);
+    }
+}
+
 void grey_compress(const struct spectral_grid *grid, struct spectra spectra, const double *compression, double *work)
 {
     for (ptrdiff_t i = 0; i < spectra.count; i += VEC_LANES) {

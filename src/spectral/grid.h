@@ -47,7 +47,8 @@ INLINE vec spectra_counted(struct spectra spectra, ptrdiff_t i, vec x)
     return vec_select(vec_load(lanes) < (double)(spectra.count - i), x, vec_set(0));
 }
 
-/* The grey group's versions of spectral_compress() and spectral_advance(). */
+/* The grey group's versions of the functions of spectral.h. */
+void grey_pressure(const struct spectral_grid *grid, struct spectra spectra, double *pressure, double *stiffness);
 void grey_compress(const struct spectral_grid *grid, struct spectra spectra, const double *compression, double *work);
 struct spectral_budget grey_advance(const struct spectral_grid *grid, struct spectra spectra,
                                     const struct spectral_medium *medium, double dt, double *heat);

@@ -36,8 +36,17 @@ INLINE vec path_at_clock(const struct path *path, vec clock)
 {
     const struct octave_place place = octaves_locate(vec_min(clock, vec_set(path->last_clock)), PATH_BITS);
     const vmask row = place.row + place.row + place.row;
-    const vec t = place.fraction;
-    return vec_gather(path->rows, row) + t * (vec_gather(path->rows + 1, row) + t * vec_gather(path->rows + 2, row));
+    vec c[PATH_TERMS];
+    if (vec_any(row != row[0])) {
+        UNROLL
+        for (int k = 0; k < PATH_TERMS; k++)
+            c[k] = vec_gather(path->rows + k, row);
+    } else { /* as wherever the gas is uniform or the losses are slow */
+        UNROLL
+        for (int k = 0; k < PATH_TERMS; k++)
+            c[k] = vec_set(path->rows[row[0] + k]);
+    }
+    return c[0] + place.fraction * (c[1] + place.fraction * c[2]);
 }
 
 /* The position from which `exposure`, which is not negative, brings a particle to the point. */

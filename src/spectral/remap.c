@@ -10,6 +10,9 @@
 #include "base/memory.h"
 #include "spectral/gauss.h"
 
+/* The limits on bins and momenta allow no more slices than this. The walk takes them CHUNK at a time. */
+enum { MOST_SLICES = 4 * SPECTRAL_MAX_BINS + 200, CHUNK = 16 };
+
 /* Appends a slice that ends at each node of a Gauss rule between two positions, and sets the energies of the next. */
 static struct slice *cut_panel(const struct species *species, struct slice *slice, double from, double to)
 {
@@ -99,13 +102,6 @@ static void find_sources(const struct species *species, const struct spectrum *s
     sources[nbins].low = sources[nbins].high;
 }
 
-/* A walk up the old spectrum, in which each cell is at its own position. */
-struct walk {
-    vec bin; /* nbins above the top edge */
-    struct source source;
-    vec reached; /* amplitude * primitive at the position */
-};
-
 INLINE struct source gather_source(const struct source *sources, vec bin)
 {
     if (!vec_any(bin != bin[0]))
@@ -117,20 +113,61 @@ INLINE struct source gather_source(const struct source *sources, vec bin)
         vec_gather((const double *)&sources->low, at), vec_gather((const double *)&sources->high, at)};
 }
 
-/* Moves on to a position, and returns the number of particles passed. */
-INLINE vec walk_to(struct walk *walk, vec position, const struct source *sources, int nbins, double width)
+/* A walk up the old spectrum, in which each cell is at its own position. */
+struct walk {
+    vec bin; /* nbins above the top edge */
+    struct source source;
+    vec reached; /* amplitude * primitive at the position */
+};
+
+/* Moves on through `count` rising positions, and replaces each by the number of particles passed on the way to it.
+ * The search, with its branches, is kept apart from the exponentials, which the processor can then overlap. */
+INLINE void walk_through(struct walk *walk, vec *positions, int count, const struct source *sources, int nbins,
+                         double width)
 {
-    vec passed = vec_set(0);
-    const vec capped = vec_min(position, vec_set(nbins + 0.5));
-    for (vmask beyond = capped > walk->bin + 1; vec_any(beyond); beyond = capped > walk->bin + 1) {
-        passed += vec_select(beyond, walk->source.high - walk->reached, vec_set(0));
-        walk->bin += vec_select(beyond, vec_set(1), vec_set(0));
-        walk->source = gather_source(sources, walk->bin);
-        walk->reached = vec_select(beyond, walk->source.low, walk->reached);
+    struct {
+        vec index, amplitude, u;
+        vec first_high, between, low; /* where the walk changes bin: the rest of the first, whole ones, the last */
+        vmask moved;
+    } stops[CHUNK];
+    for (int k = 0; k < count; k++) {
+        const vec capped = vec_min(positions[k], vec_set(nbins + 0.5));
+        vmask beyond = stops[k].moved = capped > walk->bin + 1;
+        stops[k].first_high = walk->source.high;
+        stops[k].between = vec_set(0);
+        while (vec_any(beyond)) {
+            walk->bin += vec_select(beyond, vec_set(1), vec_set(0));
+            walk->source = gather_source(sources, walk->bin);
+            beyond = capped > walk->bin + 1;
+            stops[k].between += vec_select(beyond, walk->source.high - walk->source.low, vec_set(0));
+        }
+        stops[k].index = walk->source.index;
+        stops[k].amplitude = walk->source.amplitude;
+        stops[k].low = walk->source.low;
+        stops[k].u = positions[k] - vec_min(walk->bin, vec_set(nbins - 1));
     }
-    const vec u = position - vec_min(walk->bin, vec_set(nbins - 1)), before = walk->reached;
-    walk->reached = vec_max(walk->source.amplitude * primitive(walk->source.index, u, width), before);
-    return passed + (walk->reached - before);
+    for (int k = 0; k < count; k++)
+        positions[k] = stops[k].amplitude * primitive(stops[k].index, stops[k].u, width);
+    for (int k = 0; k < count; k++) {
+        const vec skipped = vec_max(stops[k].first_high - walk->reached, vec_set(0)) + stops[k].between;
+        const vec from = vec_select(stops[k].moved, stops[k].low, walk->reached);
+        walk->reached = vec_max(positions[k], from);
+        positions[k] = vec_select(stops[k].moved, skipped, vec_set(0)) + (walk->reached - from);
+    }
+}
+
+/* The number of particles that end the step below the lowest edge, and then in each slice. Returns how many of them
+ * all came from above the top edge. */
+static vec count_arrivals(const struct species *species, const struct source *sources, vec exposure, vec *counts)
+{
+    const int nbins = species->nbins, points = species->first_slice[nbins] + 1;
+    const struct path path = species->path;
+    for (int k = 0; k < points; k++)
+        counts[k] = path_origin(&path, k ? species->slices[k - 1].top : species->bottom, exposure);
+    struct walk walk = {vec_set(0), sources[0], sources[0].low};
+    for (int k = 0; k < points; k += CHUNK)
+        walk_through(&walk, counts + k, points - k < CHUNK ? points - k : CHUNK, sources, nbins, species->width);
+    return vec_select(walk.bin == (double)nbins, walk.reached - sources[nbins].low, vec_set(0));
 }
 
 void species_remap(const struct species *species, struct spectrum *spectrum, vec exposure, double hardest,
@@ -140,20 +177,19 @@ void species_remap(const struct species *species, struct spectrum *spectrum, vec
     const double width = species->width;
     struct source sources[SPECTRAL_MAX_BINS + 1];
     find_sources(species, spectrum, hardest, sources);
+    vec counts[MOST_SLICES + 1];
+    const vec entered = count_arrivals(species, sources, exposure, counts), left = counts[0];
 
-    struct walk walk = {vec_set(0), sources[0], sources[0].low};
-    const vec left = walk_to(&walk, path_origin(&species->path, species->bottom, exposure), sources, nbins, width);
     vec lost = vec_set(0), escaped = vec_set(0);
     for (int b = 0; b < nbins; b++) {
         vec number = vec_set(0), energy = vec_set(0), old_energy = vec_set(0), old_reached = sources[b].low;
         for (int k = species->first_slice[b]; k < species->first_slice[b + 1]; k++) {
             const struct slice *slice = &species->slices[k];
-            const vec now = walk_to(&walk, path_origin(&species->path, slice->top, exposure), sources, nbins, width);
             const vec reached =
                 k + 1 == species->first_slice[b + 1]
                     ? sources[b].high
                     : sources[b].amplitude * primitive(sources[b].index, vec_set(slice->top.x - b), width);
-            const vec before = reached - old_reached;
+            const vec before = reached - old_reached, now = counts[k + 1];
             old_reached = reached;
             number += now;
             energy += slice->energy * now;
@@ -169,7 +205,6 @@ void species_remap(const struct species *species, struct spectrum *spectrum, vec
     }
 
     const struct slice *bottom = species->slices, *top = &species->slices[species->first_slice[nbins] - 1];
-    const vec entered = vec_select(walk.bin == (double)nbins, walk.reached - sources[nbins].low, vec_set(0));
     vec edges = entered * top->energy;
     escaped += entered * top->escaping;
     if (!species_stops_below(species)) {

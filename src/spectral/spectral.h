@@ -48,7 +48,7 @@ struct spectral_bin spectral_bin(const struct spectral_grid *grid, int bin);
 /* The moments of a unit of energy spread as the initial power laws. Owned by the grid. */
 const double *spectral_shares(const struct spectral_grid *grid);
 
-/* The total pressure P, and the stiffness dP/dln(rho) that enters the sound speed. */
+/* The total pressure P, and the stiffness dP/dln(rho) that enters the sound speed (which may be NULL). */
 void spectral_pressure(const struct spectral_grid *grid, struct spectra spectra, double *pressure, double *stiffness);
 
 /* Whether the diffusivity of a moment differs from its value at the bin's centre. */
