@@ -144,6 +144,7 @@ static struct edge edge_at(const struct particle *particle, double p)
     /* With b = v^2: dT/dln p = p v, and db/dln p = 2 b (1 - b). */
     const double v = particle_speed(particle, p), b = v * v, first = p * v;
     return (struct edge){p,
+                         particle_loss(particle, p) / p,
                          {particle_energy(particle, p), first, first * (2 - b), first * (4 + b * (-6 + 3 * b)),
                           first * (8 + b * (-28 + b * (36 - 15 * b)))}};
 }

@@ -25,7 +25,7 @@ enum bin_column {
 enum { BIN_PIECES = 16, BIN_TERMS = 6, EDGE_DERIVATIVES = 5 };
 
 struct edge {
-    double p;
+    double p, rate;                  /* the rate is L/p, at which ln p falls with exposure */
     double energy[EDGE_DERIVATIVES]; /* T, and its derivatives with respect to ln p */
 };
 

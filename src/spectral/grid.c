@@ -95,7 +95,7 @@ static void add_species(struct spectral_grid *grid, int s, const struct spectral
     spread(species, initial, params->energy_share[s], grid->shares + 2 * species->first);
     spread(species, injected, 1, species->injected);
 
-    species->cools = particle_loss(&species->particle, species->bins[species->nbins - 1].high.p) > 0;
+    species->cools = species->bins[species->nbins - 1].high.rate > 0;
     species->escaping_below = escaping_energy(&species->particle, p_low);
     if (species->cools && params->integrator == SPECTRAL_CHARACTERISTICS) {
         species->path = path_create(&species->particle, p_low, width, species->nbins);

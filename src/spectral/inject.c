@@ -45,8 +45,7 @@ void species_tabulate_injection(struct species *species)
 {
     double fastest = 0, slowest = INFINITY;
     for (int b = 0; b <= species->nbins; b++) {
-        const double p = b > 0 ? species->bins[b - 1].high.p : species->bins[0].low.p;
-        const double rate = particle_loss(&species->particle, p) / p;
+        const double rate = b > 0 ? species->bins[b - 1].high.rate : species->bins[0].low.rate;
         fastest = fmax(fastest, rate);
         slowest = rate > 0 ? fmin(slowest, rate) : slowest;
     }

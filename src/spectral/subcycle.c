@@ -13,11 +13,6 @@ INLINE vec step_shift(const struct step *step, int b, double rate)
     return step->streaming ? shift + step->streaming[b] : shift;
 }
 
-/* L/p at each edge. */
-struct edge_rates {
-    double at[SPECTRAL_MAX_BINS + 1];
-};
-
 /* The number that a power law carries across an edge, where it has this density; negative going down. */
 INLINE vec carried(vec density, vec index, vec shift)
 {
@@ -28,7 +23,7 @@ INLINE vec carried(vec density, vec index, vec shift)
 
 /* The number that crosses each edge upwards in a sub-cycle that is `share` of the step. */
 static void find_fluxes(const struct species *species, const struct spectrum *spectrum, const struct step *step,
-                        const struct edge_rates *rates, vec share, struct place *places, vec *flux)
+                        vec share, struct place *places, vec *flux)
 {
     const vec zero = vec_set(0);
     const int last = species->nbins - 1;
@@ -38,7 +33,7 @@ static void find_fluxes(const struct species *species, const struct spectrum *sp
         const vec energy = spectrum->energy[b], number = spectrum->number[b];
         places[b] = bin_locate(bin, energy, number);
         const vec index = bin_lookup(bin, BIN_INDEX, places[b]);
-        const vec low = share * step_shift(step, b, rates->at[b]), high = share * step_shift(step, b, rates->at[b + 1]);
+        const vec low = share * step_shift(step, b, bin->low.rate), high = share * step_shift(step, b, bin->high.rate);
         const struct edge_densities density = bin_edge_densities(number, index, species->width);
         const vec down = -carried(density.low, index, vec_min(low, zero));
         const vec up = carried(density.high, index, vec_max(high, zero));
@@ -60,11 +55,11 @@ static void find_fluxes(const struct species *species, const struct spectrum *sp
 
 /* `implicitness` is the weight of the new energy in the rate of change. A cell whose share is 0 keeps its bits. */
 static void subcycle(const struct species *species, struct spectrum *spectrum, const struct step *step,
-                     const struct edge_rates *rates, double implicitness, vec share, struct tally *tally)
+                     double implicitness, vec share, struct tally *tally)
 {
     struct place places[SPECTRAL_MAX_BINS];
     vec flux[SPECTRAL_MAX_BINS + 1];
-    find_fluxes(species, spectrum, step, rates, share, places, flux);
+    find_fluxes(species, spectrum, step, share, places, flux);
 
     for (int b = 0; b < species->nbins; b++) {
         const struct bin *bin = &species->bins[b];
@@ -95,7 +90,8 @@ static void subcycle(const struct species *species, struct spectrum *spectrum, c
     tally->edges += flux[0] * bottom - flux[species->nbins] * species->bins[species->nbins - 1].high.energy[0];
     if (species_stops_below(species)) {
         /* Of those that leave at the bottom, the share that collisions push out. */
-        const vec by_collisions = step->exposure * rates->at[0] / -step_shift(step, 0, rates->at[0]);
+        const double rate = species->bins[0].low.rate;
+        const vec by_collisions = step->exposure * rate / -step_shift(step, 0, rate);
         const vec stopped = vec_select(flux[0] < 0, -flux[0] * vec_min(by_collisions, vec_set(1)), vec_set(0));
         tally->edges += stopped * bottom;
         tally->escaped += stopped * species->escaping_below;
@@ -106,13 +102,10 @@ static void subcycle(const struct species *species, struct spectrum *spectrum, c
 void species_subcycle(const struct species *species, struct spectrum *spectrum, const struct step *step,
                       enum spectral_integrator integrator, double epsilon, struct tally *tally)
 {
-    struct edge_rates rates;
     vec largest = vec_set(0);
-    rates.at[0] = particle_loss(&species->particle, species->bins[0].low.p) / species->bins[0].low.p;
     for (int b = 0; b < species->nbins; b++) {
-        rates.at[b + 1] = particle_loss(&species->particle, species->bins[b].high.p) / species->bins[b].high.p;
-        for (int edge = b; edge <= b + 1; edge++)
-            largest = vec_max(vec_abs(step_shift(step, b, rates.at[edge])), largest);
+        largest = vec_max(vec_abs(step_shift(step, b, species->bins[b].low.rate)), largest);
+        largest = vec_max(vec_abs(step_shift(step, b, species->bins[b].high.rate)), largest);
     }
     const vec needed = largest / fmin(epsilon * species->width, LARGEST_SHIFT);
     if (vec_any(needed > 1e9))
@@ -122,6 +115,5 @@ void species_subcycle(const struct species *species, struct spectrum *spectrum, 
     const vec parts = vec_max(vec_round(needed + 0.5), vec_set(1));
     const double implicitness = integrator == SPECTRAL_EXPLICIT ? 0 : integrator == SPECTRAL_IMPLICIT ? 1 : 0.5;
     for (int part = 0; vec_any(parts > (double)part); part++)
-        subcycle(species, spectrum, step, &rates, implicitness, vec_select(parts > (double)part, 1 / parts, vec_set(0)),
-                 tally);
+        subcycle(species, spectrum, step, implicitness, vec_select(parts > (double)part, 1 / parts, vec_set(0)), tally);
 }
