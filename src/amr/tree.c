@@ -126,11 +126,11 @@ bool domain_wrap(const struct domain *domain, int level, int at[3])
 int tree_find(const struct tree *tree, int level, const int position[3])
 {
     int at[3] = {position[0], position[1], position[2]};
-    if (!domain_wrap(&tree->domain, level, at))
-        return NODE_OUTSIDE;
     int depth = level - tree->domain.levelmin;
     if (depth < 0)
         return NODE_ABSENT;
+    if (!domain_wrap(&tree->domain, level, at))
+        return NODE_OUTSIDE;
     int node = tree->roots[root_index(&tree->domain, (int[3]){at[0] >> depth, at[1] >> depth, at[2] >> depth})];
     while (depth-- > 0) {
         if (node_is_leaf(&tree->nodes[node]))
