@@ -8,7 +8,7 @@ bin_PROGRAMS =
 bin_SCRIPTS =
 noinst_LIBRARIES =
 EXTRA_PROGRAMS =
-EXTRA_DIST = quickstart tools
+EXTRA_DIST = doc namelists quickstart tools $(wildcard $(srcdir)/*.md $(srcdir)/LICENSE*)
 CLEANFILES =
 PHONY_TARGETS =
 

@@ -6,6 +6,7 @@ AC_CONFIG_MACRO_DIRS([m4])
 # The rules for patches need GNU make.
 AM_INIT_AUTOMAKE([1.14 foreign subdir-objects tar-ustar -Wall -Wno-portability])
 AM_SILENT_RULES([yes])
+AMARNA_PATCHES
 
 # Optimisation is set apart from CFLAGS, which comes last and so has the final word.
 : "${CFLAGS=-g}"
@@ -20,7 +21,6 @@ AMARNA_MPI
 AMARNA_HDF5
 AMARNA_CHECK
 AMARNA_PYTHON
-AMARNA_PATCHES
 
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT

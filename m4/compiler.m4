@@ -1,13 +1,21 @@
+# AMARNA_FLAGS_IFELSE(FLAGS, IF-THE-COMPILER-TAKES-THEM, IF-NOT)
+AC_DEFUN([AMARNA_FLAGS_IFELSE], [
+AC_MSG_CHECKING([whether $CC takes $1])
+amarna_cflags=$CFLAGS
+CFLAGS="-Werror $1"
+AC_COMPILE_IFELSE([AC_LANG_SOURCE([[int main(void) { return 0; }]])], [amarna_taken=yes], [amarna_taken=no])
+CFLAGS=$amarna_cflags
+AC_MSG_RESULT([$amarna_taken])
+AS_IF([test $amarna_taken = yes], [$2], [$3])])
+
 # AMARNA_TRY_FLAGS(VARIABLE, FLAGS): appends to VARIABLE each of the flags that the compiler takes without complaint.
+# Most compilers take them all, which one trial shows.
 AC_DEFUN([AMARNA_TRY_FLAGS], [
-for amarna_flag in $2; do
-    AC_MSG_CHECKING([whether $CC takes $amarna_flag])
-    amarna_cflags=$CFLAGS
-    CFLAGS="-Werror $amarna_flag"
-    AC_COMPILE_IFELSE([AC_LANG_SOURCE([[int main(void) { return 0; }]])],
-                      [AC_MSG_RESULT([yes]); $1="$$1 $amarna_flag"], [AC_MSG_RESULT([no])])
-    CFLAGS=$amarna_cflags
-done])
+amarna_flags=`echo " "$2`
+AMARNA_FLAGS_IFELSE([$amarna_flags], [$1="$$1$amarna_flags"], [
+    for amarna_flag in $amarna_flags; do
+        AMARNA_FLAGS_IFELSE([$amarna_flag], [$1="$$1 $amarna_flag"])
+    done])])
 
 # AMARNA_LINK_IFELSE(CPPFLAGS, LIBS, PROGRAM, IF-IT-LINKS, IF-NOT)
 AC_DEFUN([AMARNA_LINK_IFELSE], [
