@@ -12,6 +12,8 @@ import numpy.typing as npt
 from .snapshot import PathLike
 from .units import Reals
 
+DIVERGENCE_TOLERANCE = 1e-11  # as in the program
+
 # A number, an array with x last, or a function of x, y and z (which are 0 along an unused axis).
 Values = Union[npt.ArrayLike, Callable[[Reals, Reals, Reals], npt.ArrayLike]]
 
@@ -74,7 +76,7 @@ def _face_field(grid: Grid, b: Sequence[Values], potential: Sequence[Values]) ->
     for i, j, k in (0, 1, 2), (1, 2, 0), (2, 0, 1):
         faces[i] = faces[i] + (_derivative(grid, a[k], j) - _derivative(grid, a[j], k))
     divergence = np.max(np.abs(sum(_derivative(grid, faces[axis], axis) for axis in range(3)))) * grid.dx
-    if divergence > 1e-10 * max(np.max(np.abs(component)) for component in faces):
+    if divergence > DIVERGENCE_TOLERANCE * max(np.max(np.abs(component)) for component in faces):
         raise ValueError(f"the field has a divergence (dx div B is up to {divergence:.3g}); give it as a potential")
     return faces
 

@@ -64,6 +64,7 @@ def shades(count: int) -> Any:
 def typeset(unit: str) -> str:
     """'erg/cm**3' as erg cm^-3."""
     words = []
+    unit = re.sub(r"/\((.*?)\)", lambda below: "/" + re.sub(r"(?<!\*)\*(?!\*)", "/", below[1]), unit)
     for operator, name, power in re.findall(r"([*/]?)([A-Za-z]+)(?:\*\*(-?\d+))?", unit):
         exponent = int(power or 1) * (-1 if operator == "/" else 1)
         words.append({"uG": r"$\mu$G"}.get(name, name) + ("" if exponent == 1 else f"$^{{{exponent}}}$"))
