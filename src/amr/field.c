@@ -1,6 +1,7 @@
 #include "amr/field.h"
 
 #include "base/memory.h"
+#include "base/pool.h"
 #include "base/vec.h"
 
 struct field field_create(const struct domain *domain, int ncells, int nfaces, int face_axes)
@@ -35,9 +36,9 @@ void field_resize(struct field *field, int count)
 {
     double **blocks = NEW(double *, count);
     for (int block = 0; block < count; block++)
-        blocks[block] = block < field->count ? field->blocks[block] : memory_doubles((size_t)field->size);
+        blocks[block] = block < field->count ? field->blocks[block] : pool_take((size_t)field->size);
     for (int block = count; block < field->count; block++)
-        free(field->blocks[block]);
+        pool_give(field->blocks[block], (size_t)field->size);
     free(field->blocks);
     field->blocks = blocks;
     field->count = count;

@@ -1,6 +1,7 @@
 #include "amr/regrid.h"
 
 #include "base/memory.h"
+#include "base/pool.h"
 #include "base/parallel.h"
 
 #include <mpi.h>
@@ -26,13 +27,13 @@ static void move_blocks(const struct mesh *from, const struct mesh *to, struct f
         if (node >= 0)
             blocks[mesh_block(to, node)] = field->blocks[block];
         else
-            free(field->blocks[block]);
+            pool_give(field->blocks[block], (size_t)field->size);
         field->blocks[block] = NULL;
     }
     for (int block = 0; block < to->count; block++) {
         if (blocks[block])
             continue;
-        blocks[block] = memory_doubles((size_t)field->size);
+        blocks[block] = pool_take((size_t)field->size);
         int node = find_in(from, mesh_node(to, block));
         if (node >= 0)
             MPI_Irecv(blocks[block], (int)field->size, MPI_DOUBLE, from->tree->nodes[node].owner, 0, MPI_COMM_WORLD,

@@ -10,6 +10,8 @@ libbase_a_SOURCES = \
     src/base/memory.h \
     src/base/parallel.c \
     src/base/parallel.h \
+    src/base/pool.c \
+    src/base/pool.h \
     src/base/scratch.h \
     src/base/sum.c \
     src/base/sum.h \

@@ -23,10 +23,15 @@ void *memory_new(size_t count, size_t size)
     return checked(calloc(count ? count : 1, size), count, size);
 }
 
+void *memory_aligned(size_t bytes, size_t alignment)
+{
+    return checked(aligned_alloc(alignment, bytes), bytes, 1);
+}
+
 double *memory_doubles(size_t count)
 {
     size_t bytes = (count * sizeof(double) / CACHE_LINE + 2) * CACHE_LINE;
-    return memset(checked(aligned_alloc(CACHE_LINE, bytes), bytes, 1), 0, bytes);
+    return memset(memory_aligned(bytes, CACHE_LINE), 0, bytes);
 }
 
 void *memory_reserve(void *items, size_t *capacity, size_t count, size_t size)

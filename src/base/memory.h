@@ -11,6 +11,9 @@
 void *memory_new(size_t count, size_t size) __attribute__((returns_nonnull));
 #define NEW(type, count) ((type *)memory_new((size_t)(count), sizeof(type)))
 
+/* Not initialised. `bytes` is a multiple of `alignment`. */
+void *memory_aligned(size_t bytes, size_t alignment) __attribute__((returns_nonnull));
+
 /* Zeroed, aligned to a cache line, and followed by room for a vector to overrun the end. */
 double *memory_doubles(size_t count) __attribute__((returns_nonnull));
 

@@ -55,6 +55,23 @@ INLINE vec vec_load(const double *from)
     return *(const vec_unaligned *)from;
 }
 
+/* For a value that is used several times: the compiler would otherwise read it again for each use, which costs most
+ * where it straddles two cache lines. */
+INLINE vec vec_load_once(const double *from)
+{
+    vec x = vec_load(from);
+#ifdef VEC_X86
+    __asm__("" : "+v"(x));
+#endif
+    return x;
+}
+
+/* Asks for a cache line that will be needed in some microseconds. */
+INLINE void vec_prefetch(const double *at)
+{
+    __builtin_prefetch(at, 0, 3);
+}
+
 INLINE void vec_store(double *to, vec x)
 {
     *(vec_unaligned *)to = x;

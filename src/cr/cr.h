@@ -62,6 +62,10 @@ struct cr_block {
     /* Over the block, without gaps. */
     struct array moments, next_ahead;
     struct array loss; /* each bin's integral over time of sigma u_s . F; its data may be NULL */
+
+    /* For prefetching alone: where `ahead` is gathered from, and the block that comes next, or NULL. */
+    struct array own_ahead;
+    const struct cr_block *next;
 };
 
 /* Gives every face its new flux, and adds to the streaming losses. */

@@ -9,29 +9,32 @@
 
 #include <float.h>
 
+enum { STREAMS = 5 };
+
 /* One moment of one block. */
 struct moment {
     const double *ahead, *omega, *stream_speed, *kappa_factor;
     double kappa;
     bool counts_loss;
+    const double *soon[3][STREAMS]; /* what to prefetch while the faces along each axis are worked on */
 };
 
 /* omega phi, and half of its limited slope along each axis. */
 INLINE void find_slopes(const struct cr *cr, const struct moment *moment, const int size, const int ndim)
 {
-    const ptrdiff_t row = size + 2, stride[3] = {1, row, row * row};
+    const ptrdiff_t row = size + 2, stride[3] = {1, row, vec_padded(row * row)};
     const double *ahead = moment->ahead, *omega = moment->omega;
     double *weighted = cr->weighted.data;
     const int sloped_axes = ndim > 1 ? ndim : 0;
-    const ptrdiff_t corner = ndim == 3 ? 1 + row + row * row : ndim == 2 ? 1 + row : 1;
-    for (ptrdiff_t n = -corner; n <= size * corner; n += VEC_LANES)
+    const ptrdiff_t corner = ndim == 3 ? 1 + row + stride[2] : ndim == 2 ? 1 + row : 1;
+    for (ptrdiff_t n = -vec_padded(corner); n <= size * corner; n += VEC_LANES)
         vec_store(weighted + n, vec_load(omega + n) * vec_load(ahead + n));
     UNROLL
     for (int a = 0; a < sloped_axes; a++) {
         double *slope = array_var(cr->slopes, a);
         /* The slopes along an axis serve the faces normal to the others, and so lie in the layers beyond those. */
         const ptrdiff_t margin = stride[a == ndim - 1 ? ndim - 2 : ndim - 1];
-        for (ptrdiff_t n = -margin; n <= (size - 1) * corner + margin; n += VEC_LANES) {
+        for (ptrdiff_t n = -vec_padded(margin); n <= (size - 1) * corner + margin; n += VEC_LANES) {
             const vec centre = vec_load(weighted + n);
             vec_store(slope + n, limiter_half_central(centre - vec_load(weighted + n - stride[a]),
                                                       vec_load(weighted + n + stride[a]) - centre));
@@ -63,7 +66,7 @@ INLINE void advance_faces(const struct cr *cr, const struct cr_block *block, con
 {
     const struct cr_model model = cr->model;
     const struct moment in = *moment;
-    const ptrdiff_t row = size + 2, stride[3] = {1, row, row * row}, back = -stride[axis];
+    const ptrdiff_t row = size + 2, stride[3] = {1, row, vec_padded(row * row)}, back = -stride[axis];
     const struct array geometry = block->geometry[axis], slopes = cr->slopes;
     const struct box faces = box_faces(box_cube(ndim, 0, size), ndim, axis);
     const double *weighted = cr->weighted.data, dx = block->dx, per_dx = 1 / dx;
@@ -76,6 +79,9 @@ INLINE void advance_faces(const struct cr *cr, const struct cr_block *block, con
     for (int k = 0; k < faces.hi[2]; k++)
         for (ptrdiff_t i = 0; i < faces.hi[0] + (faces.hi[1] - 1) * row; i += VEC_LANES) {
             const ptrdiff_t n = i + k * stride[2], face = i + k * geometry.stride[2];
+            UNROLL
+            for (int stream = 0; stream < STREAMS; stream++)
+                vec_prefetch(in.soon[axis][stream] + face);
             const vec b_normal = vec_load(array_var(geometry, CR_DIRECTION) + face);
             struct gradient gradient = {.normal = vec_load(weighted + n) - vec_load(weighted + n + back)};
             gradient.length2 = gradient.normal * gradient.normal;
@@ -85,7 +91,7 @@ INLINE void advance_faces(const struct cr *cr, const struct cr_block *block, con
             for (int turn = 1; turn < 3; turn++)
                 if ((axis + turn) % 3 < ndim) {
                     const double *slope = array_var(slopes, (axis + turn) % 3) + n;
-                    const vec quarter = limiter_half_central(vec_load(slope), vec_load(slope + back));
+                    const vec quarter = limiter_half_central(vec_load_once(slope), vec_load_once(slope + back));
                     sideways += vec_load(array_var(geometry, CR_DIRECTION + turn) + face) * quarter;
                     gradient.length2 += 16 * quarter * quarter;
                 }
@@ -134,17 +140,38 @@ static void add_losses(const struct cr *cr, const struct cr_block *block, int bi
         }
 }
 
+/* The sweep is bound by memory, and its runs are too short for the processor to foresee. So while one moment is worked
+ * on, the data of the next is fetched, and a share of what the next block's moments have in common. */
+INLINE void plan_prefetch(const struct cr_block *block, int m, struct moment *moment, const int ndim)
+{
+    const struct cr_block *next = block->next ? block->next : block, *owner = m + 1 < block->count ? block : next;
+    const int following = m + 1 < block->count ? m + 1 : 0;
+    const double *omega = array_at(owner->omega, following, -1, -(ndim > 1), -(ndim > 2));
+    const double *const cells[3][2] = {{omega, array_var(block->moments, m)},
+                                       {omega + owner->omega.var / 2, array_var(block->next_ahead, m)},
+                                       {array_var(next->own_ahead, m), omega}};
+    for (int a = 0; a < ndim; a++) {
+        moment->soon[a][0] = array_var(owner->flux[a], following);
+        for (int n = 0; n < 2; n++) {
+            const int shared = m + n * block->count;
+            moment->soon[a][1 + n] = cells[a][n];
+            moment->soon[a][3 + n] = shared < CR_ALFVEN_SPEED ? array_var(next->geometry[a], shared) : omega;
+        }
+    }
+}
+
 INLINE void advance_fluxes(struct cr *cr, const struct cr_block *block, const bool streaming, const int size,
                            const int ndim)
 {
     for (int m = 0; m < block->count; m++) {
         const int bin = m / cr->model.moments_per_bin;
-        const struct moment moment = {.ahead = array_var(block->ahead, m),
-                                      .omega = array_var(block->omega, m),
-                                      .stream_speed = array_var(block->stream_speed, bin),
-                                      .kappa_factor = array_var(block->kappa_factor, bin),
-                                      .kappa = block->kappa[bin],
-                                      .counts_loss = block->loss.data && m % cr->model.moments_per_bin == 0};
+        struct moment moment = {.ahead = array_var(block->ahead, m),
+                                .omega = array_var(block->omega, m),
+                                .stream_speed = array_var(block->stream_speed, bin),
+                                .kappa_factor = array_var(block->kappa_factor, bin),
+                                .kappa = block->kappa[bin],
+                                .counts_loss = block->loss.data && m % cr->model.moments_per_bin == 0};
+        plan_prefetch(block, m, &moment, ndim);
         find_slopes(cr, &moment, size, ndim);
         UNROLL
         for (int axis = 0; axis < ndim; axis++) {

@@ -7,8 +7,9 @@
 enum { MOST_SUBCYCLES = 1024 };
 
 /* A bin's light speed stays this far above the flow and the streaming; a notice is given below the second. */
-#define SAFE_MARGIN 30
+#define SAFE_MARGIN 10
 #define LOW_MARGIN 5
+#define SETTLING_SHARE 0.003
 
 double light_bin_diffusivity(const struct settings *settings, int bin)
 {
@@ -48,16 +49,18 @@ double light_speed(const struct simulation *sim)
     return fmin(true_speed, fmax(cr->light_fraction * true_speed, cr->light_margin * needed));
 }
 
-/* A flux relaxes to that of diffusion in the time 3 kappa / c^2. With c growing as the root of kappa, no bin takes
- * longer over it than the fastest, and none drifts at a larger share of its light speed. */
+/* With c in proportion to kappa, every bin drifts at the same share of its light speed as the fastest. Its flux must
+ * also settle, which takes 3 kappa / c^2, in a small part of the run's age, or else as fast as that of the fastest bin.
+ */
 double light_speed_of_bin(const struct simulation *sim, double speed, int bin)
 {
     const struct settings *settings = sim->settings;
-    const double largest = largest_diffusivity(settings);
+    const double kappa = light_bin_diffusivity(settings, bin), largest = largest_diffusivity(settings);
     if (!settings->cr.light_per_bin || largest == 0)
         return speed;
-    const double lowest = SAFE_MARGIN * fmax(simulation_speeds(sim).flow, light_streaming_speed(sim));
-    return fmin(speed, fmax(lowest, speed * sqrt(light_bin_diffusivity(settings, bin) / largest)));
+    const double to_settle = fmin(sqrt(3 * kappa / (SETTLING_SHARE * sim->time)), speed * sqrt(kappa / largest));
+    const double to_outrun = SAFE_MARGIN * fmax(simulation_speeds(sim).flow, light_streaming_speed(sim));
+    return fmin(speed, fmax(speed * kappa / largest, fmax(to_settle, to_outrun)));
 }
 
 static bool mesh_follows_cosmic_rays(const struct settings *settings)

@@ -118,6 +118,7 @@ static struct cr_block describe_block(const struct sweep *sweep, int block, doub
         .stream_speed = coefficient(transport, block, transport->stream_speed),
         .kappa_factor = coefficient(transport, block, transport->kappa_factor),
         .moments = array_from(field_cells(&sim->gas, block), sim->settings->model.moments + sweep->first_moment),
+        .own_ahead = field_cells(&transport->ahead, block),
         .next_ahead = field_cells(&transport->next_ahead, block)};
     if (transport->losses.ncells)
         view.loss = array_from(field_cells(&transport->losses, block), sweep->group.first);
@@ -167,27 +168,44 @@ static void cross_wall(const struct sweep *sweep, int block, const struct cr_blo
                (side ? -flux : flux) * view->dt / view->dx * simulation_cell_volume(sim, block));
 }
 
-static void step_leaves(const struct sweep *sweep, int level, double time, double dt)
+static void step_block(const struct sweep *sweep, int block, const struct cr_block *view, double time)
 {
-    struct simulation *sim = sweep->sim;
     struct transport *transport = sweep->transport;
     const struct field ahead = front_of(sweep, sweep->moments);
-    const double dx = domain_dx(&sim->settings->domain, level);
+    const struct fluxes fluxes = {.faces = {view->flux[0], view->flux[1], view->flux[2]}};
+    halo_gather(transport->halo, block, &ahead, &ahead, &sweep->rules, &transport->tile);
+    cr_advance_fluxes(transport->cr, view);
+    for (int face = 0; face < 6; face++)
+        if (view->wall[face / 2][face % 2])
+            cross_wall(sweep, block, view, face / 2, face % 2, time);
+    reflux_take(transport->reflux, block, &fluxes);
+    reflux_give(transport->reflux, block, &fluxes);
+    cr_advance_moments(transport->cr, view);
+    sweep->sim->timing.updates[PART_TRANSPORT] += simulation_block_cells(sweep->sim) * sweep->moments;
+}
+
+static void step_leaves(const struct sweep *sweep, int level, double time, double dt)
+{
+    const struct mesh *mesh = sweep->sim->mesh;
+    struct transport *transport = sweep->transport;
+    const struct field ahead = front_of(sweep, sweep->moments);
+    const double dx = domain_dx(&mesh->tree->domain, level);
     halo_exchange(transport->halo, level, &ahead, &ahead);
-    FOR_LEVEL_LEAVES (sim->mesh, level, block) {
-        const struct cr_block view = describe_block(sweep, block, dt, dx);
-        const struct fluxes fluxes = {.faces = {view.flux[0], view.flux[1], view.flux[2]}};
-        halo_gather(transport->halo, block, &ahead, &ahead, &sweep->rules, &transport->tile);
-        cr_advance_fluxes(transport->cr, &view);
-        for (int face = 0; face < 6; face++)
-            if (view.wall[face / 2][face % 2])
-                cross_wall(sweep, block, &view, face / 2, face % 2, time);
-        reflux_take(transport->reflux, block, &fluxes);
-        reflux_give(transport->reflux, block, &fluxes);
-        cr_advance_moments(transport->cr, &view);
-        sim->timing.updates[PART_TRANSPORT] += simulation_block_cells(sim) * sweep->moments;
+
+    /* A block is stepped once the next is known, so that the kernel can prefetch it. */
+    struct cr_block views[2];
+    int waiting = -1, slot = 0;
+    FOR_LEVEL_LEAVES (mesh, level, block) {
+        views[!slot] = describe_block(sweep, block, dt, dx);
+        views[slot].next = &views[!slot];
+        if (waiting >= 0)
+            step_block(sweep, waiting, &views[slot], time);
+        waiting = block;
+        slot = !slot;
     }
-    FOR_LEVEL_LEAVES (sim->mesh, level, block)
+    if (waiting >= 0)
+        step_block(sweep, waiting, &views[slot], time);
+    FOR_LEVEL_LEAVES (mesh, level, block)
         field_swap(&transport->ahead, &transport->next_ahead, block);
 }
 
