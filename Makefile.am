@@ -32,6 +32,7 @@ include python/Makefile.inc
 include namelists/Makefile.inc
 include doc/Makefile.inc
 include tests/Makefile.inc
+include validation/Makefile.inc
 include tools/Makefile.inc
 
 .PHONY: $(PHONY_TARGETS)
