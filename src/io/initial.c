@@ -4,6 +4,7 @@
 #include "base/parallel.h"
 #include "io/h5.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -132,6 +133,7 @@ static herr_t refuse_if_unknown(hid_t root, const char *name, const H5L_info_t *
  * if they cannot be read. */
 static double find_bad_value(hid_t handle, struct shape shape)
 {
+    assert(shape.size[0] > 0);
     const hsize_t planes = shape.size[0], plane = shape_volume(shape) / planes;
     const hsize_t batch = H5_BATCH_BYTES / sizeof(double) / plane + 1, ranks = (hsize_t)parallel_size();
     const hsize_t begin = planes * (hsize_t)parallel_rank() / ranks;
@@ -162,6 +164,7 @@ static void check_values(struct initial_file *file, int dataset)
         hsize_t index = (hsize_t)bad;
         for (int a = shape.naxes - 1; a >= 0; a--) {
             hsize_t size = shape.size[a];
+            assert(size > 0);
             shape.size[a] = index % size;
             index /= size;
         }

@@ -26,7 +26,7 @@ static void print_geometry(FILE *stream, const struct snapshot *snapshot, const 
     for (int a = 0; a < 3; a++) {
         /* An unused axis is one root cell deep here, so that a plane looks like one. */
         double dx = domain_dx(domain, a < domain->ndim ? node->level : domain->levelmin) * snapshot->units.length;
-        fprintf(stream, "<DataItem Dimensions=\"%d\" Precision=\"8\">", cells[a] + 1);
+        fprintf(stream, "<DataItem Dimensions=\"%d\" Precision=\"8\" Format=\"XML\">", cells[a] + 1);
         for (int i = 0; i <= cells[a]; i++)
             fprintf(stream, "%s%.14g", i ? " " : "", (node->at[a] * cells[a] + i) * dx);
         fputs("</DataItem>\n", stream);
@@ -49,7 +49,9 @@ static void print_leaf(FILE *stream, const char *file, const struct snapshot *sn
             continue;
         fprintf(stream, "<Attribute Name=\"%s\" Center=\"Cell\"><DataItem ItemType=\"HyperSlab\" Dimensions=\"%s\">",
                 name, size);
-        fprintf(stream, "<DataItem Dimensions=\"3 4\" NumberType=\"Int\">%d 0 0 0 1 1 1 1 1 %s</DataItem>", row, size);
+        fprintf(stream,
+                "<DataItem Dimensions=\"3 4\" NumberType=\"Int\" Format=\"XML\">%d 0 0 0 1 1 1 1 1 %s</DataItem>", row,
+                size);
         fprintf(stream, "<DataItem Dimensions=\"%d %s\" Precision=\"%d\" Format=\"HDF\">%s:/%s</DataItem>", tree->count,
                 size, single[f] ? 4 : 8, file, name);
         fputs("</DataItem></Attribute>\n", stream);

@@ -27,7 +27,8 @@ def set_vertical_scale(axes: Any, scale: Scale, decades: float = 8) -> None:
     low, high, log = scale.resolve(decades)
     margin = 0.05 if scale.low is None else 0
     if log:
-        axes.set(yscale="log", ylim=(low * (low / high) ** margin, high * (high / low) ** margin))
+        axes.set_yscale("log", nonpositive="mask")
+        axes.set(ylim=(low * (low / high) ** margin, high * (high / low) ** margin))
     else:
         axes.set(ylim=(low - margin * (high - low), high + margin * (high - low)))
 
