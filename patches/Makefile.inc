@@ -1,2 +1,2 @@
 # The folders of patches/ that are compiled in.
-PATCHES = snr
+PATCHES = jiang_oh pulse ring snr

@@ -45,6 +45,7 @@ void cr_impose_face(const struct cr *cr, const struct cr_block *block, int axis,
     /* At a corner of a 3D box three faces relax one cell, which the full speed of the characteristic would overshoot.
      */
     const double speed = fmin(block->light_speed / sqrt(3), 2 * drift);
+    flux = fmax(-drift * energy, fmin(flux, drift * energy));
     for (int m = 0; m < block->count; m++) {
         const double last = *array_at(block->ahead, m, at[0], at[1], at[2]);
         const double outward = out * shares[m] * flux + speed * (last - shares[m] * energy);

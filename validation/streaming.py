@@ -1,0 +1,183 @@
+"""Streaming, and cosmic rays that push live gas."""
+
+from typing import Any
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import erf
+
+from amarna.spectrum import kinetic_energy
+from amarna.units import Reals
+
+from .cells import Cells, bin_momenta, ledger_drift, relative_l1
+from .report import Program, Row, Section, panels
+from .spectra import PROTON_MASS
+from .tube import exact_tube
+
+FOLDER = "namelists/transport"
+LABELS = {"dens": r"$\rho$", "velx": "$u$", "pres": r"$P_\mathrm{th}$", "cr_pressure": r"$P_\mathrm{cr}$"}
+# The sums over cells of the energy density and of |u| that the grey module proposed for RAMSES gives (its pull request 285).
+RAMSES_SUMS = {0.75: (1164.163, 64.3521), 1.5: (1312.687, 62.8136)}
+
+
+def last(run: Program, name: str, *overrides: str) -> Cells:
+    result = run(f"{FOLDER}/{name}.nml", *overrides)
+    assert ledger_drift(result.history) < 1e-12
+    return Cells(result.snapshots[-1])
+
+
+def tube_name(streaming: bool, bins: bool) -> str:
+    return "tube" + "-streaming" * streaming + "-bins" * bins
+
+
+def tube_rows(run: Program, bins: bool) -> list[Row]:
+    cells = last(run, tube_name(False, bins))
+    assert abs(cells.time - 2) < 1e-12
+    return [Row("Five bins" if bins else "Grey", f"L1 (absolute) of `{name}`", np.abs(cells[name] - exact).mean(), 2.5e-3)
+            for name, exact in exact_tube(cells.x / 2).items()]
+
+
+def streaming_tube(run: Program, bins: bool, alfven: float, *overrides: str, q: float = 4, energy: float = 1) -> Cells:
+    """`energy` is the energy density on the right; both sides start with their streaming flux."""
+    values = {1: energy, 2: q / 3 * alfven * energy}
+    keys = [f"cr.cr_{kind}_u(:,{n})={3 * value},{value}" for kind in ("region", "boundary") for n, value in values.items()]
+    return last(run, tube_name(True, bins), f"cr.cr_v_alfven={alfven}", *keys, *overrides)
+
+
+def streaming_tube_rows(run: Program, bins: bool, alfven: float) -> list[Row]:
+    cells, case = streaming_tube(run, bins, alfven), f"{'Five bins' if bins else 'Grey'}, u_A = {alfven}"
+    return [Row(case, "sum of the energy", cells["cr_energy"].sum() / RAMSES_SUMS[alfven][0] - 1, 0.01),
+            Row(case, "sum of the speed", np.abs(cells["velx"]).sum() / RAMSES_SUMS[alfven][1] - 1, 0.03)]
+
+
+def draw_tubes(axes: list[Any], tubes: dict[str, Cells]) -> None:
+    for axis, name in zip(axes, ("dens", "velx", "cr_pressure")):
+        for label, cells in tubes.items():
+            axis.plot(cells.x + 5, cells[name], label=label)
+        axis.plot(cells.x + 5, exact_tube(cells.x / 2)[name], "k", linewidth=0.6)
+        axis.set(xlabel="$x$", ylabel=LABELS[name])
+    axes[2].legend(fontsize=8)
+
+
+def tubes(run: Program) -> Section:
+    figure, axes = panels(3)
+    draw_tubes(axes, {"no streaming": last(run, "tube-bins"),
+                      **{rf"$u_\mathrm{{A}}$ = {speed}": streaming_tube(run, True, speed) for speed in RAMSES_SUMS}})
+    rows = [row for bins in (False, True) for row in tube_rows(run, bins)]
+    rows += [row for bins in (False, True) for speed in RAMSES_SUMS for row in streaming_tube_rows(run, bins, speed)]
+    text = """`namelists/transport/tube*.nml`, on 512 cells at t = 2; the figure has five bins. Without streaming the
+        reference is exact (black). With it, the reference is the sums over cells that the grey cosmic-ray module
+        proposed for RAMSES (its pull request 285) gives for the same set-up."""
+    return Section("tubes", "Shock tubes", text, rows, figure)
+
+
+def energy_for_pressure(pressure: float, q: float, p_min: float, p_max: float) -> float:
+    """For five bins with these outer centres."""
+    half_bin = (p_max / p_min) ** (1 / 8)
+    p = bin_momenta(p_min / half_bin, p_max * half_bin, 4000)
+    weights = p ** (3 - q)
+    return float(pressure * np.sum(weights * kinetic_energy(p, PROTON_MASS))
+                 / np.sum(weights * p**2 / np.hypot(p, PROTON_MASS) / 3))
+
+
+def appendix_tubes(run: Program) -> dict[str, Cells]:
+    steep = "spectral.slope_init=4.5"
+    return {"$q$ = 4": streaming_tube(run, True, 0.75),
+            "$q$ = 4.5": streaming_tube(run, True, 0.75, steep, q=4.5),
+            "$q$ = 4.5, from 0.01 GeV/$c$": streaming_tube(run, True, 0.75, steep, "spectral.p_min=0.01", "spectral.p_max=100",
+                                                           q=4.5, energy=energy_for_pressure(1 / 3, 4.5, 0.01, 100))}
+
+
+def slow_light_tube(run: Program, speed: float) -> Cells:
+    return streaming_tube(run, True, 0.75, f"cr.cr_c_fraction={speed / 2.9979246e10}")
+
+
+def appendix_rows(run: Program) -> list[Row]:
+    def dip(cells: Cells) -> float:
+        """Of the density near the centre, below the lower of the plateaus beside it."""
+        density = cells["dens"]
+        return float(min(np.interp([-1, 1.8], cells.x, density)) - density[np.abs(cells.x - 0.4) < 1].min())
+
+    flat, steep, wide = (dip(cells) for cells in appendix_tubes(run).values())
+    slow, plain = slow_light_tube(run, 0.01), last(run, "tube-bins")
+    return [Row("q = 4", "depth of the central dip (absolute)", flat),
+            Row("q = 4.5", "the dip at q = 4 over this one", flat / steep, 1),
+            Row("q = 4.5, from 0.01 GeV/c", "this dip over that of relativistic bins", wide / steep, 0.6),
+            Row("c̃ = 0.01", "L1 (absolute) against no streaming, worst variable",
+                max(np.abs(slow[name] - plain[name]).mean() for name in LABELS), 0.01)]
+
+
+def appendix(run: Program) -> Section:
+    figure, axes = panels(3, 2)
+    draw_tubes(axes[:3], appendix_tubes(run))
+    draw_tubes(axes[3:], {rf"$\tilde c$ = {speed:g}": slow_light_tube(run, speed) for speed in (100, 1, 0.01)})
+    text = """The five-bin tube with u_A = 0.75, as in the paper's appendices: with other spectra (top), and with a light
+        speed that is too low for the streaming (bottom). Black is the exact tube without streaming."""
+    return Section("appendix-tubes", "Tubes with other spectra and light speeds", text, appendix_rows(run), figure)
+
+
+def exact_triangle(cells: Cells) -> Reals:
+    return np.asarray(2 + 4 / 3 * cells.time - np.maximum(np.abs(cells.x), 4 / 3 * np.sqrt(cells.time * (3 + cells.time))))
+
+
+def exact_flat_top(cells: Cells) -> Reals:
+    """The wings move out at 4/3, and the top holds what they leave behind."""
+    shift = 4 / 3 * cells.time
+    edge = brentq(lambda a: (a + shift) * np.exp(-40 * a * a) - np.sqrt(np.pi / 160) * erf(np.sqrt(40) * a), 1e-6, 1)
+    return np.asarray(np.exp(-40 * np.maximum(np.abs(cells.x) - shift, edge) ** 2))
+
+
+def exact_bottleneck(cells: Cells) -> Reals:
+    """Flat up to the cloud; beyond it e u_A^(4/3) is constant."""
+    return np.asarray(3 * np.where(cells.x < -300, 1, cells["dens"] ** (2 / 3)))
+
+
+JIANG_OH = {"streaming-triangle": (exact_triangle, 0.01), "streaming-gaussian": (exact_flat_top, 0.02),
+            "bottleneck": (exact_bottleneck, 0.05)}
+
+
+def jiang_oh_rows(run: Program, name: str, *overrides: str) -> list[Row]:
+    cells, (exact, target) = last(run, name, *overrides), JIANG_OH[name]
+    return [Row(f"`{name}.nml`", "L1", relative_l1(cells["cr_energy"], exact(cells)), target)]
+
+
+def jiang_oh(run: Program) -> Section:
+    figure, axes = panels(3)
+    for axis, (name, (exact, _)) in zip(axes, JIANG_OH.items()):
+        cells = last(run, name)
+        axis.plot(cells.x, cells["cr_energy"], linewidth=2.2)
+        axis.plot(cells.x, exact(cells), "k", linewidth=0.6)
+        axis.set(title=f"{name}, $t$ = {cells.time:g}", xlabel="$x$", ylabel="$e$")
+    text = "Grey cosmic rays in frozen gas, on 512 cells: the tests of sections 4.1.1 and 4.1.3 of Jiang & Oh (2018)."
+    rows = [row for name in JIANG_OH for row in jiang_oh_rows(run, name)]
+    return Section("streaming", "Streaming in one dimension", text, rows, figure)
+
+
+def blast_rows(result: Any, case: str) -> list[Row]:
+    cells, history = Cells(result.snapshots[-1]), result.history
+    number, energy = cells.moments()
+    assert np.isfinite(number).all() and np.isfinite(energy).all() and len(set(cells.snapshot.blocks.level)) == 3
+    low, high = (kinetic_energy(p, PROTON_MASS).reshape([-1] + [1] * len(cells.axes))
+                 for p in (cells.edges()[:-1], cells.edges()[1:]))
+    outside = ((energy < low * number) | (energy > high * number)) & (energy > 1e-200 * energy.max())
+    return [Row(case, "values that are negative (count)", np.sum(number < 0) + np.sum(energy < 0), 0),
+            Row(case, "values of e/n outside their bin (count)", outside.sum(), 0),
+            Row(case, "ledger", ledger_drift(history), 1e-11),
+            Row(case, "energy added by floors", history["added_floors"][-1] / history["energy_total"][0], 1e-6)]
+
+
+def blast(run: Program) -> Section:
+    flat, cube = run(f"{FOLDER}/blast.nml"), run(f"{FOLDER}/blast.nml", "amr.ndim=3", "amr.levelmin=4", "amr.levelmax=6")
+    cells = Cells(flat.snapshots[-1])
+    figure, axes = panels(3)
+    for axis, name in zip(axes, ("dens", "cr_energy_00", "cr_energy_04")):
+        values = np.log10(np.maximum(cells[name], 1e-14 * cells[name].max()))
+        figure.colorbar(axis.imshow(values, extent=(0, 1, 0, 1), origin="lower", cmap="magma"), ax=axis, shrink=0.8)
+        axis.set(title=f"log {name}", xlabel="$x$", ylabel="$y$")
+    text = """`namelists/transport/blast.nml`: five streaming bins on three levels, at a contrast of 1e10, with half of the
+        box empty of cosmic rays at the start."""
+    return Section("cr-blast", "A blast at high contrast", text, blast_rows(flat, "2D") + blast_rows(cube, "3D"), figure)
+
+
+def validate(run: Program) -> list[Section]:
+    return [tubes(run), appendix(run), jiang_oh(run), blast(run)]
