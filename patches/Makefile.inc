@@ -1,2 +1,2 @@
 # The folders of patches/ that are compiled in.
-PATCHES = jiang_oh pulse ring snr
+PATCHES = field_loop halo jiang_oh orszag_tang pulse ring snr wind
