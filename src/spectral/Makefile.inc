@@ -17,6 +17,7 @@ libspectral_a_SOURCES = \
     src/spectral/path.h \
     src/spectral/remap.c \
     src/spectral/shift.c \
+    src/spectral/slices.c \
     src/spectral/species.h \
     src/spectral/spectral.h \
     src/spectral/subcycle.c

@@ -108,11 +108,13 @@ static struct step step_of(const struct spectral_grid *grid, int s, struct spect
     }
     if (medium->injection)
         rate += spectra_load(spectra, medium->injection, s, i);
+    const double hardest = medium->injection ? fmin(species->hardest, species->inject_index) : species->hardest;
     return (struct step){
         .exposure = vec_max(agent * dt, vec_set(0)),
         .injected = rate * dt,
         .shift = grid->params.adiabatic ? -grid->params.div_u * dt / 3 : 0,
-        .hardest = medium->injection ? fmin(species->hardest, species->inject_index) : species->hardest,
+        /* Radiative losses are faster still above the top edge, and there have steepened any power law by one. */
+        .hardest = species->particle.radiative > 0 ? fmax(hardest, 0) + 1 : hardest,
     };
 }
 

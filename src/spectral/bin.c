@@ -63,7 +63,8 @@ struct integrals {
 static struct integrals integrate(const struct bin *bin, const struct quadrature *quadrature, double index)
 {
     struct integrals sum = {.column[BIN_INDEX] = index};
-    double above = 0, below = 0, above_x = 0, below_x = 0;
+    const double width = log(bin->high.p / bin->low.p);
+    double above = 0, below = 0, above_x = 0, below_x = 0, bent = 0;
     for (int i = 0; i < quadrature->count; i++) {
         const struct sample *at = &quadrature->samples[i];
         const double number = at->weight * exp(-index * at->x);
@@ -74,13 +75,16 @@ static struct integrals integrate(const struct bin *bin, const struct quadrature
         sum.column[BIN_OMEGA_NUMBER] += number * at->diffusivity;
         sum.column[BIN_LOSS] += number * at->loss;
         sum.column[BIN_ESCAPING_LOSS] += number * at->escaping_loss;
+        const double u = at->x / width, bending = number * at->pressure * u * (1 - u);
+        sum.column[BIN_PIVOT] += bending * u;
+        bent += bending;
         above += number * (at->energy - bin->low.energy[0]);
         below += number * (bin->high.energy[0] - at->energy);
         above_x += number * (at->energy - bin->low.energy[0]) * at->x;
         below_x += number * (bin->high.energy[0] - at->energy) * at->x;
     }
     for (int c = BIN_PRESSURE; c < BIN_COLUMNS; c++)
-        sum.column[c] /= c == BIN_OMEGA_NUMBER ? sum.number : sum.energy;
+        sum.column[c] /= c == BIN_OMEGA_NUMBER ? sum.number : c == BIN_PIVOT ? bent : sum.energy;
     sum.z = log(above / below);
     sum.z_derivative = below_x / below - above_x / above;
     return sum;

@@ -18,6 +18,7 @@ enum bin_column {
     BIN_OMEGA_NUMBER,
     BIN_LOSS,          /* -d(ln e)/d(exposure), were no particle to cross an edge */
     BIN_ESCAPING_LOSS, /* the part of it that does not heat */
+    BIN_PIVOT,         /* the place in the bin about which remap.c can bend the spectrum without changing e */
     BIN_COLUMNS
 };
 

@@ -152,17 +152,17 @@ void spectral_free(struct spectral_grid *grid)
 
 void spectral_warn(const struct spectral_grid *grid, struct namelist *namelist)
 {
-    /* In dex. Free cooling is then off by 1 to 2% in total energy; see doc/momentum-space.md. */
-    const double widest = 0.4;
+    const double widest = 0.501; /* dex; doc/momentum-space.md has the errors against the width */
     for (int s = 0; s < grid->nspecies; s++) {
         const struct species *species = &grid->species[s];
         const double width = species->width / log(10);
         if (species->cools && width > widest)
-            namelist_notice(namelist, "SPECTRAL", "nbins",
-                            "the bins of species %d are %.2g dex wide, too wide for its losses: once these bend the "
-                            "spectrum, its energy is off by some 3%% at 0.5 dex and 25%% at 1 dex. Use %d bins or more "
-                            "over this range for about 1%%",
-                            s + 1, width, (int)ceil(3 * width * species->nbins - 1e-9));
+            namelist_notice(
+                namelist, "SPECTRAL", "nbins",
+                "the bins of species %d are %.2g dex wide, too wide for its losses: where these curve the "
+                "spectrum, a bin's energy can be off by 70%% or more at 1 dex, and by a few percent at 1/3 dex. "
+                "Use %d bins or more over this range",
+                s + 1, width, (int)ceil(3 * width * species->nbins - 1e-6));
         if (species->cools && grid->params.integrator != SPECTRAL_CHARACTERISTICS)
             namelist_notice(namelist, "SPECTRAL", "integrator",
                             "the sub-cycles of species %d multiply as its losses get faster; 'auto' costs the same in "

@@ -43,8 +43,7 @@ INLINE vec spectra_number(struct spectra spectra, int bin, ptrdiff_t i)
 /* x in the lanes that hold cells and zero in the spare ones, for adding to a sum over the cells. */
 INLINE vec spectra_counted(struct spectra spectra, ptrdiff_t i, vec x)
 {
-    static const double lanes[VEC_MAX_LANES] = {0, 1, 2, 3, 4, 5, 6, 7};
-    return vec_select(vec_load(lanes) < (double)(spectra.count - i), x, vec_set(0));
+    return vec_select(lane_numbers() < (double)(spectra.count - i), x, vec_set(0));
 }
 
 /* The grey group's versions of the functions of spectral.h. */

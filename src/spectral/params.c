@@ -110,15 +110,20 @@ static void check_slope(struct namelist *namelist, const char *key, double slope
 /* An open top edge continues the power law for ever, and one as hard as p^-3 holds infinitely many particles. */
 static void check_open_top(struct namelist *namelist, const struct spectral_params *params, int s)
 {
-    const double hardest = fmin(params->slope_init[s], params->injects[s] ? params->inject_slope[s] : INFINITY);
-    if (params->boundary[s] != SPECTRAL_OPEN || hardest > 3)
+    if (params->boundary[s] != SPECTRAL_OPEN)
         return;
-    if (params->particle[s] == SPECTRAL_ELECTRON && (params->synchrotron || params->inverse_compton))
-        namelist_error(
-            namelist, GROUP, "p_boundary",
-            "with a slope of %g, infinitely many electrons would cool in through an open edge; use 'closed', "
-            "or slopes above 3",
-            hardest);
+    const double hardest = fmin(params->slope_init[s], params->injects[s] ? params->inject_slope[s] : INFINITY);
+    const bool radiates = params->particle[s] == SPECTRAL_ELECTRON && (params->synchrotron || params->inverse_compton);
+    if (radiates && params->inject_slope[s] <= 3)
+        namelist_error(namelist, GROUP, "p_boundary",
+                       "with inject_slope = %g, infinitely many electrons would cool in through an open edge; use "
+                       "'closed', or a slope above 3",
+                       params->inject_slope[s]);
+    else if (radiates)
+        namelist_notice(namelist, GROUP, "p_boundary",
+                        "the electrons above the open top edge of species %d are extrapolated, though they cool faster "
+                        "than any below it, so its top bins are unreliable; prefer 'closed' and a higher p_max",
+                        s + 1);
     else if (hardest < 3)
         namelist_notice(namelist, GROUP, "p_boundary",
                         "species %d goes on as p^%g above its open top edge, so losses make it grow without limit; "

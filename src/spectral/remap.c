@@ -1,116 +1,92 @@
 /* Collisional and radiative losses, along characteristics.
  *
- * Each bin is cut into slices. The particles that end the step in a slice are those that began it between the origins
- * of its two ends, and the old power laws give their number in closed form, whatever the length of the step.
- *
- * The energy of a bin is T_low n plus the integral over T of the number of its particles above T. The slices end at
- * the nodes of a Gauss rule for that integral, which amounts to giving all the particles of a slice one energy. */
+ * Each bin is cut into slices (slices.c). The particles that end the step in a slice are those that began it between
+ * the origins of its two ends, and the old spectrum gives their number in closed form, however long the step. */
 #include "spectral/species.h"
 
-#include "base/memory.h"
-#include "spectral/gauss.h"
+#include "base/limiter.h"
 
 /* The limits on bins and momenta allow no more slices than this. The walk takes them CHUNK at a time. */
 enum { MOST_SLICES = 4 * SPECTRAL_MAX_BINS + 200, CHUNK = 16 };
 
-/* Appends a slice that ends at each node of a Gauss rule between two positions, and sets the energies of the next. */
-static struct slice *cut_panel(const struct species *species, struct slice *slice, double from, double to)
-{
-    const struct particle *particle = &species->particle;
-    const double p_low = species->bins[0].low.p, width = species->width;
-    const int nodes = (int)(2.7 + 1.5 * (to - from) * width);
-    const double rise = particle_energy(particle, p_low * exp(to * width)) - slice->energy;
-    double sum = 0;
-    for (int pass = 0; pass < 2; pass++) /* the first normalises the weights, so that they add up to the rise */
-        for (int i = 0; i < nodes; i++) {
-            const struct gauss_node node = gauss_node(i, nodes, from, to);
-            const double p = p_low * exp(node.x * width), weight = node.weight * p * particle_speed(particle, p);
-            if (pass == 0) {
-                sum += weight;
-                continue;
-            }
-            const double step = rise * weight / sum, loss = particle_loss(particle, p);
-            slice->top = path_point(&species->path, node.x);
-            slice[1].energy = slice->energy + step;
-            slice[1].escaping = slice->escaping + (loss > 0 ? step * particle_escaping_loss(particle, p) / loss : 0);
-            slice++;
-        }
-    return slice;
-}
-
-void species_cut_slices(struct species *species)
-{
-    const double threshold = log(PION_THRESHOLD / species->bins[0].low.p) / species->width;
-    const int most_in_panel = (int)(4 + 1.5 * species->width);
-    species->slices = NEW(struct slice, (species->nbins + 1) * most_in_panel);
-    species->first_slice = NEW(int, species->nbins + 1);
-    species->bottom = path_point(&species->path, 0);
-
-    struct slice *slice = species->slices;
-    slice->escaping = species->escaping_below;
-    for (int b = 0; b < species->nbins; b++) {
-        slice->energy = species->bins[b].low.energy[0];
-        const bool kinked = species->particle.hadronic > 0 && b < threshold && threshold < b + 1;
-        if (kinked)
-            slice = cut_panel(species, slice, b, threshold);
-        slice = cut_panel(species, slice, kinked ? threshold : b, b + 1);
-        slice->top = path_point(&species->path, b + 1);
-        slice[1].escaping = slice->escaping;
-        slice++;
-        species->first_slice[b + 1] = (int)(slice - species->slices);
-    }
-}
-
-/* An old power law. The number of its particles between two positions u in its bin is the difference of
- * amplitude * primitive(u), which is `low` and `high` at the edges. */
+/* The old spectrum in one bin, across which u runs from 0 to 1. The number of particles between two positions is the
+ * difference of amplitude * primitive(index, bent(u)), which is `low` and `high` at the edges. */
 struct source {
     vec index; /* per bin, not per unit of ln p */
     vec amplitude, low, high;
+    vec bend, pivot;
 };
 
-/* A multiple of the integral of exp(-index u), in the form that loses the fewest digits in differences. */
+/* Below this index, per unit of ln p, differences of an exponential would lose too many digits. */
+static const double FLAT = 4e-3;
+
+/* A multiple of the integral of exp(-index u). */
 INLINE vec primitive(vec index, vec u, double width)
 {
     const vec y = index * u;
     const vec series = u * (1 - y * (1.0 / 2 - y * (1.0 / 6 - y * (1.0 / 24))));
-    return vec_select(vec_abs(index) < 4e-3 * width, series, vec_exp(-y));
+    return vec_select(vec_abs(index) < FLAT * width, series, vec_exp(-y));
 }
 
-INLINE struct source source_of(vec number, vec index, double width)
+/* Where the spectrum curves, a plain power law misses it at both edges, which is just where particles leave. Moving
+ * them towards the pivot, or away, curves it and keeps its number, its energy to first order and, for |bend| <= 1, its
+ * sign. */
+INLINE vec bent(const struct source *source, vec u)
+{
+    return u + source->bend * (u - source->pivot) * (u - u * u);
+}
+
+INLINE struct source power_law(vec number, vec index, double width)
 {
     index *= width;
-    const vec low = vec_select(vec_abs(index) < 4e-3 * width, vec_set(0), vec_set(1));
+    const vec low = vec_select(vec_abs(index) < FLAT * width, vec_set(0), vec_set(1));
     const vec high = primitive(index, vec_set(1), width), amplitude = number / (high - low);
-    return (struct source){index, amplitude, amplitude * low, amplitude * high};
+    return (struct source){index, amplitude, amplitude * low, amplitude * high, vec_set(0), vec_set(0)};
 }
 
 /* The sources of all the bins, and one more for what lies above the top edge. That one counts u from the top bin. */
 static void find_sources(const struct species *species, const struct spectrum *spectrum, double hardest,
                          struct source *sources)
 {
-    const int nbins = species->nbins;
-    vec index[SPECTRAL_MAX_BINS];
-    for (int b = 0; b < nbins; b++)
+    const int last = species->nbins - 1;
+    const double width = species->width;
+    vec index[SPECTRAL_MAX_BINS], pivot[SPECTRAL_MAX_BINS];
+    for (int b = 0; b <= last; b++)
         index[b] = bin_variable(&species->bins[b], spectrum->energy[b], spectrum->number[b]);
-    for (int b = 0; b < nbins; b++)
-        index[b] = bin_lookup(&species->bins[b], BIN_INDEX, bin_place(&species->bins[b], index[b]));
-    for (int b = 0; b < nbins; b++)
-        sources[b] = source_of(spectrum->number[b], index[b], species->width);
-    sources[nbins] = species->open ? source_of(spectrum->number[nbins - 1], vec_max(index[nbins - 1], vec_set(hardest)),
-                                               species->width)
-                                   : (struct source){0};
-    sources[nbins].low = sources[nbins].high;
+    for (int b = 0; b <= last; b++) {
+        const struct place place = bin_place(&species->bins[b], index[b]);
+        index[b] = bin_lookup(&species->bins[b], BIN_INDEX, place);
+        pivot[b] = bin_lookup(&species->bins[b], BIN_PIVOT, place);
+    }
+    for (int b = 0; b <= last; b++)
+        sources[b] = power_law(spectrum->number[b], index[b], width);
+
+    /* At the pivot, the bend makes the index grow across a bin by bend (6 + index (2 - 4 pivot)). Match that to the
+     * limited growth from bin to bin. */
+    for (int b = 1; b < last; b++) {
+        const vec growth = 2 * width * limiter_half_central(index[b] - index[b - 1], index[b + 1] - index[b]);
+        const vec per_bend = 6 + vec_max(sources[b].index * (2 - 4 * pivot[b]), vec_set(0));
+        sources[b].bend = vec_clamp(growth / per_bend, vec_set(-1), vec_set(1));
+        sources[b].pivot = pivot[b];
+    }
+
+    struct source *above = &sources[last + 1];
+    *above = species->open ? power_law(spectrum->number[last], vec_max(index[last], vec_set(hardest)), width)
+                           : (struct source){0};
+    above->low = above->high;
 }
 
+/* Each cell's source in its own bin. */
 INLINE struct source gather_source(const struct source *sources, vec bin)
 {
     if (!vec_any(bin != bin[0]))
         return sources[(int)bin[0]];
-    static const double lanes[VEC_MAX_LANES] = {0, 1, 2, 3, 4, 5, 6, 7};
-    const vmask at = vec_index(bin * (4.0 * VEC_LANES) + vec_load(lanes));
+    const size_t doubles = sizeof(struct source) / sizeof(double);
+    const vmask at = vec_index(bin * (double)doubles + lane_numbers());
     return (struct source){
         vec_gather((const double *)&sources->index, at), vec_gather((const double *)&sources->amplitude, at),
-        vec_gather((const double *)&sources->low, at), vec_gather((const double *)&sources->high, at)};
+        vec_gather((const double *)&sources->low, at),   vec_gather((const double *)&sources->high, at),
+        vec_gather((const double *)&sources->bend, at),  vec_gather((const double *)&sources->pivot, at)};
 }
 
 /* A walk up the old spectrum, in which each cell is at its own position. */
@@ -144,7 +120,7 @@ INLINE void walk_through(struct walk *walk, vec *positions, int count, const str
         stops[k].index = walk->source.index;
         stops[k].amplitude = walk->source.amplitude;
         stops[k].low = walk->source.low;
-        stops[k].u = positions[k] - vec_min(walk->bin, vec_set(nbins - 1));
+        stops[k].u = bent(&walk->source, positions[k] - vec_min(walk->bin, vec_set(nbins - 1)));
     }
     for (int k = 0; k < count; k++)
         positions[k] = stops[k].amplitude * primitive(stops[k].index, stops[k].u, width);
@@ -185,10 +161,10 @@ void species_remap(const struct species *species, struct spectrum *spectrum, vec
         vec number = vec_set(0), energy = vec_set(0), old_energy = vec_set(0), old_reached = sources[b].low;
         for (int k = species->first_slice[b]; k < species->first_slice[b + 1]; k++) {
             const struct slice *slice = &species->slices[k];
-            const vec reached =
-                k + 1 == species->first_slice[b + 1]
-                    ? sources[b].high
-                    : sources[b].amplitude * primitive(sources[b].index, vec_set(slice->top.x - b), width);
+            const vec u = bent(&sources[b], vec_set(slice->top.x - b));
+            const vec reached = k + 1 == species->first_slice[b + 1]
+                                    ? sources[b].high
+                                    : sources[b].amplitude * primitive(sources[b].index, u, width);
             const vec before = reached - old_reached, now = counts[k + 1];
             old_reached = reached;
             number += now;

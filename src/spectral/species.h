@@ -6,7 +6,7 @@
 #include "spectral/params.h"
 #include "spectral/path.h"
 
-/* The remap cuts each bin into slices, at the nodes of a Gauss rule. See remap.c. */
+/* The remap cuts each bin into slices, at the nodes of a Gauss rule. See slices.c. */
 struct slice {
     struct path_point top;
     double energy;   /* of each particle in the slice */
@@ -43,6 +43,12 @@ struct species {
     int *first_slice; /* of each bin, and one past the last */
     struct injection_table injection;
 };
+
+INLINE vec lane_numbers(void)
+{
+    static const double numbers[VEC_MAX_LANES] = {0, 1, 2, 3, 4, 5, 6, 7};
+    return vec_load(numbers);
+}
 
 /* The moments of one species in one vector of cells. */
 struct spectrum {

@@ -48,7 +48,7 @@ static const char *const refusals[][2] = {
     {FIVE_BINS "slope_init=11", "raise q_max"},
     {FIVE_BINS "inject_slope=-11", "raise q_max"},
     {FIVE_BINS "energy_share=0.5", "add up to 0.5"},
-    {FIVE_BINS "species='electron' synchrotron=T p_boundary='open' slope_init=3", "infinitely many"},
+    {FIVE_BINS "species='electron' synchrotron=T p_boundary='open' inject_slope=3", "infinitely many"},
 };
 
 START_TEST(bad_keys_are_refused_with_the_cause)
@@ -67,6 +67,7 @@ static const char *const notices[][2] = {
     {FIVE_BINS "epsilon_p=0.2", "does not sub-cycle"},
     {FIVE_BINS "adiabatic=F div_u=1", "adiabatic is off"},
     {FIVE_BINS "slope_init=2", "grow without limit"},
+    {FIVE_BINS "species='electron' synchrotron=T p_boundary='open'", "are extrapolated"},
     {FIVE_BINS, NULL},
     {"nbins=15 p_min=0.01 p_max=100 coulomb=T hadronic=T", NULL},
 };

@@ -77,7 +77,7 @@ static const struct {
 
 START_TEST(free_cooling_follows_the_characteristics)
 {
-    const int nbins = coolings[_i].nbins, steps[] = {1, 5, 200, 2000};
+    const int nbins = coolings[_i].nbins, steps[] = {1, 2, 5, 20, 200, 2000};
     struct spectral_grid *grid =
         grid_of(PAPER_RANGE "nbins=%d slope_init=%g coulomb=T hadronic=T", nbins, coolings[_i].q);
     for (int time = 1; time <= 100; time *= 10) {
@@ -153,6 +153,12 @@ START_TEST(ionisation_is_coulomb_at_a_lower_rate)
 }
 END_TEST
 
+/* In a field or in radiation of this many erg/cm^3. */
+static double radiative_loss(double energy_density)
+{
+    return 4.0 / 3 * 6.6524587e-25 * CGS_LIGHT_SPEED * energy_density / CGS_GEV / pow(0.51099895e-3, 2) * CGS_MEGAYEAR;
+}
+
 START_TEST(electrons_radiate_up_to_a_cut_off)
 {
     const double q = _i % 2 ? 6 : 3, time = 1, field = 25e-12 / (8 * PI), radiation = 0.26 * CGS_ELECTRONVOLT;
@@ -163,8 +169,7 @@ START_TEST(electrons_radiate_up_to_a_cut_off)
                                1);
     zone.magnetic_energy = field / units_pressure(&test_setting.units);
     zone_run(&zone, time, _i / 2 == 1 ? 3 : 200);
-    const double beta = 4.0 / 3 * 6.6524587e-25 * CGS_LIGHT_SPEED * (field + compton * radiation) / CGS_GEV /
-                        pow(0.51099895e-3, 2) * CGS_MEGAYEAR;
+    const double beta = radiative_loss(field + compton * radiation);
     double exact[100], beyond = 0;
     exact_cooling(zone.grid, (struct losses){.radiative = beta}, q, false, time, exact);
     int below = 0;
@@ -176,6 +181,20 @@ START_TEST(electrons_radiate_up_to_a_cut_off)
     ck_assert_double_lt(errors_of(&zone, exact, below).largest, 0.01);
     ck_assert_double_lt(beyond / zone_energy(&zone), 1e-3);
     ck_assert_double_eq(zone.heat, 0);
+    spectral_free(zone.grid);
+}
+END_TEST
+
+/* An edge that went on with the injected slope would feed these bins for ever, to eight times their due. */
+START_TEST(an_open_top_does_not_overfeed_radiating_electrons)
+{
+    struct zone zone = zone_of(
+        grid_of("species='electron' nbins=12 p_min=1 p_max=1e3 p_boundary='open' inverse_compton=T inject_rate=1"), 0);
+    zone_run(&zone, 10, 2000);
+    double exact[12];
+    exact_balance(zone.grid, (struct losses){.radiative = radiative_loss(0.26 * CGS_ELECTRONVOLT)}, 4, exact);
+    for (int b = 9; b < 12; b++) /* those that cool within the time */
+        ck_assert_double_eq_tol(zone.moments[2 * b] / exact[b], 1, 0.01);
     spectral_free(zone.grid);
 }
 END_TEST
@@ -248,14 +267,14 @@ START_TEST(the_sub_cycled_integrators_agree_with_the_default)
     const char *const integrators[] = {"auto", "semi-implicit", "explicit", "implicit"};
     struct zone zones[2];
     for (int k = 0; k < 2; k++) {
-        zones[k] = zone_of(grid_of("species='proton','electron' nbins=12,12 p_min=0.3,1 p_max=300,1e3 div_u=0.02 "
+        zones[k] = zone_of(grid_of("species='proton','electron' nbins=48,48 p_min=0.3,1 p_max=300,30 div_u=0.02 "
                                    "energy_share=0.5,0.5 coulomb=T hadronic=T inverse_compton=T inject_rate=0.1,0.1 "
-                                   "integrator='%s' epsilon_p=0.003",
+                                   "p_boundary='open','open' integrator='%s' epsilon_p=0.01",
                                    integrators[k * _i]),
                            1);
         zone_run(&zones[k], 10, 2000);
     }
-    for (int m = 0; m < 48; m++)
+    for (int m = 0; m < 192; m++)
         ck_assert_double_eq_tol(zones[1].moments[m] / zones[0].moments[m], 1, 0.01);
     ck_assert_double_eq_tol(zones[1].heat / zones[0].heat, 1, 0.003);
     ck_assert_double_eq_tol(zones[1].budget.hadronic / zones[0].budget.hadronic, 1, 0.003);
@@ -276,6 +295,7 @@ TCase *zone_cases(void)
     tcase_add_loop_test(cases, injection_balances_losses, 0, 6);
     tcase_add_test(cases, ionisation_is_coulomb_at_a_lower_rate);
     tcase_add_loop_test(cases, electrons_radiate_up_to_a_cut_off, 0, 6);
+    tcase_add_test(cases, an_open_top_does_not_overfeed_radiating_electrons);
     tcase_add_loop_test(cases, a_power_law_keeps_its_shape_under_compression, 0, 2);
     tcase_add_loop_test(cases, the_gas_pays_the_integral_of_p_div_u, 0, 4);
     tcase_add_loop_test(cases, streaming_is_an_expansion_that_heats, 0, 2);

@@ -1,0 +1,56 @@
+/* Cuts the bins into the slices that remap.c fills.
+ *
+ * The energy of a bin is T_low n plus the integral over T of the number of its particles above T. The slices end at
+ * the nodes of a Gauss rule for that integral, which amounts to giving all the particles of a slice one energy. */
+#include "spectral/species.h"
+
+#include "base/memory.h"
+#include "spectral/gauss.h"
+
+/* Appends a slice that ends at each node of a Gauss rule between two positions, and sets the energies of the next. */
+static struct slice *cut_panel(const struct species *species, struct slice *slice, double from, double to)
+{
+    const struct particle *particle = &species->particle;
+    const double p_low = species->bins[0].low.p, width = species->width;
+    const int nodes = (int)(2.7 + 1.5 * (to - from) * width);
+    const double rise = particle_energy(particle, p_low * exp(to * width)) - slice->energy;
+    double sum = 0;
+    for (int pass = 0; pass < 2; pass++) /* the first normalises the weights, so that they add up to the rise */
+        for (int i = 0; i < nodes; i++) {
+            const struct gauss_node node = gauss_node(i, nodes, from, to);
+            const double p = p_low * exp(node.x * width), weight = node.weight * p * particle_speed(particle, p);
+            if (pass == 0) {
+                sum += weight;
+                continue;
+            }
+            const double step = rise * weight / sum, loss = particle_loss(particle, p);
+            slice->top = path_point(&species->path, node.x);
+            slice[1].energy = slice->energy + step;
+            slice[1].escaping = slice->escaping + (loss > 0 ? step * particle_escaping_loss(particle, p) / loss : 0);
+            slice++;
+        }
+    return slice;
+}
+
+void species_cut_slices(struct species *species)
+{
+    const double threshold = log(PION_THRESHOLD / species->bins[0].low.p) / species->width;
+    const int most_in_panel = (int)(4 + 1.5 * species->width);
+    species->slices = NEW(struct slice, (species->nbins + 1) * most_in_panel);
+    species->first_slice = NEW(int, species->nbins + 1);
+    species->bottom = path_point(&species->path, 0);
+
+    struct slice *slice = species->slices;
+    slice->escaping = species->escaping_below;
+    for (int b = 0; b < species->nbins; b++) {
+        slice->energy = species->bins[b].low.energy[0];
+        const bool kinked = species->particle.hadronic > 0 && b < threshold && threshold < b + 1;
+        if (kinked)
+            slice = cut_panel(species, slice, b, threshold);
+        slice = cut_panel(species, slice, kinked ? threshold : b, b + 1);
+        slice->top = path_point(&species->path, b + 1);
+        slice[1].escaping = slice->escaping;
+        slice++;
+        species->first_slice[b + 1] = (int)(slice - species->slices);
+    }
+}
