@@ -27,5 +27,5 @@ libamr_a_SOURCES = \
     src/amr/wall.h
 
 UNIT_TESTS += tests/unit/test_amr
-tests_unit_test_amr_SOURCES = tests/unit/test_amr.c
+tests_unit_test_amr_SOURCES = tests/unit/test_amr.c tests/unit/test_amr.h tests/unit/test_amr_fields.c
 tests_unit_test_amr_LDADD = libamr.a $(UNIT_LIBS)

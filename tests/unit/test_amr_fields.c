@@ -1,0 +1,148 @@
+/* What a regrid keeps of random fields: sums, signs, the divergence, and the agreement of shared faces. */
+#include "test_amr.h"
+
+#include "amr/regrid.h"
+#include "amr/restriction.h"
+#include "base/hash.h"
+
+enum { SIGNED, POSITIVE, VARIABLES };
+
+/* The integral of a random vector potential along an axis, up to a point given in cells of the finest level. Edges of
+ * every level take their values from it, so its curl has no divergence on any mesh. */
+static double integral_to(const struct domain *domain, uint64_t seed, int axis, const int point[3])
+{
+    uint64_t hash = hash_add(seed, (uint64_t)axis);
+    for (int a = 0; a < domain->ndim; a++) {
+        const bool periodic = domain->boundary[a][0] == BOUNDARY_PERIODIC;
+        hash = hash_add(hash, (uint64_t)(periodic ? point[a] % (domain->boxes[a] << domain->levelmax) : point[a]));
+    }
+    return hash_uniform(hash);
+}
+
+/* The potential's mean over the edge that starts at `corner`, or at `width` from it along the axis `beside`. */
+static double edge_mean(const struct domain *domain, uint64_t seed, int axis, const int corner[3], int width,
+                        int beside)
+{
+    int point[3] = {corner[0], corner[1], corner[2]};
+    if (beside >= 0)
+        point[beside] += width;
+    const double start = integral_to(domain, seed, axis, point);
+    point[axis] += width;
+    return axis < domain->ndim ? (integral_to(domain, seed, axis, point) - start) / width : start;
+}
+
+static void fill_leaf(const struct mesh *mesh, const struct field *field, int block, uint64_t seed)
+{
+    const struct domain *domain = &mesh->tree->domain;
+    const struct node *node = mesh_node(mesh, block);
+    const int width = 1 << (domain->levelmax - node->level), size = domain->block_size;
+    const struct box cells = mesh_cells(mesh);
+    uint64_t own = hash_add(seed, (uint64_t)block);
+    FOR_BOX (cells, i, j, k) {
+        *array_at(field_cells(field, block), SIGNED, i, j, k) = draw(&own, 2001) * 1e-3 - 1;
+        *array_at(field_cells(field, block), POSITIVE, i, j, k) = ldexp(1, -draw(&own, 40));
+    }
+    for (int a = 0; a < 3; a++) {
+        const struct box faces = box_faces(cells, domain->ndim, a);
+        const int b = (a + 1) % 3, c = (a + 2) % 3;
+        FOR_BOX (faces, i, j, k) {
+            const int at[3] = {(node->at[0] * size + i) * width, (node->at[1] * size + j) * width,
+                               (node->at[2] * size + k) * width};
+            const double curl = edge_mean(domain, seed, c, at, width, b) - edge_mean(domain, seed, c, at, width, -1) -
+                                edge_mean(domain, seed, b, at, width, c) + edge_mean(domain, seed, b, at, width, -1);
+            *array_at(field_faces(field, block, a), 0, i, j, k) = 0.1 + curl / width;
+        }
+    }
+}
+
+static void set_parents(const struct mesh *mesh, const struct field *field)
+{
+    struct restriction *restriction = restriction_create(mesh, false);
+    restriction_run_all(restriction, field);
+    restriction_free(restriction);
+}
+
+struct measures {
+    long double means[VARIABLES];
+    double least, divergence;
+};
+
+static struct measures measure(const struct mesh *mesh, const struct field *field)
+{
+    const struct domain *domain = &mesh->tree->domain;
+    const struct box cells = mesh_cells(mesh);
+    struct measures found = {.least = INFINITY};
+    FOR_LEAVES (mesh, block)
+        FOR_BOX (cells, i, j, k) {
+            const double share = ldexp(1, -domain->ndim * mesh_node(mesh, block)->level);
+            for (int v = 0; v < VARIABLES; v++)
+                found.means[v] += share * *array_at(field_cells(field, block), v, i, j, k);
+            found.least = fmin(found.least, *array_at(field_cells(field, block), POSITIVE, i, j, k));
+            double divergence = 0;
+            for (int a = 0; a < domain->ndim; a++) {
+                const struct array faces = field_faces(field, block, a);
+                divergence += array_at(faces, 0, i, j, k)[faces.stride[a]] - *array_at(faces, 0, i, j, k);
+            }
+            found.divergence = fmax(found.divergence, fabs(divergence));
+        }
+    return found;
+}
+
+/* The largest difference between the two copies of a face. A parent stands for its children. */
+static double largest_mismatch(const struct mesh *mesh, const struct field *field)
+{
+    const struct domain *domain = &mesh->tree->domain;
+    double largest = 0;
+    for (int block = 0; block < mesh->count; block++)
+        for (int a = 0, step = 1; a < domain->ndim; a++, step *= 3) {
+            const int upper = tree_neighbour(mesh->tree, mesh->node[block], SELF + step);
+            const struct array own = field_faces(field, block, a);
+            const struct box layer = box_layer(mesh_cells(mesh), a, 0);
+            if (upper >= 0)
+                FOR_BOX (layer, i, j, k) {
+                    const double theirs = *array_at(field_faces(field, mesh_block(mesh, upper), a), 0, i, j, k);
+                    const double ours = array_at(own, 0, i, j, k)[domain->block_size * own.stride[a]];
+                    largest = fmax(largest, fabs(ours - theirs));
+                }
+        }
+    return largest;
+}
+
+START_TEST(a_regrid_keeps_sums_and_divergence)
+{
+    uint64_t seed = (uint64_t)_i;
+    const struct domain domain = random_domain(&seed, false);
+    const struct halo_rules rules = {.cells = (enum interpolation)(_i / 3 % 4), .faces = _i / 3 % 4};
+    struct mesh *mesh = mesh_create(tree_create(&domain, NULL, NULL));
+    struct field field = field_create(&domain, VARIABLES, 1, 3);
+    field.traits[POSITIVE].positive = true;
+    field_resize(&field, mesh->count);
+    for (int round = 0; round < ROUNDS; round++) {
+        FOR_LEAVES (mesh, block)
+            fill_leaf(mesh, &field, block, seed);
+        set_parents(mesh, &field);
+        const struct measures before = measure(mesh, &field);
+
+        struct mesh *next = mesh_create(random_successor(&seed, mesh->tree, NULL));
+        regrid_field(mesh, next, &field, &rules);
+        mesh_free(mesh);
+        mesh = next;
+        set_parents(mesh, &field);
+        const struct measures after = measure(mesh, &field);
+        for (int v = 0; v < VARIABLES; v++)
+            ck_assert_ldouble_eq_tol(after.means[v], before.means[v], 1e-15);
+        ck_assert_double_ge(after.least, 0);
+        ck_assert_double_lt(after.divergence, 1e-14);
+        ck_assert_double_lt(largest_mismatch(mesh, &field), 1e-14);
+    }
+    field_free(&field);
+    mesh_free(mesh);
+}
+END_TEST
+
+TCase *field_cases(void)
+{
+    TCase *cases = tcase_create("fields");
+    tcase_add_loop_test(cases, a_regrid_keeps_sums_and_divergence, 0, SEEDS);
+    return cases;
+}
