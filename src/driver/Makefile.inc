@@ -14,6 +14,8 @@ amarna_SOURCES = \
     src/driver/gas_step.h \
     src/driver/gravity.c \
     src/driver/gravity.h \
+    src/driver/idle.c \
+    src/driver/idle.h \
     src/driver/keys.c \
     src/driver/keys.h \
     src/driver/ledger.c \

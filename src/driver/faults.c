@@ -36,6 +36,42 @@ static char *describe_fault(const struct simulation *sim)
     return NULL;
 }
 
+static double length_of(const double vector[3])
+{
+    return hypot(hypot(vector[0], vector[1]), vector[2]);
+}
+
+/* Collective. `reason` and the cell that a signal crosses soonest, on the rank that holds it; NULL on the others. */
+static char *describe_fastest(const struct simulation *sim, const char *reason)
+{
+    const struct settings *settings = sim->settings;
+    const struct box cells = mesh_cells(sim->mesh);
+    struct patch_cell where = {0};
+    struct patch_state there = {0};
+    double highest = -1;
+    FOR_LEAVES (sim->mesh, block) {
+        const struct gas gas = gas_of_block(&sim->gas, block);
+        FOR_BOX (cells, i, j, k) {
+            const struct patch_cell cell = state_place(&settings->domain, mesh_node(sim->mesh, block), i, j, k, 0);
+            struct patch_state state;
+            state_read(settings, &gas, i, j, k, &state);
+            const double waves = sqrt(state.pressure + state.cr_energy) + length_of(state.field);
+            const double rate = (length_of(state.velocity) + waves / sqrt(state.density)) / cell.dx;
+            if (rate > highest) {
+                highest = rate;
+                where = cell;
+                there = state;
+            }
+        }
+    }
+    if (highest < parallel_max(highest))
+        return NULL;
+    return memory_printf("%s; signals are fastest, with density %g, pressure %g, speed %g and field %g, in the cell at "
+                         "(%g, %g, %g) on level %d",
+                         reason, there.density, there.pressure, length_of(there.velocity), length_of(there.field),
+                         where.x[0], where.x[1], where.x[2], where.level);
+}
+
 static _Noreturn void end_with(struct simulation *sim, double time, const char *fault)
 {
     sim->time = time;
@@ -60,5 +96,5 @@ void faults_check(struct simulation *sim, double time)
 void faults_end_run(struct simulation *sim, double time, const char *reason)
 {
     faults_check(sim, time);
-    end_with(sim, time, reason);
+    end_with(sim, time, describe_fastest(sim, reason));
 }

@@ -11,4 +11,7 @@ double footprint_base_cells(const struct domain *domain);
 /* Collective. Ends the run with STATUS_BAD_INPUT if the base grid cannot fit. */
 void footprint_check(const struct simulation *sim);
 
+/* Collective. The same for a single block, before any memory is taken for it. */
+void footprint_check_block(const struct settings *settings);
+
 #endif

@@ -102,11 +102,33 @@ static void open_folder(struct loop *loop, bool resumed)
     folder_remove_after(sim->folder, SERIES_SNAPSHOTS, sim->outputs);
 }
 
-/* Takes a step and writes what is then due. Returns what has ended the run, or NULL. */
-static const char *advance(struct loop *loop)
+/* What ends the run now, as timing.json names it, or NULL. */
+static const char *find_ending(const struct simulation *sim, enum request request)
 {
     static const char *const stops[] = {
         [REQUEST_WALLTIME] = "walltime_hrs", [REQUEST_FILE] = "stop file", [REQUEST_SIGNAL] = "signal"};
+    if (schedule_is_finished(sim->settings, sim->time, 0))
+        return "end";
+    return schedule_is_finished(sim->settings, sim->time, sim->step) ? "nstepmax" : stops[request];
+}
+
+static void report_end(const struct simulation *sim, const char *ended_by)
+{
+    const struct settings *settings = sim->settings;
+    if (!schedule_is_finished(settings, sim->time, sim->step)) {
+        say("Stopped on request (%s) at time %g; %s", ended_by, sim->time,
+            settings->output.foutput > 0 ? "resume with --restart latest" : "with foutput=0 there is no checkpoint");
+        return;
+    }
+    if (isfinite(settings->end_time) && !schedule_is_finished(settings, sim->time, 0))
+        notice("nstepmax=%d ends the run before the time %g", settings->run.nstepmax, settings->end_time);
+    say("Finished at time %g after %" PRId64 " steps, in %.1f s", sim->time, sim->step,
+        timer_now() - sim->timing.started);
+}
+
+/* Takes a step and writes what is then due. Returns what has ended the run, or NULL. */
+static const char *advance(struct loop *loop)
+{
     struct simulation *sim = loop->sim;
     const struct settings *settings = sim->settings;
     const double due = schedule_next_time(settings, sim->time);
@@ -116,9 +138,7 @@ static const char *advance(struct loop *loop)
 
     timing_enter(&sim->timing, PART_OUTPUT);
     const enum request request = stop_poll(sim, &loop->clock);
-    const char *ended_by = schedule_is_finished(settings, sim->time, 0)           ? "end"
-                           : schedule_is_finished(settings, sim->time, sim->step) ? "nstepmax"
-                                                                                  : stops[request];
+    const char *ended_by = find_ending(sim, request);
     if (ended_by || sim->step % settings->run.ncontrol == 0)
         add_row(loop);
     report_progress(loop, ended_by);
@@ -142,18 +162,10 @@ void loop_run(struct simulation *sim, bool resumed)
     loop.first = loop.reported = loop.recent = mark_now(sim);
     loop.clock.last_output = loop.clock.last_poll = loop.first.wall;
 
-    const char *ended_by = schedule_is_finished(sim->settings, sim->time, 0)           ? "end"
-                           : schedule_is_finished(sim->settings, sim->time, sim->step) ? "nstepmax"
-                                                                                       : NULL;
+    const char *ended_by = find_ending(sim, REQUEST_NONE);
     while (!ended_by)
         ended_by = advance(&loop);
     history_close(loop.history);
     timing_write(&sim->timing, sim->folder, sim->step - loop.first.step, ended_by);
-    const double seconds = timer_now() - sim->timing.started;
-    if (schedule_is_finished(sim->settings, sim->time, sim->step))
-        say("Finished at time %g after %" PRId64 " steps, in %.1f s", sim->time, sim->step, seconds);
-    else
-        say("Stopped on request (%s) at time %g; %s", ended_by, sim->time,
-            sim->settings->output.foutput > 0 ? "resume with --restart latest"
-                                              : "with foutput=0 there is no checkpoint");
+    report_end(sim, ended_by);
 }

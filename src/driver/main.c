@@ -52,6 +52,7 @@ static void run(const struct options *options, struct timing timing)
 {
     struct settings *settings = settings_read(options);
     struct checkpoint *checkpoint = restart_open(options, settings);
+    footprint_check_block(settings);
     struct simulation *sim = simulation_create(settings, options->folder, timing);
     const bool resumed = checkpoint != NULL;
     footprint_check(sim);

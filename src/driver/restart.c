@@ -14,7 +14,7 @@ struct convention {
     double value;
 };
 
-enum { MAX_CONVENTIONS = 8 + 3 * SPECTRAL_MAX_BINS, STORED_FIELDS = 4 };
+enum { MAX_CONVENTIONS = 8 + 3 * SPECTRAL_MAX_BINS, STORED_FIELDS = 5 };
 
 static int list_conventions(const struct settings *settings, struct convention list[MAX_CONVENTIONS])
 {
@@ -46,12 +46,16 @@ static int list_conventions(const struct settings *settings, struct convention l
 static int list_fields(const struct simulation *sim, struct field views[STORED_FIELDS], struct named_field *named)
 {
     const struct gas_model *model = &sim->settings->model;
-    static const char *const names[STORED_FIELDS] = {"gas", "scalars", "cr_moments", "cr_flux"};
+    static const char *const names[STORED_FIELDS] = {"gas", "scalars", "cr_moments", "cr_flux", "cr_flux_across"};
     views[0] = sim->gas;
     views[0].ncells = GAS_THERMAL + 1;
     views[1] = field_slice(&sim->gas, model->scalars, model->nscalars);
     views[2] = field_slice(&sim->gas, model->moments, model->nmoments);
-    views[3] = sim->cr_flux;
+    views[3] = views[4] = sim->cr_flux;
+    views[3].nfaces = model->nmoments;
+    views[4].nfaces -= model->nmoments;
+    for (int part = 1; part < 4; part++)
+        views[4].offset[part] += model->nmoments * views[4].layout[part].var;
     int count = 0;
     for (int n = 0; n < STORED_FIELDS; n++)
         if (views[n].ncells + views[n].nfaces > 0)
@@ -123,7 +127,9 @@ static void check_conventions(const struct settings *settings, const struct chec
     for (int n = 0, count = list_conventions(settings, list); n < count; n++) {
         double stored = NAN;
         checkpoint_real(checkpoint, list[n].name, &stored);
-        if (!compare(settings, list[n].group, list[n].key, list[n].name, list[n].value, stored) &&
+        const char *what =
+            strncmp(list[n].name, "p_", 2) == 0 ? "an edge of the bins (from p_min, p_max and p_range)" : list[n].name;
+        if (!compare(settings, list[n].group, list[n].key, what, list[n].value, stored) &&
             (strcmp(list[n].group, "SPECTRAL") == 0 || strcmp(list[n].group, "CR") == 0))
             break; /* the other bins would only repeat it */
     }
@@ -155,6 +161,8 @@ struct checkpoint *restart_open(const struct options *options, struct settings *
 {
     struct checkpoint *checkpoint = NULL;
     char *path = NULL;
+    if (options->restart && settings->run.nrestart > 0)
+        notice("nrestart=%d has no effect beside --restart", settings->run.nrestart);
     if (options->restart && strcmp(options->restart, "latest") == 0) {
         checkpoint = open_newest(options->folder, INT32_MAX, &path);
         if (!checkpoint)
@@ -200,7 +208,9 @@ void restart_read_state(struct simulation *sim, const struct checkpoint *checkpo
     struct field views[STORED_FIELDS];
     struct named_field fields[STORED_FIELDS];
     for (int n = 0, count = list_fields(sim, views, fields); n < count; n++)
-        checkpoint_read_field(checkpoint, fields[n].name, sim->mesh, &views[fields[n].value - views]);
+        /* A run that had no use for the flux across the field did not keep it, and it then starts at zero. */
+        if (fields[n].value != &views[4] || checkpoint_has_field(checkpoint, fields[n].name, fields[n].value))
+            checkpoint_read_field(checkpoint, fields[n].name, sim->mesh, &views[fields[n].value - views]);
     FOR_LEAVES (sim->mesh, block)
         gravity_fill(sim->settings, mesh_node(sim->mesh, block), field_cells(&sim->gas, block));
     simulation_refresh(sim, sim->time);

@@ -6,6 +6,7 @@
 #include "driver/boundaries.h"
 #include "driver/checks.h"
 #include "driver/gravity.h"
+#include "driver/idle.h"
 #include "driver/keys.h"
 #include "driver/regions.h"
 #include "driver/schedule.h"
@@ -155,6 +156,7 @@ struct settings *settings_read(const struct options *options)
     regions_check(settings);
     boundaries_check(settings);
     gravity_check(settings);
+    idle_check(settings);
     if (settings->cooling_params.on)
         settings->cooling =
             cooling_create(namelist, &settings->cooling_params, &settings->units, settings->hydro.gamma);
