@@ -1,5 +1,7 @@
 """Diffusion through frozen gas: of a spectrum, along curved and oblique fields, and out of the box."""
 
+import json
+
 import numpy as np
 from scipy.special import erfc
 
@@ -25,6 +27,7 @@ class Gaussian:
         result = run(f"{FOLDER}/diffusion.nml", *overrides)
         first, self.last = Cells(result.snapshots[0], 7), Cells(result.snapshots[-1], 7)
         self.history, self.edges = result.history, first.edges()
+        self.transport_updates = json.loads((result.directory / "timing.json").read_text())["parts"]["transport"]["updates"]
         assert abs(self.last.time - 1) < 1e-12
         self.number, self.energy = self.last.moments()
         self.exact_number, self.exact_energy = np.zeros_like(self.number), np.zeros_like(self.energy)
@@ -180,6 +183,28 @@ def outflow_rows(run: Program) -> list[Row]:
             Row("The top bin of the Gaussian, diffusing out", "ledger", ledger_drift(open_space.history), 1e-13)]
 
 
+def halo_rows(run: Program, *overrides: str) -> list[Row]:
+    """Outside the sheet each bin's flux is half of its power, so its energy is that times the integral of 1/kappa."""
+    result = run(f"{FOLDER}/halo.nml", *overrides)
+    cells = Cells(result.snapshots[-1])
+    edges, z = cells.edges(), np.abs(cells.x)
+    p = np.array([bin_momenta(low, high) for low, high in zip(edges, edges[1:])])
+    power = p**-1.2 * kinetic_energy(p, PROTON_MASS)
+    errors = []
+    for n, share in enumerate(power / power.sum()):
+        height, wall = 0.3 * np.sqrt(edges[n] * edges[n + 1]) ** 0.3, z.max()
+        kappa = 0.3 * p[n, :, None] ** 0.3
+        # The last cell holds what its flux needs in order to leave at the speed of the characteristic.
+        exact = np.sum(share[:, None] / 2 * (height * (np.arctan(wall / height) - np.arctan(z / height)) / kappa
+                                             + np.sqrt(3) / 100), axis=0)
+        errors.append(relative_l1(cells[f"cr_energy_{n:02d}"][z > 0.125], exact[z > 0.125]))
+    return [Row("Four bins", "L1 of the steady state, worst bin", max(errors), 0.01),
+            Row("Four bins", "energy injected", result.history["added_injection"][-1] / 10 - 1, 1e-6),
+            Row("Four bins", "ledger", ledger_drift(result.history), 1e-12)]
+
+
 def validate(run: Program) -> list[Section]:
     outflow = Section("outflow", "Outflow boundaries", "Variants of the Gaussians above.", outflow_rows(run))
-    return [gaussian(run), ring(run), oblique(run), outflow]
+    halo = Section("halo", "Injection and κ from a patch", """`namelists/transport/halo.nml`: a sheet injects a power law,
+        which diffuses out with a κ that depends on place and momentum.""", halo_rows(run))
+    return [gaussian(run), ring(run), oblique(run), outflow, halo]

@@ -1,6 +1,6 @@
 """Streaming, and cosmic rays that push live gas."""
 
-from typing import Any
+from typing import Any, Optional
 
 import numpy as np
 from scipy.optimize import brentq
@@ -98,11 +98,15 @@ def appendix_rows(run: Program) -> list[Row]:
         density = cells["dens"]
         return float(min(np.interp([-1, 1.8], cells.x, density)) - density[np.abs(cells.x - 0.4) < 1].min())
 
-    flat, steep, wide = (dip(cells) for cells in appendix_tubes(run).values())
+    found = list(appendix_tubes(run).values())
+    flat, steep, wide = (dip(cells) for cells in found)
+    grey = streaming_tube(run, False, 0.75, "cr.gamma_cr=1.5", q=4.5, energy=2 / 3)
     slow, plain = slow_light_tube(run, 0.01), last(run, "tube-bins")
     return [Row("q = 4", "depth of the central dip (absolute)", flat),
             Row("q = 4.5", "the dip at q = 4 over this one", flat / steep, 1),
-            Row("q = 4.5, from 0.01 GeV/c", "this dip over that of relativistic bins", wide / steep, 0.6),
+            Row("q = 4.5, from 0.01 GeV/c", "this dip over that of relativistic bins", wide / steep),
+            Row("q = 4.5, from 0.01 GeV/c", "L1 (absolute) against grey with γ = 3/2, worst variable",
+                max(np.abs(found[2][name] - grey[name]).mean() for name in LABELS), 2.5e-3),
             Row("c̃ = 0.01", "L1 (absolute) against no streaming, worst variable",
                 max(np.abs(slow[name] - plain[name]).mean() for name in LABELS), 0.01)]
 
@@ -112,7 +116,12 @@ def appendix(run: Program) -> Section:
     draw_tubes(axes[:3], appendix_tubes(run))
     draw_tubes(axes[3:], {rf"$\tilde c$ = {speed:g}": slow_light_tube(run, speed) for speed in (100, 1, 0.01)})
     text = """The five-bin tube with u_A = 0.75, as in the paper's appendices: with other spectra (top), and with a light
-        speed that is too low for the streaming (bottom). Black is the exact tube without streaming."""
+        speed that is too low for the streaming (bottom). Black is the exact tube without streaming.
+
+        The paper finds a much shallower dip with sub-relativistic bins. Amarna does not, and the paper's equations allow
+        none. Compression and streaming losses shift every ln p alike, so a power law stays one. Its pressure then grows
+        as ρ^(q/3), moves at q u_A/3 and heats the gas at u_A |∇P|, whichever momenta it covers. Both tubes with q = 4.5
+        are therefore the grey tube with γ = 3/2, which the table confirms."""
     return Section("appendix-tubes", "Tubes with other spectra and light speeds", text, appendix_rows(run), figure)
 
 
@@ -120,11 +129,11 @@ def exact_triangle(cells: Cells) -> Reals:
     return np.asarray(2 + 4 / 3 * cells.time - np.maximum(np.abs(cells.x), 4 / 3 * np.sqrt(cells.time * (3 + cells.time))))
 
 
-def exact_flat_top(cells: Cells) -> Reals:
+def exact_flat_top(cells: Cells, along: Optional[Reals] = None) -> Reals:
     """The wings move out at 4/3, and the top holds what they leave behind."""
     shift = 4 / 3 * cells.time
     edge = brentq(lambda a: (a + shift) * np.exp(-40 * a * a) - np.sqrt(np.pi / 160) * erf(np.sqrt(40) * a), 1e-6, 1)
-    return np.asarray(np.exp(-40 * np.maximum(np.abs(cells.x) - shift, edge) ** 2))
+    return np.asarray(np.exp(-40 * np.maximum(np.abs(cells.x if along is None else along) - shift, edge) ** 2))
 
 
 def exact_bottleneck(cells: Cells) -> Reals:
@@ -141,6 +150,17 @@ def jiang_oh_rows(run: Program, name: str, *overrides: str) -> list[Row]:
     return [Row(f"`{name}.nml`", "L1", relative_l1(cells["cr_energy"], exact(cells)), target)]
 
 
+def oblique_rows(run: Program, ndim: int, level: int) -> list[Row]:
+    direction = np.array({2: [0.6, 0.8, 0], 3: [1 / 3, 2 / 3, 2 / 3]}[ndim])
+    cells = last(run, "streaming-gaussian", f"amr.ndim={ndim}", f"amr.levelmin={level}", "amr.boxlen=1.25",
+                 "boundary.nboundary=0", "output.tout=0.05",
+                 *(f"init.{key}_region={value!r}" for key, value in zip("ABC", direction.tolist())))
+    along = sum(b * x for b, x in zip(direction, cells.axes))
+    exact = exact_flat_top(cells, along) * np.exp(-40 * (sum(x**2 for x in cells.axes) - along**2))
+    return [Row(f"The Gaussian along an oblique field, {2**level} cells a side, {ndim}D", "L1",
+                relative_l1(cells["cr_energy"], exact), 8 / 2**level)]
+
+
 def jiang_oh(run: Program) -> Section:
     figure, axes = panels(3)
     for axis, (name, (exact, _)) in zip(axes, JIANG_OH.items()):
@@ -150,7 +170,8 @@ def jiang_oh(run: Program) -> Section:
         axis.set(title=f"{name}, $t$ = {cells.time:g}", xlabel="$x$", ylabel="$e$")
     text = "Grey cosmic rays in frozen gas, on 512 cells: the tests of sections 4.1.1 and 4.1.3 of Jiang & Oh (2018)."
     rows = [row for name in JIANG_OH for row in jiang_oh_rows(run, name)]
-    return Section("streaming", "Streaming in one dimension", text, rows, figure)
+    rows += oblique_rows(run, 2, 7) + oblique_rows(run, 2, 8) + oblique_rows(run, 3, 6)
+    return Section("streaming", "Streaming", text, rows, figure)
 
 
 def blast_rows(result: Any, case: str) -> list[Row]:

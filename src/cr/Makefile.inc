@@ -2,6 +2,7 @@ noinst_LIBRARIES += libcr.a
 libcr_a_SOURCES = \
     src/cr/cr.c \
     src/cr/cr.h \
+    src/cr/faces.h \
     src/cr/fluxes.c \
     src/cr/geometry.c \
     src/cr/walls.c

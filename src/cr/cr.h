@@ -58,6 +58,7 @@ struct cr_block {
 
     /* On the faces normal to each axis. Rows are as long as those of `ones`, and planes are padded to whole vectors. */
     struct array geometry[3], flux[3];
+    struct array across[3]; /* with `streaming`, the part of the flux that crosses the field; its data may be NULL */
 
     /* Over the block, without gaps. */
     struct array moments, next_ahead;

@@ -1,23 +1,6 @@
-/* The flux equation: an explicit gradient and an implicit relaxation (Diallo et al. 2026).
- *
- * The spectral correction omega stands inside the gradient, so that the steady flux is -kappa grad(omega phi). The
- * equation is divided by the larger omega of a face's two cells, which keeps every signal slower than c / sqrt(3). */
-#include "cr/cr.h"
-
-#include "base/limiter.h"
+/* The loops of cr_advance_fluxes(), over the moments and faces of a block. */
 #include "base/scratch.h"
-
-#include <float.h>
-
-enum { STREAMS = 5 };
-
-/* One moment of one block. */
-struct moment {
-    const double *ahead, *omega, *stream_speed, *kappa_factor;
-    double kappa;
-    bool counts_loss;
-    const double *soon[3][STREAMS]; /* what to prefetch while the faces along each axis are worked on */
-};
+#include "cr/faces.h"
 
 /* omega phi, and half of its limited slope along each axis. */
 INLINE void find_slopes(const struct cr *cr, const struct moment *moment, const int size, const int ndim)
@@ -42,82 +25,38 @@ INLINE void find_slopes(const struct cr *cr, const struct moment *moment, const 
     }
 }
 
-/* The change of omega phi over one cell: across a face, along the field, and the square of its whole length. */
-struct gradient {
-    vec normal, along, length2;
-};
-
-/* kappa along and across the field. Streaming counts as the diffusion that carries the same flux. */
-INLINE void add_streaming(const struct cr_model *model, const struct gradient *gradient, vec flux_dx, vec kappa[2])
-{
-    const vec cap = vec_set(model->stream_cap);
-    kappa[0] += vec_min(model->stream_along * flux_dx / (vec_abs(gradient->along) + DBL_MIN), cap);
-    kappa[1] +=
-        vec_min(model->stream_across * flux_dx / (vec_sqrt(gradient->length2) + DBL_MIN), model->stream_across * cap);
-}
-
-INLINE vec mean_across(const double *at, ptrdiff_t back)
-{
-    return 0.5 * (vec_load(at) + vec_load(at + back));
-}
-
-INLINE void advance_faces(const struct cr *cr, const struct cr_block *block, const struct moment *moment, int m,
+INLINE void advance_faces(const struct cr *shared, const struct cr_block *block, const struct moment *moment, int m,
                           const int axis, const bool streaming, const int size, const int ndim)
 {
-    const struct cr_model model = cr->model;
+    const struct cr cr = *shared; /* copies, which no store can change */
     const struct moment in = *moment;
-    const ptrdiff_t row = size + 2, stride[3] = {1, row, vec_padded(row * row)}, back = -stride[axis];
-    const struct array geometry = block->geometry[axis], slopes = cr->slopes;
-    const struct box faces = box_faces(box_cube(ndim, 0, size), ndim, axis);
-    const double *weighted = cr->weighted.data, dx = block->dx, per_dx = 1 / dx;
-    const double reach = block->dt * block->light_speed * block->light_speed / 3;
-    const double drift = cr_largest_drift(ndim, block->light_speed, block->dt, dx);
-    const double pull_along = reach * in.kappa * (1 - model.perp_factor) * per_dx;
-    const double pull_across = reach * in.kappa * model.perp_factor * per_dx;
-    double *fluxes = array_var(block->flux[axis], m), *work = cr->work.data;
+    const ptrdiff_t row = size + 2, stride[3] = {1, row, vec_padded(row * row)};
+    const struct array geometry = block->geometry[axis];
+    const struct box box = box_faces(box_cube(ndim, 0, size), ndim, axis);
+    const struct rates rates = {block->dt * block->light_speed * block->light_speed / 3, 1 / block->dx};
+    const double drift = cr_largest_drift(ndim, block->light_speed, block->dt, block->dx);
+    const double kappa_across = in.kappa * cr.model.perp_factor, kappa_more = in.kappa - kappa_across;
+    double *fluxes = array_var(block->flux[axis], m);
+    double *across = block->across[axis].data ? array_var(block->across[axis], m) : NULL;
 
-    for (int k = 0; k < faces.hi[2]; k++)
-        for (ptrdiff_t i = 0; i < faces.hi[0] + (faces.hi[1] - 1) * row; i += VEC_LANES) {
-            const ptrdiff_t n = i + k * stride[2], face = i + k * geometry.stride[2];
+    for (int k = 0; k < box.hi[2]; k++)
+        for (ptrdiff_t i = 0; i < box.hi[0] + (box.hi[1] - 1) * row; i += VEC_LANES) {
+            struct faces f = {.cell = i + k * stride[2], .back = -stride[axis], .at = i + k * geometry.stride[2]};
             UNROLL
-            for (int stream = 0; stream < STREAMS; stream++)
-                vec_prefetch(in.soon[axis][stream] + face);
-            const vec b_normal = vec_load(array_var(geometry, CR_DIRECTION) + face);
-            struct gradient gradient = {.normal = vec_load(weighted + n) - vec_load(weighted + n + back)};
-            gradient.length2 = gradient.normal * gradient.normal;
-            /* Limited once more, a slope along the face cannot push a flux up the gradient (Sharma & Hammett 2007). */
-            vec sideways = {0};
-            UNROLL
-            for (int turn = 1; turn < 3; turn++)
-                if ((axis + turn) % 3 < ndim) {
-                    const double *slope = array_var(slopes, (axis + turn) % 3) + n;
-                    const vec quarter = limiter_half_central(vec_load_once(slope), vec_load_once(slope + back));
-                    sideways += vec_load(array_var(geometry, CR_DIRECTION + turn) + face) * quarter;
-                    gradient.length2 += 16 * quarter * quarter;
-                }
-            gradient.along = b_normal * gradient.normal + 4 * sideways;
-
-            const vec omega = vec_max(vec_load(in.omega + n), vec_load(in.omega + n + back));
-            const vec lower = vec_load(in.ahead + n + back), upper = vec_load(in.ahead + n);
-            vec inertia = in.kappa * omega, kappa[2] = {0}, alfven = {0};
-            vec pull = pull_along * b_normal * gradient.along + pull_across * gradient.normal;
-            if (streaming) {
-                const vec below = vec_load(in.kappa_factor + n + back), above = vec_load(in.kappa_factor + n);
-                kappa[0] = 2 * in.kappa * (below * above) / (below + above + DBL_MIN);
-                kappa[1] = model.perp_factor * kappa[0];
-                alfven = vec_load(array_var(geometry, CR_ALFVEN_SPEED) + face);
-                add_streaming(&model, &gradient,
-                              0.5 * dx * (lower + upper) * alfven * mean_across(in.stream_speed + n, back), kappa);
-                inertia = vec_max(kappa[0], kappa[1]) * omega;
-                pull =
-                    reach * per_dx * ((kappa[0] - kappa[1]) * b_normal * gradient.along + kappa[1] * gradient.normal);
-            }
-            const vec flux = vec_clamp((inertia * vec_load(fluxes + face) - pull) / (inertia + reach), -drift * upper,
-                                       drift * lower);
-            vec_store(fluxes + face, flux);
-            if (streaming && in.counts_loss)
-                vec_store(work + n,
-                          vec_times_sign(-alfven * b_normal * flux, gradient.along) / (3 * kappa[0] * omega + DBL_MIN));
+            for (int n = 0; n < STREAMS; n++)
+                vec_prefetch(in.soon[axis][n] + f.at);
+            find_gradient(&cr, geometry, axis, ndim, &f);
+            f.omega = vec_max(vec_load(in.omega + f.cell), vec_load(in.omega + f.cell + f.back));
+            f.lowest = -drift * vec_load(in.ahead + f.cell);
+            f.highest = drift * vec_load(in.ahead + f.cell + f.back);
+            vec flux = vec_load(fluxes + f.at);
+            if (streaming)
+                flux = stream(&cr, &in, &f, rates, vec_load(array_var(geometry, CR_ALFVEN_SPEED) + f.at), flux, across);
+            else
+                flux = vec_clamp(relax(&f, rates, flux, vec_set(in.kappa),
+                                       kappa_more * f.b_normal * f.along + kappa_across * f.normal),
+                                 f.lowest, f.highest);
+            vec_store(fluxes + f.at, flux);
         }
 }
 

@@ -27,7 +27,7 @@ struct simulation {
     int64_t leaves[MAX_LEVEL + 1];           /* on each level, over all ranks */
     struct gas_speeds speeds[MAX_LEVEL + 1]; /* the same */
     struct field gas, next_gas;              /* the variables of mhd/gas.h; a step writes the one and then swaps */
-    struct field cr_flux;                    /* of each moment, relative to the gas */
+    struct field cr_flux;                    /* relative to the gas; see transport_fluxes() */
 
     struct halo *halo;
     struct reflux *reflux;

@@ -125,6 +125,8 @@ static struct cr_block describe_block(const struct sweep *sweep, int block, doub
     for (int a = 0; a < domain->ndim; a++) {
         view.geometry[a] = field_faces(&transport->geometry, block, a);
         view.flux[a] = array_from(field_faces(&sim->cr_flux, block, a), sweep->first_moment);
+        if (sim->cr_flux.nfaces > sim->settings->model.nmoments)
+            view.across[a] = array_from(view.flux[a], sim->settings->model.nmoments);
         for (int side = 0; side < 2; side++)
             view.wall[a][side] = node_at_wall(domain, mesh_node(sim->mesh, block), a, side);
     }

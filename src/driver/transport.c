@@ -12,6 +12,9 @@
  * spectral corrections are updated after at most SUBCYCLES_BETWEEN_UPDATES sub-cycles of the finest level. */
 enum { GROUP_MOMENTS = 10, SUBCYCLES_BETWEEN_UPDATES = 64 };
 
+/* The factors for transport across the field that lie far below what the mesh itself lets through. */
+#define NEGLIGIBLE_ACROSS 1e-5
+
 static struct cr_model model_of(const struct settings *settings)
 {
     const struct cr_params *cr = &settings->cr;
@@ -24,6 +27,13 @@ static struct cr_model model_of(const struct settings *settings)
                              .stream_across = cr->streaming ? cr->streaming_perp_factor : 0,
                              .stream_cap = cr->streaming_cap / 3 / units_diffusivity(&settings->units),
                              .alfven_speed = cr->alfven_speed};
+}
+
+int transport_fluxes(const struct settings *settings)
+{
+    const struct cr_params *cr = &settings->cr;
+    const bool crosses = fmax(cr->perp_factor, cr->streaming_perp_factor) > NEGLIGIBLE_ACROSS;
+    return settings->model.nmoments * (cr->streaming && crosses ? 2 : 1);
 }
 
 static int take_variables(int *taken, bool needed, int count)

@@ -26,6 +26,10 @@ struct transport {
     struct tile tile, geometry_tile;
 };
 
+/* How many fluxes a face holds: one for each moment, and then, if streaming and transport across the field are both on,
+ * the part of each that crosses the field. */
+int transport_fluxes(const struct settings *settings);
+
 struct transport *transport_create(const struct settings *settings);
 void transport_free(struct transport *transport);
 void transport_plan(struct transport *transport, const struct mesh *mesh);
