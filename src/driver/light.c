@@ -1,15 +1,20 @@
 #include "driver/light.h"
 
 #include "base/memory.h"
+#include "base/vec.h"
 #include "cr/cr.h"
 
 /* Without cr_nsubcycle, so that the gas feels the cosmic rays that reach it, and a run answers requests to stop. */
 enum { MOST_SUBCYCLES = 1024 };
 
-/* A bin's light speed stays this far above the flow and the streaming; a notice is given below the second. */
-#define SAFE_MARGIN 10
-#define LOW_MARGIN 5
+/* With cr_c_per_bin, a bin's light speed stays this far above the flow and above what its drift needs, and its flux
+ * settles within this share of the run's age. */
+#define FLOW_MARGIN 10
+#define DRIFT_MARGIN 4
 #define SETTLING_SHARE 0.003
+
+/* A notice is given where the light speed is below so many times the flow. */
+#define LOW_MARGIN 5
 
 double light_bin_diffusivity(const struct settings *settings, int bin)
 {
@@ -49,18 +54,61 @@ double light_speed(const struct simulation *sim)
     return fmin(true_speed, fmax(cr->light_fraction * true_speed, cr->light_margin * needed));
 }
 
-/* With c in proportion to kappa, every bin drifts at the same share of its light speed as the fastest. Its flux must
- * also settle, which takes 3 kappa / c^2, in a small part of the run's age, or else as fast as that of the fastest bin.
- */
-double light_speed_of_bin(const struct simulation *sim, double speed, int bin)
+/* Over one block: the sums of |F| and of |F|^2 / e, for each component of one bin's energy flux. */
+static void add_drift(const struct simulation *sim, int block, int bin, double fastest, struct sum sums[2])
 {
     const struct settings *settings = sim->settings;
-    const double kappa = light_bin_diffusivity(settings, bin), largest = largest_diffusivity(settings);
-    if (!settings->cr.light_per_bin || largest == 0)
-        return speed;
-    const double to_settle = fmin(sqrt(3 * kappa / (SETTLING_SHARE * sim->time)), speed * sqrt(kappa / largest));
-    const double to_outrun = SAFE_MARGIN * fmax(simulation_speeds(sim).flow, light_streaming_speed(sim));
-    return fmin(speed, fmax(speed * kappa / largest, fmax(to_settle, to_outrun)));
+    const struct box cells = mesh_cells(sim->mesh);
+    const int m = bin * settings->moments_per_bin, size = settings->domain.block_size;
+    const struct array energies = array_from(field_cells(&sim->gas, block), settings->model.moments + m);
+    vec flux = {0}, drift = {0};
+    for (int a = 0; a < settings->domain.ndim; a++) {
+        const struct array faces = array_from(field_faces(&sim->cr_flux, block, a), m);
+        FOR_ROWS (cells, j, k)
+            for (int i = 0; i < size; i += VEC_LANES) {
+                const double *face = array_at(faces, 0, i, j, k);
+                const vec own = vec_min(vec_abs(vec_load(face)), vec_abs(vec_load(face + faces.stride[a])));
+                flux += own;
+                drift += own * vec_min(own / vec_abs(vec_load(array_at(energies, 0, i, j, k))), vec_set(fastest));
+            }
+    }
+    sum_add(&sums[0], vec_sum(flux, size) * simulation_cell_volume(sim, block));
+    sum_add(&sums[1], vec_sum(drift, size) * simulation_cell_volume(sim, block));
+}
+
+/* Collective. Each bin's |F| / e, weighted by |F|, over the largest that a unit light speed allows. */
+static void find_drifts(const struct simulation *sim, double speed, double *drifts)
+{
+    const int nbins = sim->settings->nbins;
+    struct sum(*sums)[2] = memory_new((size_t)nbins, sizeof *sums);
+    FOR_LEAVES (sim->mesh, block)
+        for (int bin = 0; bin < nbins; bin++)
+            add_drift(sim, block, bin, speed, sums[bin]);
+    sum_over_ranks(sums[0], 2 * nbins);
+    for (int bin = 0; bin < nbins; bin++) {
+        const double flux = sum_value(&sums[bin][0]);
+        drifts[bin] =
+            flux > 0 ? sum_value(&sums[bin][1]) / flux / cr_largest_drift(sim->gas.ndim, 1, CR_COURANT, 1) : 0;
+    }
+    free(sums);
+}
+
+/* The light speed does not matter where a flux is far below its cap and settles, which takes 3 kappa / c^2, before the
+ * gas or the cosmic rays have changed. A bin that does meet its cap gets a higher speed in the next step. */
+void light_speeds_of_bins(const struct simulation *sim, double *speeds)
+{
+    const struct settings *settings = sim->settings;
+    const struct gas_speeds gas = simulation_speeds(sim);
+    const double speed = light_speed(sim), settling = fmin(SETTLING_SHARE * sim->time, gas.step);
+    const bool per_bin = settings->cr.light_per_bin && settings->has_bins && settling > 0;
+    const double to_outrun = FLOW_MARGIN * fmax(gas.flow, light_streaming_speed(sim));
+    if (per_bin)
+        find_drifts(sim, speed, speeds);
+    for (int bin = 0; bin < settings->nbins; bin++) {
+        const double to_settle = per_bin ? sqrt(3 * light_bin_diffusivity(settings, bin) / settling) : 0;
+        const double needed = per_bin ? fmax(DRIFT_MARGIN * speeds[bin], fmax(to_settle, to_outrun)) : 0;
+        speeds[bin] = needed > 0 ? fmin(speed, needed) : speed;
+    }
 }
 
 static bool mesh_follows_cosmic_rays(const struct settings *settings)
@@ -100,42 +148,20 @@ void light_check_flow(const struct simulation *sim, struct light_warnings *given
            sim->time, speed, fastest);
 }
 
-/* Over this rank's faces: the sums of |F| and of |F|^2 / e for one bin. */
-static void sum_drift(const struct simulation *sim, int bin, struct sum sums[2])
-{
-    const struct settings *settings = sim->settings;
-    const struct box cells = mesh_cells(sim->mesh);
-    const int m = bin * settings->moments_per_bin;
-    FOR_LEAVES (sim->mesh, block) {
-        double flux = 0, drift = 0;
-        for (int a = 0; a < settings->domain.ndim; a++)
-            FOR_BOX (cells, i, j, k) {
-                const struct array faces = field_faces(&sim->cr_flux, block, a);
-                const double *face = array_at(faces, m, i, j, k),
-                             own = fmin(fabs(face[0]), fabs(face[faces.stride[a]]));
-                const double energy = *array_at(field_cells(&sim->gas, block), settings->model.moments + m, i, j, k);
-                flux += own;
-                drift += energy > 0 ? own * fmin(own / energy, CGS_LIGHT_SPEED / units_velocity(&settings->units)) : 0;
-            }
-        sum_add(&sums[0], flux * simulation_cell_volume(sim, block));
-        sum_add(&sums[1], drift * simulation_cell_volume(sim, block));
-    }
-}
-
 void light_check_diffusion(const struct simulation *sim, struct light_warnings *given)
 {
     const struct settings *settings = sim->settings;
+    const double speed = light_speed(sim);
+    double drifts[SPECTRAL_MAX_BINS];
+    if (!given->diffusion)
+        find_drifts(sim, speed, drifts);
     for (int bin = settings->nbins - 1; bin >= 0 && !given->diffusion; bin--) {
-        struct sum sums[2] = {0};
-        sum_drift(sim, bin, sums);
-        sum_over_ranks(sums, 2);
-        const double speed = light_speed_of_bin(sim, light_speed(sim), bin), flux = sum_value(&sums[0]);
-        const double limit = cr_largest_drift(settings->domain.ndim, speed, CR_COURANT, speed);
-        const double relaxation = 3 * light_bin_diffusivity(settings, bin) / (speed * speed);
-        given->diffusion = flux > 0 && (relaxation > 0.1 * sim->time || sum_value(&sums[1]) > 0.5 * limit * flux);
+        const double settling = 3 * light_bin_diffusivity(settings, bin) / (speed * speed);
+        given->diffusion = drifts[bin] > 0.5 * speed || (drifts[bin] > 0 && settling > 0.1 * sim->time);
         if (given->diffusion)
-            notice("the reduced light speed is too low for the diffusion of bin %d at time %g: it drifts at %g of at "
-                   "most %g, and its flux takes %g to settle. Raise cr_c_fraction",
-                   bin, sim->time, sum_value(&sums[1]) / flux, limit, relaxation);
+            notice(
+                "the reduced light speed is too low for the diffusion of bin %d at time %g: its flux is at %.0f%% of "
+                "the cap, and takes %g to settle. Raise cr_c_fraction",
+                bin, sim->time, 100 * drifts[bin] / speed, settling);
     }
 }

@@ -7,9 +7,11 @@
 /* The namelist's diffusion coefficient along the field at a bin's centre, in code units. */
 double light_bin_diffusivity(const struct settings *settings, int bin);
 
-/* The light speed of the coming step, and that of one bin in it. */
+/* The light speed of the coming step. */
 double light_speed(const struct simulation *sim);
-double light_speed_of_bin(const struct simulation *sim, double speed, int bin);
+
+/* Collective. That of each bin, which with cr_c_per_bin may be lower. */
+void light_speeds_of_bins(const struct simulation *sim, double *speeds);
 
 /* The fastest that streaming is likely to move the cosmic rays; 0 without streaming or its losses. */
 double light_streaming_speed(const struct simulation *sim);

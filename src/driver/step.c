@@ -44,7 +44,7 @@ void step_take(struct simulation *sim, double until)
     const double left = until - sim->time, longest = longest_step(sim);
     const double dt = gas_step_take(sim, left < longest * (1 + 1e-9) ? left : longest);
     if (settings->spectral) {
-        transport_advance(sim, dt, light_speed(sim));
+        transport_advance(sim, dt);
         for (int level = settings->domain.levelmin; level <= sim->mesh->tree->finest; level++)
             sources_advance_gas(sim, level, sim->time, dt);
         timing_enter(&sim->timing, PART_GAS);

@@ -160,24 +160,42 @@ static void drop_gains(const struct simulation *sim, const struct field *losses)
             losses->blocks[block][n] = losses->blocks[block][n] > 0 ? losses->blocks[block][n] : 0;
 }
 
-static void sweep_groups(struct simulation *sim, double time, double dt, double light_speed)
+static void sweep_groups(struct simulation *sim, double time, double dt, const double *speeds)
 {
     const int nbins = sim->settings->nbins;
     for (struct group group = {0}; group.first < nbins; group.first += group.count) {
-        group.light_speed = light_speed_of_bin(sim, light_speed, group.first);
-        for (group.count = 1; group.count < sim->transport->group_bins && group.first + group.count < nbins;
-             group.count++)
-            if (light_speed_of_bin(sim, light_speed, group.first + group.count) != group.light_speed)
-                break;
+        group.light_speed = speeds[group.first];
+        group.count = 1;
+        while (group.count < sim->transport->group_bins && group.first + group.count < nbins &&
+               speeds[group.first + group.count] == group.light_speed)
+            group.count++;
         sweep_group(sim, &group, time, dt);
     }
 }
 
-void transport_advance(struct simulation *sim, double dt, double light_speed)
+/* Sets each bin's light speed, and returns into how many parts the step is cut. */
+static int plan_step(const struct simulation *sim, double dt, double *speeds)
+{
+    const double cell = CR_COURANT * domain_dx(&sim->settings->domain, sim->mesh->tree->finest),
+                 full = light_speed(sim);
+    double fastest = 0;
+    light_speeds_of_bins(sim, speeds);
+    for (int bin = 0; bin < sim->settings->nbins; bin++)
+        fastest = fmax(fastest, speeds[bin]);
+    const int parts = count_parts(sim, dt, fastest);
+    /* A lowered speed rises for free to what its sub-cycles allow, and bins of equal speed then share a sweep. */
+    for (int bin = 0; bin < sim->settings->nbins; bin++)
+        if (speeds[bin] < full)
+            speeds[bin] = fmin(full, sweep_count(dt / parts, cell / speeds[bin]) * cell / (dt / parts));
+    return parts;
+}
+
+void transport_advance(struct simulation *sim, double dt)
 {
     const struct field *losses = sim->transport->losses.ncells ? &sim->transport->losses : NULL;
-    const int parts = count_parts(sim, dt, light_speed);
+    double speeds[SPECTRAL_MAX_BINS] = {0};
     timing_enter(&sim->timing, PART_TRANSPORT);
+    const int parts = plan_step(sim, dt, speeds);
     find_geometry(sim, sim->time + dt);
     for (int part = 0; part < parts; part++) {
         const double time = sim->time + part * (dt / parts);
@@ -185,7 +203,7 @@ void transport_advance(struct simulation *sim, double dt, double light_speed)
         if (losses)
             FOR_LEAVES (sim->mesh, block)
                 memset(losses->blocks[block], 0, (size_t)losses->size * sizeof(double));
-        sweep_groups(sim, time, dt / parts, light_speed);
+        sweep_groups(sim, time, dt / parts, speeds);
         if (losses)
             drop_gains(sim, losses);
         sources_advance_spectra(sim, losses, time, dt / parts);

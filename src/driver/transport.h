@@ -35,6 +35,6 @@ void transport_free(struct transport *transport);
 void transport_plan(struct transport *transport, const struct mesh *mesh);
 
 /* Collective. Advances the cosmic rays from sim->time by dt. The gas's parents must be up to date. */
-void transport_advance(struct simulation *sim, double dt, double light_speed);
+void transport_advance(struct simulation *sim, double dt);
 
 #endif
