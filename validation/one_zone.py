@@ -135,7 +135,8 @@ def injection(run: Program) -> Section:
     axes[1].legend()
     rows = [row for nbins in (5, 10, 20, 40) for row in injection_rows(run, nbins)]
     text = """`namelists/spectral/injection.nml`: protons are injected as p^-4 into the same gas. The errors are at
-        1 Gyr, when losses balance the injection."""
+        1 Gyr, when losses balance the injection. With many bins the error levels off: the top bins are 0.2% short,
+        since what enters there is extrapolated, and a long step smears the jump of f at the pion threshold."""
     return Section("injection", "Injection against losses", text, rows, figure)
 
 
