@@ -1,4 +1,4 @@
-# The Python package, and amarna-plot: one launcher for the build folder, and another that is installed.
+# The Python package, and its tools: for each, one launcher for the build folder, and another that is installed.
 python_package = \
     python/amarna/__init__.py \
     python/amarna/blocks.py \
@@ -18,32 +18,41 @@ python_plot_package = \
     python/amarna/plot/maps.py \
     python/amarna/plot/spectra.py \
     python/amarna/plot/style.py
-EXTRA_DIST += $(python_package) $(python_plot_package) python/amarna-plot.in
+python_study_package = \
+    python/amarna/study/__init__.py \
+    python/amarna/study/command.py \
+    python/amarna/study/figures.py \
+    python/amarna/study/measures.py
+python_tools = amarna-plot amarna-study
+EXTRA_DIST += $(python_package) $(python_plot_package) $(python_study_package) $(python_tools:%=python/%.in)
 
 if HAVE_PYTHON
 python_packagedir = $(pythondir)/amarna
 python_package_DATA = $(python_package)
 python_plot_packagedir = $(pythondir)/amarna/plot
 python_plot_package_DATA = $(python_plot_package)
+python_study_packagedir = $(pythondir)/amarna/study
+python_study_package_DATA = $(python_study_package)
 
-# $(call python_launcher,FOLDER THAT HOLDS THE PACKAGE,FILE TO WRITE)
-python_launcher = sed -e "s|@python[@]|$$(command -v $(PYTHON))|" -e 's|@packages[@]|$1|' \
-    $(srcdir)/python/amarna-plot.in >"$2" && chmod 755 "$2"
+# $(call python_launcher,TOOL,FOLDER OF THE PACKAGE,OF THE PROGRAM,OF namelists/,FILE TO WRITE)
+python_launcher = sed -e "s|@python[@]|$$(command -v $(PYTHON))|" -e 's|@packages[@]|$2|' \
+    -e 's|@program[@]|$3/amarna|' -e 's|@namelists[@]|$4/namelists|' $(srcdir)/python/$1.in >"$5" && chmod 755 "$5"
 
-noinst_SCRIPTS = amarna-plot
-CLEANFILES += amarna-plot
-amarna-plot: python/amarna-plot.in Makefile
-	$(AM_V_GEN)$(call python_launcher,$(abs_srcdir)/python,$@)
+noinst_SCRIPTS = $(python_tools)
+CLEANFILES += $(python_tools)
+$(python_tools): $(python_tools:%=python/%.in) Makefile
+	$(AM_V_GEN)$(call python_launcher,$@,$(abs_srcdir)/python,$(abs_builddir),$(abs_srcdir),$@)
 
-install-exec-local: install-amarna-plot
-install-amarna-plot:
+install-exec-local: install-python-tools
+install-python-tools:
 	$(MKDIR_P) "$(DESTDIR)$(bindir)"
-	$(call python_launcher,$(pythondir),$(DESTDIR)$(bindir)/amarna-plot)
+	$(foreach tool,$(python_tools), \
+	    $(call python_launcher,$(tool),$(pythondir),$(bindir),$(pkgdatadir),$(DESTDIR)$(bindir)/$(tool)) &&) true
 
-uninstall-local: uninstall-amarna-plot
-uninstall-amarna-plot:
-	rm -f "$(DESTDIR)$(bindir)/amarna-plot"
-	rm -rf "$(DESTDIR)$(python_packagedir)/__pycache__" "$(DESTDIR)$(python_plot_packagedir)/__pycache__"
+uninstall-local: uninstall-python-tools
+uninstall-python-tools:
+	rm -f $(python_tools:%="$(DESTDIR)$(bindir)/%")
+	rm -rf "$(DESTDIR)$(python_packagedir)"/__pycache__ "$(DESTDIR)$(python_packagedir)"/*/__pycache__
 
-PHONY_TARGETS += install-amarna-plot uninstall-amarna-plot
+PHONY_TARGETS += install-python-tools uninstall-python-tools
 endif
