@@ -141,18 +141,28 @@ void reflux_receive(struct reflux *reflux, int level, double dt)
         route->in.buffer[i] *= per_time;
 }
 
-void reflux_take(const struct reflux *reflux, int block, const struct fluxes *fluxes)
+static void take_parts(const struct reflux *reflux, int block, const struct fluxes *fluxes, int first_part)
 {
     const int level = mesh_node(reflux->mesh, block)->level, ndim = reflux->mesh->tree->domain.ndim;
     const struct route *route = &reflux->route[level];
     if (level == reflux->mesh->tree->finest)
         return;
     for (const struct parcel *parcel = route_parcels(route, block); parcel < route_parcels(route, block + 1); parcel++)
-        for (int part = 0; part < ROUTE_PARTS; part++) {
+        for (int part = first_part; part < ROUTE_PARTS; part++) {
             if (parcel->size[part] == 0)
                 continue;
             struct box box = part_box(parcel, part, ndim);
             array_copy(part ? fluxes->edges[part - 1] : fluxes->faces[parcel->tag],
                        route_contents(route, route->in.buffer, parcel, part, box), box, route->widths[part]);
         }
+}
+
+void reflux_take(const struct reflux *reflux, int block, const struct fluxes *fluxes)
+{
+    take_parts(reflux, block, fluxes, 0);
+}
+
+void reflux_take_edges(const struct reflux *reflux, int block, const struct fluxes *fluxes)
+{
+    take_parts(reflux, block, fluxes, 1);
 }

@@ -30,4 +30,7 @@ void reflux_commit(struct reflux *reflux, int level, double dt);
 void reflux_receive(struct reflux *reflux, int level, double dt);
 void reflux_take(const struct reflux *reflux, int block, const struct fluxes *fluxes);
 
+/* The edges alone, for a block whose fluxes depend on them. */
+void reflux_take_edges(const struct reflux *reflux, int block, const struct fluxes *fluxes);
+
 #endif

@@ -94,6 +94,8 @@ static bool advance_block(const struct level_step *at, int block, struct block_b
                                   {mhd->edges[0], mhd->edges[1], mhd->edges[2]}};
     *budget = (struct block_budget){0};
     mhd_find_fluxes(mhd, &at->step);
+    reflux_take_edges(sim->reflux, block, &fluxes);
+    mhd_match_energy_flux(mhd);
     reflux_take(sim->reflux, block, &fluxes);
     reflux_give(sim->reflux, block, &fluxes);
     budget->boundaries = flux_through_walls(sim, mesh_node(sim->mesh, block)) * at->step.dt / at->step.dx;

@@ -111,6 +111,30 @@ void mhd_find_edge_fields(struct mhd *mhd, const struct mhd_step *step)
     }
 }
 
+/* The field at a cell's centre changes by the means of the edge fields on its faces, not by the Riemann solver's values.
+ * If the energy flux kept the latter, the difference times the whole field would end up in the thermal energy. With the
+ * Poynting flux of the former, only the difference times the current does. */
+void mhd_match_energy_flux(struct mhd *mhd)
+{
+    const int ndim = mhd->model.ndim;
+    const struct steps next = steps_of(mhd->predicted, ndim);
+    for (int a = 0; a < ndim && ndim > 1 && !mhd->model.frozen; a++) {
+        const int b = (a + 1) % 3, c = (a + 2) % 3;
+        const double *eb = mhd->edges[b].data, *ec = mhd->edges[c].data;
+        const double *bb = array_var(mhd->predicted, PRIM_FIELD + b), *bc = array_var(mhd->predicted, PRIM_FIELD + c);
+        const double *flux_bb = array_var(mhd->waves[a], WAVE_INDUCTION);
+        const double *flux_bc = array_var(mhd->waves[a], WAVE_INDUCTION + 1);
+        double *energy = array_var(mhd->fluxes[a], FLUX_ENERGY);
+        const struct box faces = box_faces(box_cube(ndim, 0, mhd->model.block_size), ndim, a);
+        FOR_VECTORS (faces, mhd->predicted.stride, n) {
+            const vec more_bb = -0.5 * sum_of_two(ec + n, -next.along[b]) - vec_load(flux_bb + n);
+            const vec more_bc = 0.5 * sum_of_two(eb + n, -next.along[c]) - vec_load(flux_bc + n);
+            vec_store(energy + n, vec_load(energy + n) + 0.5 * (more_bb * sum_of_two(bb + n, next.along[a]) +
+                                                                more_bc * sum_of_two(bc + n, next.along[a])));
+        }
+    }
+}
+
 void mhd_advance_field(struct mhd *mhd, const struct mhd_step *step)
 {
     apply_curl(mhd, step->old, step->dt / step->dx, 0, mhd->model.block_size);

@@ -1,6 +1,7 @@
 /* One step of the gas on one block: unsplit MUSCL-Hancock with constrained transport.
  *
- *     mhd_find_fluxes -> (a finer level's fluxes replace some) -> mhd_update -> (work on cosmic rays) -> mhd_settle
+ *     mhd_find_fluxes -> (a finer level's edge fields replace some) -> mhd_match_energy_flux ->
+ *     (its fluxes replace some) -> mhd_update -> (work on cosmic rays) -> mhd_settle
  *
  * Frozen gas needs no mhd_settle(). */
 #ifndef AMARNA_MHD_MHD_H
@@ -45,6 +46,9 @@ struct mhd_step {
 };
 
 void mhd_find_fluxes(struct mhd *mhd, const struct mhd_step *step);
+
+/* Gives the energy flux the Poynting flux of the edge fields. */
+void mhd_match_energy_flux(struct mhd *mhd);
 
 /* Lets nothing be carried through one face of the block. */
 void mhd_close_face(struct mhd *mhd, int axis, int side);

@@ -149,6 +149,17 @@ static void floor_density(const struct gas_model *model, struct array new, struc
     }
 }
 
+/* A shock has hot gas behind it, and pressure_fix must leave it the heat that it makes (Bryan et al. 1995). */
+INLINE vec hottest_neighbour(struct array old, struct cursor at, int ndim)
+{
+    const double *thermal = array_var(old, GAS_THERMAL) + at.tile;
+    vec hottest = {0};
+    for (int a = 0; a < ndim; a++)
+        hottest = vec_max(hottest, vec_max(vec_load_some(thermal - old.stride[a], at.left),
+                                           vec_load_some(thermal + old.stride[a], at.left)));
+    return hottest;
+}
+
 bool mhd_settle(struct mhd *mhd, const struct mhd_step *step, const struct gas *new, const double *work,
                 struct mhd_budget *budget)
 {
@@ -167,7 +178,9 @@ bool mhd_settle(struct mhd *mhd, const struct mhd_step *step, const struct gas *
             thermal -= vec_load_some(work + at.block, at.left);
         if (model.pressure_fix) {
             const vec compression = vec_load_some(compressions + at.block, at.left);
-            const vmask doubtful = (thermal <= truncation * density * compression * compression) & (adiabatic > 0);
+            const vec error = truncation * density * compression * compression;
+            const vmask shocked = (compression > 0) & (hottest_neighbour(old, at, model.ndim) > error);
+            const vmask doubtful = (thermal <= vec_select(shocked, vec_set(0), error)) & (adiabatic > 0);
             fixed += vec_select(doubtful, adiabatic - thermal, vec_set(0));
             thermal = vec_select(doubtful, adiabatic, thermal);
         }

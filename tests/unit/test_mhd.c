@@ -225,6 +225,7 @@ START_TEST(a_step_conserves)
     const struct mhd_step step = {&b.tile, gas_find_speeds(&b.model, &b.tile, 0.1).step, 0.1, false};
     struct mhd_budget budget = {0};
     mhd_find_fluxes(mhd, &step);
+    mhd_match_energy_flux(mhd);
     mhd_update(mhd, &step, &b.new, &budget);
     ck_assert(!mhd_settle(mhd, &step, &b.new, NULL, &budget));
     ck_assert_double_eq(budget.floors, 0);
