@@ -29,3 +29,8 @@ libamr_a_SOURCES = \
 UNIT_TESTS += tests/unit/test_amr
 tests_unit_test_amr_SOURCES = tests/unit/test_amr.c tests/unit/test_amr.h tests/unit/test_amr_fields.c
 tests_unit_test_amr_LDADD = libamr.a $(UNIT_LIBS)
+
+EXTRA_PROGRAMS += bench/scaling
+bench_scaling_SOURCES = bench/scaling.c
+bench_scaling_LDADD = libamr.a libbase.a
+CLEANFILES += bench/scaling
