@@ -35,3 +35,8 @@ clean-local:
 PHONY_TARGETS += lint
 lint:
 	$(srcdir)/tools/lint
+
+bin_SCRIPTS += amarna-new-patch
+CLEANFILES += amarna-new-patch
+amarna-new-patch: tools/amarna-new-patch
+	$(AM_V_GEN)cp -f $(srcdir)/tools/amarna-new-patch $@ && chmod 755 $@
