@@ -30,6 +30,7 @@ include src/driver/Makefile.inc
 include patches/Makefile.inc
 include python/Makefile.inc
 include namelists/Makefile.inc
+include bench/Makefile.inc
 include doc/Makefile.inc
 include tests/Makefile.inc
 include validation/Makefile.inc

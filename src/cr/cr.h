@@ -64,8 +64,9 @@ struct cr_block {
     struct array moments, next_ahead;
     struct array loss; /* each bin's integral over time of sigma u_s . F; its data may be NULL */
 
-    /* For prefetching alone: where `ahead` is gathered from, and the block that comes next, or NULL. */
-    struct array own_ahead;
+    /* For prefetching alone: where `ahead` is gathered from, in this block and in the two beside it along x, of which
+     * every row is read; and the block that comes next, or NULL. */
+    struct array sources[3];
     const struct cr_block *next;
 };
 

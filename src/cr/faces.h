@@ -12,7 +12,7 @@
 
 #define SMOOTH_SHARE 0.002
 
-enum { STREAMS = 5 };
+enum { STREAMS = 6 };
 
 /* One moment of one block. */
 struct moment {

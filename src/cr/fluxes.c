@@ -88,13 +88,14 @@ INLINE void plan_prefetch(const struct cr_block *block, int m, struct moment *mo
     const double *omega = array_at(owner->omega, following, -1, -(ndim > 1), -(ndim > 2));
     const double *const cells[3][2] = {{omega, array_var(block->moments, m)},
                                        {omega + owner->omega.var / 2, array_var(block->next_ahead, m)},
-                                       {array_var(next->own_ahead, m), omega}};
+                                       {omega, omega}};
     for (int a = 0; a < ndim; a++) {
         moment->soon[a][0] = array_var(owner->flux[a], following);
+        moment->soon[a][1] = array_var(next->sources[a], m);
         for (int n = 0; n < 2; n++) {
             const int shared = m + n * block->count;
-            moment->soon[a][1 + n] = cells[a][n];
-            moment->soon[a][3 + n] = shared < CR_ALFVEN_SPEED ? array_var(next->geometry[a], shared) : omega;
+            moment->soon[a][2 + n] = cells[a][n];
+            moment->soon[a][4 + n] = shared < CR_ALFVEN_SPEED ? array_var(next->geometry[a], shared) : omega;
         }
     }
 }

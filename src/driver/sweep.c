@@ -118,8 +118,9 @@ static struct cr_block describe_block(const struct sweep *sweep, int block, doub
         .stream_speed = coefficient(transport, block, transport->stream_speed),
         .kappa_factor = coefficient(transport, block, transport->kappa_factor),
         .moments = array_from(field_cells(&sim->gas, block), sim->settings->model.moments + sweep->first_moment),
-        .own_ahead = field_cells(&transport->ahead, block),
         .next_ahead = field_cells(&transport->next_ahead, block)};
+    for (int n = 0; n < 3; n++)
+        view.sources[n] = field_cells(&transport->ahead, n ? transport->beside[block][n - 1] : block);
     if (transport->losses.ncells)
         view.loss = array_from(field_cells(&transport->losses, block), sweep->group.first);
     for (int a = 0; a < domain->ndim; a++) {
