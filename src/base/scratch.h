@@ -20,15 +20,16 @@
 #define SPECIALISE(ndim, kernel, ...)                                                                                  \
     ((ndim) == 3 ? kernel(__VA_ARGS__, 3) : (ndim) == 2 ? kernel(__VA_ARGS__, 2) : kernel(__VA_ARGS__, 1))
 
-/* Zeroed variables over a box, each with room for a vector to overrun it. Index (0, 0, k) of each starts a cache line.
- * Free `*memory` to release them. */
+/* Zeroed variables over a box, each with room for a vector to overrun either end. Index (0, 0, k) of each starts a
+ * cache line. Free `*memory` to release them. */
 static inline struct array scratch_create(struct box box, int nvar, double **memory)
 {
     const ptrdiff_t row = box.hi[0] - box.lo[0], plane = vec_padded(row * (box.hi[1] - box.lo[1]));
     /* An odd number of cache lines between variables spreads those of one cell over the cache's sets. */
     const ptrdiff_t var = (plane * (box.hi[2] - box.lo[2]) + 2 * (ptrdiff_t)VEC_MAX_LANES) | VEC_MAX_LANES;
-    *memory = memory_doubles((size_t)(var * nvar));
-    return (struct array){*memory + vec_padded(-box.lo[0] - box.lo[1] * row) - box.lo[2] * plane, {1, row, plane}, var};
+    *memory = memory_doubles((size_t)(var * nvar + VEC_MAX_LANES));
+    return (struct array){
+        *memory + vec_padded(VEC_MAX_LANES - box.lo[0] - box.lo[1] * row) - box.lo[2] * plane, {1, row, plane}, var};
 }
 
 #endif
