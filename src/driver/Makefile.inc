@@ -22,6 +22,8 @@ amarna_SOURCES = \
     src/driver/ledger.h \
     src/driver/light.c \
     src/driver/light.h \
+    src/driver/lookahead.c \
+    src/driver/lookahead.h \
     src/driver/loop.c \
     src/driver/loop.h \
     src/driver/main.c \

@@ -4,6 +4,7 @@
 #include "base/parallel.h"
 #include "driver/boundaries.h"
 #include "driver/faults.h"
+#include "driver/lookahead.h"
 #include "driver/sources.h"
 
 #include <string.h>
@@ -93,6 +94,7 @@ static bool advance_block(const struct level_step *at, int block, struct block_b
     const struct fluxes fluxes = {{mhd->fluxes[0], mhd->fluxes[1], mhd->fluxes[2]},
                                   {mhd->edges[0], mhd->edges[1], mhd->edges[2]}};
     *budget = (struct block_budget){0};
+    lookahead_plan(sim, block);
     mhd_find_fluxes(mhd, &at->step);
     reflux_take_edges(sim->reflux, block, &fluxes);
     mhd_match_energy_flux(mhd);

@@ -1,7 +1,8 @@
 /* The fluxes of passive scalars and of the cosmic rays' moments, which ride on the waves that carry the mass.
  *
- * A scalar is reconstructed per unit mass, so a uniform mixture stays uniform. A moment is reconstructed per unit
- * volume, so uniform cosmic rays stay uniform across a contact. */
+ * A scalar is reconstructed per unit mass and taken from upwind of the mass flux (Larrouturou 1991), so a uniform
+ * mixture stays uniform. A moment is reconstructed per unit volume, so uniform cosmic rays stay uniform across a
+ * contact. */
 #include "mhd/stages.h"
 
 /* The variables of `carried`. */
@@ -11,20 +12,17 @@ INLINE void predict(const struct mhd *mhd, const double *values, double courant,
 {
     const struct array primitive = mhd->primitive, carried = mhd->carried;
     const double *order = array_var(mhd->predicted, PRIM_ORDER);
-    const struct array slopes[3] = {mhd->slopes[0], mhd->slopes[1], mhd->slopes[2]};
     const struct steps next = steps_of(carried, ndim);
     const enum limiter limiter = mhd->model.limiter;
     const struct box box = box_cube(ndim, -1, mhd->model.block_size + 1);
-    FOR_VECTORS (box, carried.stride, n) {
+    FOR_LINES (box, carried.stride, n) {
         const vec value = vec_load(values + n);
-        vec fall = {0};
+        vec fall = per_mass ? vec_set(0) : value * vec_load(array_var(mhd->predicted, PRIM_EXPANSION) + n);
         UNROLL
         for (int a = 0; a < ndim; a++) {
             const vec slope = vec_load(order + n) * half_slope_at(limiter, values + n, next.along[a]);
             vec_store(array_var(carried, SLOPE + a) + n, slope);
             fall += vec_load(array_var(primitive, PRIM_VELOCITY + a) + n) * slope;
-            if (!per_mass)
-                fall += value * vec_load(array_var(slopes[a], PRIM_VELOCITY + a) + n);
         }
         vec_store(array_var(carried, PREDICTED) + n, value - courant * fall);
     }
@@ -33,24 +31,20 @@ INLINE void predict(const struct mhd *mhd, const double *values, double courant,
 INLINE void find_flux(const struct mhd *mhd, int axis, double *flux, bool per_mass)
 {
     const double *value = array_var(mhd->carried, PREDICTED), *slope = array_var(mhd->carried, SLOPE + axis);
-    const double *density = array_var(mhd->predicted, PRIM_DENSITY);
-    const double *density_slope = array_var(mhd->slopes[axis], PRIM_DENSITY);
+    const double *mass = array_var(mhd->fluxes[axis], FLUX_MASS);
     const double *from_left = array_var(mhd->waves[axis], WAVE_CARRY);
     const double *from_right = array_var(mhd->waves[axis], WAVE_CARRY + 1);
     const struct array shape = mhd->carried;
     const ptrdiff_t back = -shape.stride[axis];
     const struct box faces = box_faces(box_cube(mhd->model.ndim, 0, mhd->model.block_size), mhd->model.ndim, axis);
-    FOR_VECTORS (faces, shape.stride, n) {
-        vec left = vec_load(value + n + back) + vec_load(slope + n + back);
-        vec right = vec_load(value + n) - vec_load(slope + n);
-        if (per_mass) {
-            left *= vec_load(density + n + back) + vec_load(density_slope + n + back);
-            right *= vec_load(density + n) - vec_load(density_slope + n);
-        } else {
-            left = vec_max(vec_set(0), left);
-            right = vec_max(vec_set(0), right);
-        }
-        vec_store(flux + n, vec_load(from_left + n) * left + vec_load(from_right + n) * right);
+    FOR_LINES (faces, shape.stride, n) {
+        const vec left = vec_load(value + n + back) + vec_load(slope + n + back);
+        const vec right = vec_load(value + n) - vec_load(slope + n);
+        if (per_mass)
+            vec_store(flux + n, vec_load(mass + n) * vec_select(vec_load(mass + n) > 0, left, right));
+        else
+            vec_store(flux + n, vec_load(from_left + n) * vec_max(vec_set(0), left) +
+                                    vec_load(from_right + n) * vec_max(vec_set(0), right));
     }
 }
 
@@ -67,8 +61,8 @@ void mhd_carry(struct mhd *mhd, const struct mhd_step *step)
     const struct array cells = step->old->cells;
     const struct box all = box_cube(model->ndim, -2, model->block_size + 2);
     double *fraction = array_var(mhd->carried, FRACTION);
-    for (int s = 0; s < model->nscalars; s++) {
-        FOR_VECTORS (all, cells.stride, n)
+    for (int s = 0; s < model->nscalars && !model->frozen; s++) {
+        FOR_LINES (all, cells.stride, n)
             vec_store(fraction + n,
                       vec_load(array_var(cells, model->scalars + s) + n) / vec_load(array_var(cells, GAS_DENSITY) + n));
         carry(mhd, step, fraction, FLUX_CARRIED + s, true);

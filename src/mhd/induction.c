@@ -19,7 +19,7 @@ static void apply_curl(struct mhd *mhd, const struct gas *old, double courant, i
         const double *before = old->field[c].data, *ea = mhd->edges[a].data, *eb = mhd->edges[b].data;
         double *after = mhd->face_field[c].data;
         const struct box faces = box_faces(box_cube(ndim, lo, hi), ndim, c);
-        FOR_VECTORS (faces, shape.stride, n)
+        FOR_LINES (faces, shape.stride, n)
             vec_store(after + n,
                       vec_load(before + n) - courant * ((vec_load(eb + n + next.along[a]) - vec_load(eb + n)) -
                                                         (vec_load(ea + n + next.along[b]) - vec_load(ea + n))));
@@ -44,7 +44,7 @@ void mhd_predict_field(struct mhd *mhd, const struct mhd_step *step)
         const double *ub = array_var(mhd->primitive, PRIM_VELOCITY + b), *bb = step->old->field[b].data;
         double *edge = mhd->edges[c].data;
         const struct box edges = edges_of(ndim, -1, size + 1, c);
-        FOR_VECTORS (edges, shape.stride, n)
+        FOR_LINES (edges, shape.stride, n)
             vec_store(edge + n,
                       0.125 * ((sum_of_two(ub + n, sa) + sum_of_two(ub + n - sb, sa)) * sum_of_two(ba + n, sb) -
                                (sum_of_two(ua + n, sb) + sum_of_two(ua + n - sa, sb)) * sum_of_two(bb + n, sa)));
@@ -67,11 +67,11 @@ static void upwind_edges(struct mhd *mhd, double courant, int c)
     const int ndim = mhd->model.ndim, size = mhd->model.block_size, a = (c + 1) % 3, b = (c + 2) % 3;
     const struct array state = mhd->predicted;
     const ptrdiff_t sa = state.stride[a], sb = state.stride[b];
-    double *centre = mhd->cell_emf.data, *edge = mhd->edges[c].data;
+    double *centre = mhd->spare.data, *edge = mhd->edges[c].data;
     const struct box edges = edges_of(ndim, 0, size, c);
     struct box cells = edges;
     cells.lo[a] = cells.lo[b] = -1;
-    FOR_VECTORS (cells, state.stride, n)
+    FOR_LINES (cells, state.stride, n)
         vec_store(centre + n,
                   vec_load(array_var(state, PRIM_VELOCITY + b) + n) * vec_load(array_var(state, PRIM_FIELD + a) + n) -
                       vec_load(array_var(state, PRIM_VELOCITY + a) + n) *
@@ -79,7 +79,7 @@ static void upwind_edges(struct mhd *mhd, double courant, int c)
 
     const double *minus_ea = array_var(mhd->waves[a], WAVE_INDUCTION), *ua = array_var(mhd->fluxes[a], FLUX_VOLUME);
     const double *eb = array_var(mhd->waves[b], WAVE_INDUCTION + 1), *ub = array_var(mhd->fluxes[b], FLUX_VOLUME);
-    FOR_VECTORS (edges, state.stride, n) {
+    FOR_LINES (edges, state.stride, n) {
         /* Digits say whether a value lies below (0) or above (1) the edge, along a and then b. */
         const vec a_0 = -vec_load(minus_ea + n - sb), a_1 = -vec_load(minus_ea + n);
         const vec b0_ = vec_load(eb + n - sa), b1_ = vec_load(eb + n);
@@ -105,15 +105,15 @@ void mhd_find_edge_fields(struct mhd *mhd, const struct mhd_step *step)
                 a < ndim ? array_var(mhd->waves[a], WAVE_INDUCTION) : array_var(mhd->waves[b], WAVE_INDUCTION + 1);
             const double sign = a < ndim ? -1 : 1;
             const struct box edges = edges_of(ndim, 0, mhd->model.block_size, c);
-            FOR_VECTORS (edges, mhd->edges[c].stride, n)
+            FOR_LINES (edges, mhd->edges[c].stride, n)
                 vec_store(mhd->edges[c].data + n, sign * vec_load(face + n));
         }
     }
 }
 
-/* The field at a cell's centre changes by the means of the edge fields on its faces, not by the Riemann solver's values.
- * If the energy flux kept the latter, the difference times the whole field would end up in the thermal energy. With the
- * Poynting flux of the former, only the difference times the current does. */
+/* The field at a cell's centre changes by the means of the edge fields on its faces, not by the Riemann solver's
+ * values. If the energy flux kept the latter, the difference times the whole field would end up in the thermal energy.
+ * With the Poynting flux of the former, only the difference times the current does. */
 void mhd_match_energy_flux(struct mhd *mhd)
 {
     const int ndim = mhd->model.ndim;
@@ -126,7 +126,7 @@ void mhd_match_energy_flux(struct mhd *mhd)
         const double *flux_bc = array_var(mhd->waves[a], WAVE_INDUCTION + 1);
         double *energy = array_var(mhd->fluxes[a], FLUX_ENERGY);
         const struct box faces = box_faces(box_cube(ndim, 0, mhd->model.block_size), ndim, a);
-        FOR_VECTORS (faces, mhd->predicted.stride, n) {
+        FOR_LINES (faces, mhd->predicted.stride, n) {
             const vec more_bb = -0.5 * sum_of_two(ec + n, -next.along[b]) - vec_load(flux_bb + n);
             const vec more_bc = 0.5 * sum_of_two(eb + n, -next.along[c]) - vec_load(flux_bc + n);
             vec_store(energy + n, vec_load(energy + n) + 0.5 * (more_bb * sum_of_two(bb + n, next.along[a]) +

@@ -11,7 +11,7 @@ struct mhd *mhd_create(const struct gas_model *model)
 #define TAKE(count) (all = array_from(all, count), array_from(all, -(count)))
     mhd->primitive = TAKE(PRIM_VARIABLES);
     mhd->predicted = TAKE(PRIM_VARIABLES);
-    mhd->cell_emf = TAKE(1);
+    mhd->spare = TAKE(1);
     mhd->carried = TAKE(carried);
     for (int a = 0; a < 3; a++) {
         mhd->fluxes[a] = TAKE(mhd->nfluxes);
@@ -39,13 +39,18 @@ void mhd_free(struct mhd *mhd)
 
 void mhd_find_fluxes(struct mhd *mhd, const struct mhd_step *step)
 {
-    mhd_predict(mhd, step);
-    if (mhd->model.frozen) {
-        mhd_freeze_faces(mhd, step);
-    } else {
-        mhd_solve_faces(mhd, step);
-        mhd_find_edge_fields(mhd, step);
+    const struct box around = box_cube(mhd->model.ndim, -1, mhd->model.block_size + 1);
+    mhd_find_primitives(mhd, step);
+    mhd_predict_field(mhd, step);
+    for (int k = around.lo[2]; k < around.hi[2]; k++) {
+        mhd_predict_plane(mhd, step, k);
+        if (!mhd->model.frozen)
+            mhd_solve_plane(mhd, step, k);
     }
+    if (mhd->model.frozen)
+        mhd_freeze_faces(mhd, step);
+    else
+        mhd_find_edge_fields(mhd, step);
     mhd_carry(mhd, step);
 }
 

@@ -9,7 +9,7 @@
 
 #include "mhd/gas.h"
 
-enum { MHD_GHOSTS = 2 };
+enum { MHD_GHOSTS = 2, MHD_MOST_AHEAD = 1 << 14 };
 
 /* What crosses a face. The passive scalars and then the cosmic rays' moments follow. */
 enum {
@@ -29,8 +29,12 @@ struct mhd {
     struct array edges[3];  /* the electric field on the edges along each axis */
     double *compression;    /* -dt div(u) in each cell, x running fastest; from mhd_update() */
 
+    /* Cache lines that the caller will want next. mhd_find_fluxes() fetches some of them while it works. */
+    const double *ahead[MHD_MOST_AHEAD];
+    int nahead, fetched;
+
     /* The rest is the room's own. */
-    struct array primitive, predicted, slopes[3], face_field[3], waves[3], cell_emf, carried;
+    struct array primitive, predicted, slopes[3], face_field[3], waves[3], spare, carried;
     double *adiabatic_thermal;
     double *memory;
 };

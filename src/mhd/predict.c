@@ -7,7 +7,7 @@ INLINE void find_primitives(const struct mhd *mhd, const struct gas *gas, const 
     const struct steps next = steps_of(cells, ndim);
     const struct box box = box_cube(ndim, -2, mhd->model.block_size + 2);
     const double *const faces[3] = {gas->field[0].data, gas->field[1].data, gas->field[2].data};
-    FOR_VECTORS (box, cells.stride, n) {
+    FOR_LINES (box, cells.stride, n) {
         const vec volume = 1 / vec_load(array_var(cells, GAS_DENSITY) + n);
         UNROLL
         for (int a = 0; a < 3; a++) {
@@ -24,17 +24,26 @@ struct reconstruction {
     vec value[PRIM_ORDER], slope[3][PRIM_ORDER];
 };
 
+INLINE vec expansion(const struct reconstruction *r, int ndim)
+{
+    vec sum = r->slope[0][PRIM_VELOCITY];
+    UNROLL
+    for (int a = 1; a < ndim; a++)
+        sum += r->slope[a][PRIM_VELOCITY + a];
+    return sum;
+}
+
 /* What half a step of `courant` = dt/dx changes, apart from the field and gravity. The tension of the field leaves out
  * the terms that cancel against its pressure, so the normal component needs no slope. */
 INLINE void find_changes(const struct reconstruction *r, double gamma, vec cr_stiffness, double courant, int ndim,
                          int nvar, vec change[PRIM_ORDER])
 {
     const vec *value = r->value;
-    vec divergence = {0}, force[3] = {0};
+    const vec divergence = expansion(r, ndim);
+    vec force[3] = {0};
     UNROLL
     for (int a = 0; a < ndim; a++) {
         const vec *slope = r->slope[a];
-        divergence += slope[PRIM_VELOCITY + a];
         force[a] -= (gamma - 1) * slope[PRIM_THERMAL];
         if (nvar > PRIM_CR_PRESSURE)
             force[a] -= slope[PRIM_CR_PRESSURE];
@@ -82,11 +91,12 @@ INLINE vmask near_mark(const double *mark, struct steps next)
     return sum > 0;
 }
 
-INLINE void predict_cells(const struct mhd *mhd, const struct mhd_step *step, const int nvar, const int ndim)
+INLINE void predict_cells(const struct mhd *mhd, const struct mhd_step *step, int k, const enum limiter limiter,
+                          const enum limiter field_limiter, const int nvar, const int ndim)
 {
     const struct gas_model model = mhd->model;
     const struct array cells = step->old->cells, predicted = mhd->predicted;
-    const struct array slopes[3] = {mhd->slopes[0], mhd->slopes[1], mhd->slopes[2]};
+    const struct array slopes[3] = {slopes_of_plane(mhd, 0, k), slopes_of_plane(mhd, 1, k), slopes_of_plane(mhd, 2, k)};
     const double *const faces[3] = {mhd->face_field[0].data, mhd->face_field[1].data, mhd->face_field[2].data};
     const struct steps next = steps_of(cells, ndim);
     const double courant = step->dt / step->dx, half_dt = 0.5 * step->dt;
@@ -98,8 +108,8 @@ INLINE void predict_cells(const struct mhd *mhd, const struct mhd_step *step, co
     source[PRIM_THERMAL] = array_var(cells, GAS_THERMAL);
     source[PRIM_CR_PRESSURE] = array_var(cells, model.cr_pressure);
 
-    const struct box box = box_cube(ndim, -1, model.block_size + 1);
-    FOR_VECTORS (box, cells.stride, n) {
+    const struct box box = box_layer(box_cube(ndim, -1, model.block_size + 1), 2, k);
+    FOR_LINES (box, cells.stride, n) {
         struct reconstruction r;
         UNROLL
         for (int v = 0; v < nvar; v++) {
@@ -108,8 +118,7 @@ INLINE void predict_cells(const struct mhd *mhd, const struct mhd_step *step, co
             UNROLL
             for (int a = 0; a < ndim; a++)
                 if (v != PRIM_FIELD + a)
-                    r.slope[a][v] =
-                        half_slope_at(of_field ? model.field_limiter : model.limiter, source[v] + n, next.along[a]);
+                    r.slope[a][v] = half_slope_at(of_field ? field_limiter : limiter, source[v] + n, next.along[a]);
         }
         vec change[PRIM_ORDER];
         find_changes(&r, model.gamma, vec_load(source[PRIM_CR_PRESSURE] + cells.var + n), courant, ndim, nvar, change);
@@ -125,6 +134,8 @@ INLINE void predict_cells(const struct mhd *mhd, const struct mhd_step *step, co
         if (redo)
             trusted &= ~near_mark(array_var(cells, GAS_MARK) + n, next);
         vec_store(array_var(predicted, PRIM_ORDER) + n, vec_select(trusted, vec_set(1), vec_set(0)));
+        if (nvar > PRIM_CR_PRESSURE)
+            vec_store(array_var(predicted, PRIM_EXPANSION) + n, vec_select(trusted, expansion(&r, ndim), vec_set(0)));
         UNROLL
         for (int v = 0; v < nvar; v++) {
             vec_store(array_var(predicted, v) + n, r.value[v] + vec_select(trusted, change[v], vec_set(0)));
@@ -136,12 +147,25 @@ INLINE void predict_cells(const struct mhd *mhd, const struct mhd_step *step, co
     }
 }
 
-void mhd_predict(struct mhd *mhd, const struct mhd_step *step)
+void mhd_find_primitives(struct mhd *mhd, const struct mhd_step *step)
 {
     SPECIALISE(mhd->model.ndim, find_primitives, mhd, step->old);
-    mhd_predict_field(mhd, step);
-    if (mhd->model.cr_pressure)
-        SPECIALISE(mhd->model.ndim, predict_cells, mhd, step, PRIM_CR_PRESSURE + 1);
+}
+
+/* The usual limiter in 3D gets a loop of its own, without branches. */
+INLINE void predict_variables(const struct mhd *mhd, const struct mhd_step *step, int k, const int nvar)
+{
+    const struct gas_model *model = &mhd->model;
+    if (model->ndim == 3 && model->limiter == LIMITER_CENTRAL && model->field_limiter == LIMITER_CENTRAL)
+        predict_cells(mhd, step, k, LIMITER_CENTRAL, LIMITER_CENTRAL, nvar, 3);
     else
-        SPECIALISE(mhd->model.ndim, predict_cells, mhd, step, PRIM_CR_PRESSURE);
+        SPECIALISE(model->ndim, predict_cells, mhd, step, k, model->limiter, model->field_limiter, nvar);
+}
+
+void mhd_predict_plane(struct mhd *mhd, const struct mhd_step *step, int k)
+{
+    if (mhd->model.cr_pressure)
+        predict_variables(mhd, step, k, PRIM_CR_PRESSURE + 1);
+    else
+        predict_variables(mhd, step, k, PRIM_CR_PRESSURE);
 }

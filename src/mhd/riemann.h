@@ -34,6 +34,7 @@ INLINE vec total_energy(const struct face_state *s)
     return s->thermal + 0.5 * (s->density * squared_length(s->velocity) + squared_length(s->field));
 }
 
+/* The solvers take this as `fast`. */
 INLINE vec larger_fast_speed(const struct face_state *left, const struct face_state *right)
 {
     vec normal2 = left->field[0] * left->field[0];
@@ -43,9 +44,9 @@ INLINE vec larger_fast_speed(const struct face_state *left, const struct face_st
 }
 
 /* One state between the outer waves (Harten, Lax & van Leer 1983). With `symmetric` speeds it is Lax-Friedrichs. */
-INLINE struct face_flux riemann_hll(const struct face_state *left, const struct face_state *right, bool symmetric)
+INLINE struct face_flux riemann_hll(const struct face_state *left, const struct face_state *right, vec fast,
+                                    bool symmetric)
 {
-    vec fast = larger_fast_speed(left, right);
     vec lowest = vec_min(vec_min(left->velocity[0], right->velocity[0]) - fast, vec_set(0));
     vec highest = vec_max(vec_max(left->velocity[0], right->velocity[0]) + fast, vec_set(0));
     if (symmetric) {
@@ -99,11 +100,10 @@ INLINE struct star_state cross_fast_wave(const struct face_state *s, vec wave, v
 }
 
 /* HLLD, which without a field is HLLC. It finds the state that lies on the face, and takes that state's flux. */
-INLINE struct face_flux riemann_hlld(const struct face_state *left, const struct face_state *right)
+INLINE struct face_flux riemann_hlld(const struct face_state *left, const struct face_state *right, vec fast)
 {
     const vec normal = left->field[0], ul = left->velocity[0], ur = right->velocity[0];
-    const vec fast = larger_fast_speed(left, right), sl = vec_min(ul, ur) - fast,
-              sr = vec_max(ul, ur) + fast; /* (67) */
+    const vec sl = vec_min(ul, ur) - fast, sr = vec_max(ul, ur) + fast; /* (67) */
     const vec ml = left->density * (sl - ul), mr = right->density * (sr - ur), per_mass = 1 / (mr - ml);
     const vec pl = total_pressure(left), pr = total_pressure(right);
     const vec contact = ((mr * ur - ml * ul) + (pl - pr)) * per_mass;               /* (38) */

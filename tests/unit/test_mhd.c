@@ -50,8 +50,9 @@ static struct face_state at_face(struct state s)
 static struct fluxes solve(int solver, struct state left, struct state right)
 {
     const struct face_state l = at_face(left), r = at_face(right);
+    const vec fast = larger_fast_speed(&l, &r);
     const struct face_flux f =
-        solver == RIEMANN_HLLD ? riemann_hlld(&l, &r) : riemann_hll(&l, &r, solver == RIEMANN_LLF);
+        solver == RIEMANN_HLLD ? riemann_hlld(&l, &r, fast) : riemann_hll(&l, &r, fast, solver == RIEMANN_LLF);
     return (struct fluxes){{f.carry[0][0] * left.density + f.carry[1][0] * right.density, f.momentum[0][0],
                             f.momentum[1][0], f.momentum[2][0], f.energy[0], f.field[1][0], f.field[2][0]}};
 }
