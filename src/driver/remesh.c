@@ -8,7 +8,7 @@
 
 #include <string.h>
 
-/* The least share of their heat that new cells keep. Beyond that the ledger pays. */
+/* The least share of their heat that new cells keep. Beyond that their block pays, and then the ledger. */
 #define LEAST_HEAT 0.1
 
 static void store_total_energy(const struct simulation *sim, int block)
@@ -78,7 +78,17 @@ static double restore_energy(const struct simulation *sim, int block, int width)
         added +=
             restore_family(sim->settings, array_shifted(gas.cells, corner), array_shifted(energies, corner), first);
     }
-    return added;
+    const struct box all = mesh_cells(sim->mesh);
+    if (added == 0 || sim->settings->refine.interpol_var != 0 || model->frozen)
+        return added;
+
+    /* In a strong field, what one family gains in magnetic energy its neighbours lose. */
+    const double kept = 1 - added / sum_over(gas.cells, GAS_THERMAL, all);
+    if (kept < LEAST_HEAT)
+        return added;
+    FOR_BOX (all, i, j, k)
+        *array_at(gas.cells, GAS_THERMAL, i, j, k) *= kept;
+    return 0;
 }
 
 static void settle_new_leaf(struct simulation *sim, int block, bool merged)
