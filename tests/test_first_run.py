@@ -16,7 +16,8 @@ def test_the_page_works_as_written(tmp_path):
                    "PYTHONPATH": str(ROOT / "python")}
     output = ""
     for language, text in blocks[1:]:
-        done = subprocess.run([sys.executable, "-c", text] if language == "python" else ["sh", "-ec", text], cwd=tmp_path,
+        done = subprocess.run([sys.executable, "-c", text] if language == "python" else ["sh", "-ec", text],
+                              cwd=tmp_path,
                               env=environment, capture_output=True, text=True, timeout=300)
         assert done.returncode == 0, done.stdout + done.stderr
         output += done.stdout + done.stderr

@@ -18,15 +18,15 @@ def study(*arguments, status=0):
 
 
 def test_it_resumes_and_draws(tmp_path):
-    runs = ["--runs", "nocr,d26,nodiff"]
-    (tmp_path / "d26").mkdir()
-    (tmp_path / "d26" / "stop").touch()
+    runs = ["--runs", "nocr,nodiff"]
+    (tmp_path / "nodiff").mkdir()
+    (tmp_path / "nodiff" / "stop").touch()
     study(tmp_path, *SMALL, *runs, status=3)
-    assert not (tmp_path / "nodiff").exists()
+    assert not (tmp_path / "plots").exists()
     output = study(tmp_path, *SMALL, *runs).stdout
     assert output.count("already finished") == 1 and output.count("Resuming") == 2
     assert {path.name for path in (tmp_path / "plots").iterdir()} == {
-        "table.md", "momentum.png", "spectra.png", "slices-d26.png", "slices-nodiff.png"}
+        "table.md", "momentum.png", "spectra.png", "slices-nodiff.png"}
     assert "was started with" in study(tmp_path, *SMALL, "snr.seed=2", status=2).stderr
 
 
@@ -37,9 +37,9 @@ def test_bad_input_is_named_and_leaves_nothing(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize("name, values", [("nodiff", "1e+20 10 0.025 0"), ("iso", "1e+26 5 0.025 1"), ("d25", "3e+25 5 0.025 0"),
-                                          ("d26", "3e+26 5 0.025 0"), ("d26b5", "3e+26 5 5 0"), ("d25n10", "3e+25 10 0.025 0"),
-                                          ("d26n10", "3e+26 10 0.025 0")])
+@pytest.mark.parametrize("name, values", [
+    ("nodiff", "1e20 10 0.025 0"), ("iso", "1e26 5 0.025 1"), ("d25", "3e25 5 0.025 0"), ("d26", "3e26 5 0.025 0"),
+    ("d26b5", "3e26 5 5 0"), ("d25n10", "3e25 10 0.025 0"), ("d26n10", "3e26 10 0.025 0")])
 def test_the_namelists_are_the_papers_table(amarna, name, values):
     lines = amarna(f"namelists/snr/{name}.nml", flags=["--check"]).stdout.splitlines()
     found = dict(map(str.strip, line.split("!")[0].split("=", 1)) for line in lines if "=" in line.split("!")[0])

@@ -56,7 +56,8 @@ def test_oblique_diffusion_crosses_levels_in_3d(amarna):
 def test_waves_do_not_grow_at_level_boundaries(amarna, kappa):
     """Isotropic in 3D is the least stable case, and so large a kappa leaves the waves undamped."""
     run = amarna(f"{FOLDER}/oblique.nml", "amr.levelmin=3", "amr.levelmax=5", "amr.block_size=4", "refine.m_refine=0,0",
-                 "refine.r_refine=0.4,0.1", "refine.x_refine=0.3,0.3", "refine.y_refine=0.3,0.3", "refine.z_refine=0.3,0.3",
+                 "refine.r_refine=0.4,0.1", "refine.x_refine=0.3,0.3", "refine.y_refine=0.3,0.3",
+                 "refine.z_refine=0.3,0.3",
                  "amr.nexpand=0,0", f"cr.Dcr={kappa}", "cr.Dcr_perp_factor=1", "pulse.width=0.1", "pulse.peak=0.1",
                  "cr.cr_nregion=1", "cr.cr_region_u=1", "output.tend=1")
     assert np.ptp(Cells(run.snapshots[-1])["cr_energy"]) < 1e-3
@@ -75,9 +76,11 @@ def test_a_patch_injects_and_sets_kappa(amarna):
 
 def test_imposed_ends_hold_a_linear_profile_in_3d(amarna):
     """Between walls along y and z, with a field along x."""
-    run = amarna(f"{FOLDER}/oblique.nml", "amr.levelmin=3", "pulse.peak=0", "init.B_region=0", "init.C_region=0", "cr.Dcr=0.3",
+    run = amarna(f"{FOLDER}/oblique.nml", "amr.levelmin=3", "pulse.peak=0", "init.B_region=0", "init.C_region=0",
+                 "cr.Dcr=0.3",
                  "boundary.nboundary=6", "boundary.bound_type=3,3,1,1,2,2", "boundary.d_bound=1,1",
-                 *(f"boundary.{axis}bound_{end}={'0,0,' * n}-1,1" for n, axis in enumerate("ijk") for end in ("min", "max")),
+                 *(f"boundary.{axis}bound_{end}={'0,0,' * n}-1,1" for n, axis in enumerate("ijk")
+                   for end in ("min", "max")),
                  "cr.cr_boundary_u(:,1)=3,1", "output.tend=5")
     energy = Cells(run.snapshots[-1])["cr_energy"]
     assert np.ptp(energy, axis=(0, 1)).max() < 1e-12
@@ -102,7 +105,8 @@ def test_the_flux_in_a_snapshot_is_that_of_diffusion(amarna):
 
 
 def test_the_grey_group_decays_exponentially(amarna):
-    run = amarna(f"{FOLDER}/streaming-gaussian.nml", "cr.cr_streaming_diffusion=F", "cr.cr_cooling=T", "cr.zeta_cr=3e-23",
+    run = amarna(f"{FOLDER}/streaming-gaussian.nml", "cr.cr_streaming_diffusion=F", "cr.cr_cooling=T",
+                 "cr.zeta_cr=3e-23",
                  "cr.cr_ne=0.5", "cr.cr_fneut=0.4", "init.d_region=2")
     rate = 3e-23 * (1 + 0.22 * 0.5 + 0.125 * 0.4) * 0.76 * 2 / 1.660539e-24
     assert run.history["energy_cr"][-1] / run.history["energy_cr"][0] == pytest.approx(np.exp(-0.1 * rate), rel=1e-9)
@@ -150,7 +154,8 @@ def test_the_streaming_factors_set_the_speeds_along_and_across_the_field(amarna)
 
 
 def test_diffusion_crosses_a_field_along_which_streaming_has_no_friction(amarna):
-    run = amarna(f"{FOLDER}/streaming-gaussian.nml", "init.A_region=0", "init.B_region=1", "cr.Dcr=1", "cr.Dcr_perp_factor=0.1")
+    run = amarna(f"{FOLDER}/streaming-gaussian.nml", "init.A_region=0", "init.B_region=1", "cr.Dcr=1",
+                 "cr.Dcr_perp_factor=0.1")
     cells, spread = Cells(run.snapshots[-1]), 1 + 160 * 0.1 * 0.1
     assert relative_l1(cells["cr_energy"], np.exp(-40 * cells.x**2 / spread) / np.sqrt(spread)) < 2e-3
 
@@ -175,12 +180,14 @@ def test_a_blast_at_high_contrast(amarna, overrides):
 
 def test_a_front_does_not_outrun_its_refined_region(amarna):
     """Cold frozen gas would allow one step for the whole run."""
-    keys = ["cr.cr_streaming_diffusion=F", "cr.Dcr=0.1", "init.p_region=1e-12", "init.A_region=1e-6", "pulse.width=0.01",
+    keys = ["cr.cr_streaming_diffusion=F", "cr.Dcr=0.1", "init.p_region=1e-12", "init.A_region=1e-6",
+            "pulse.width=0.01",
             "cr.cr_nregion=1", "cr.cr_region_u=1e-3", "amr.levelmin=5", "amr.levelmax=9", "amr.block_size=4",
             "cr.err_grad_cr=0.05", "output.tout=0.02"]
     cells = Cells(amarna(f"{FOLDER}/streaming-gaussian.nml", *keys).snapshots[-1])
     variance = 0.01**2 + 2 * 0.1 * 0.02
-    assert relative_l1(cells["cr_energy"] - 1e-3, 0.01 / np.sqrt(variance) * np.exp(-cells.x**2 / (2 * variance))) < 0.02
+    assert relative_l1(cells["cr_energy"] - 1e-3,
+                       0.01 / np.sqrt(variance) * np.exp(-cells.x**2 / (2 * variance))) < 0.02
 
 
 def test_the_light_speed_can_follow_the_gas(amarna):

@@ -1,7 +1,7 @@
 """A snapshot's cells as plain numbers in code units."""
 
 from pathlib import Path
-from typing import Optional
+from typing import Any, Optional
 
 import numpy as np
 
@@ -40,9 +40,9 @@ def relative_l1(values: Reals, exact: Reals) -> float:
     return float(np.abs(values - exact).sum() / np.abs(exact).sum())
 
 
-def ledger_drift(history: Reals) -> float:
+def ledger_drift(history: Any) -> float:
     """The largest change of the total energy that the ledger does not explain, over the largest total."""
-    names = history.dtype.names or ()
+    names = history.dtype.names
     balance = history["energy_total"] - sum(history[name] for name in names if name.startswith("added_"))
     return float(np.abs(balance - balance[0]).max() / history["energy_total"].max())
 

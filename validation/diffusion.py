@@ -27,7 +27,8 @@ class Gaussian:
         result = run(f"{FOLDER}/diffusion.nml", *overrides)
         first, self.last = Cells(result.snapshots[0], 7), Cells(result.snapshots[-1], 7)
         self.history, self.edges = result.history, first.edges()
-        self.transport_updates = json.loads((result.directory / "timing.json").read_text())["parts"]["transport"]["updates"]
+        self.transport_updates = json.loads((result.directory
+                                             / "timing.json").read_text())["parts"]["transport"]["updates"]
         assert abs(self.last.time - 1) < 1e-12
         self.number, self.energy = self.last.moments()
         self.exact_number, self.exact_energy = np.zeros_like(self.number), np.zeros_like(self.energy)
@@ -52,8 +53,9 @@ class Gaussian:
 
     def worst_slope(self, expected: float = 0) -> float:
         """Where a bin has at least a tenth of its peak; against the exact slope unless another is expected."""
-        return max(np.abs(self.slopes(n) - (expected or self.slopes(n, exact=True)))
-                   [self.exact_energy[n] > 0.1 * self.exact_energy[n].max()].max() for n in self.clear)
+        errors = np.array([self.slopes(n) - (expected or self.slopes(n, exact=True)) for n in self.clear])
+        energy = self.exact_energy[self.clear]
+        return float(np.abs(errors[energy > 0.1 * energy.max(axis=1, keepdims=True)]).max())
 
 
 def gaussian_rows(run: Program) -> list[Row]:
@@ -71,7 +73,8 @@ def refined_gaussian_rows(run: Program) -> list[Row]:
         result = Gaussian(run, *overrides)
         assert 64 < result.history["cells"][-1] < 256
         rows += [Row(case, "L1 of number or energy, worst bin", result.worst_l1(), 0.02),
-                 Row(case, "total energy", np.abs(result.history["energy_cr"] / result.history["energy_cr"][0] - 1).max(),
+                 Row(case, "total energy",
+                     np.abs(result.history["energy_cr"] / result.history["energy_cr"][0] - 1).max(),
                      1e-12)]
     return rows
 
@@ -89,10 +92,11 @@ def gaussian(run: Program) -> Section:
     axes[0].set(xlabel="$x$ [pc]", ylabel="$e$ [GeV cm$^{-3}$]")
     axes[1].set(xlabel="$x$ [pc]", ylabel="$q$")
     axes[0].legend(fontsize=8)
-    text = """`namelists/transport/diffusion.nml`: ten bins with κ ∝ p^0.5, a Gaussian 40 pc wide on 128 cells, at 1 Myr.
-        A bin counts if under a thousandth of its peak has reached the walls; slopes are compared where it has at least
-        a tenth of its peak. The refined runs have levels 6 to 8 and reflecting walls."""
-    return Section("diffusion", "Diffusion of a spectrum", text, gaussian_rows(run) + refined_gaussian_rows(run), figure)
+    text = """`namelists/transport/diffusion.nml`: ten bins with κ ∝ p^0.5, a Gaussian 40 pc wide on 128 cells, at 1
+        Myr. A bin counts if under a thousandth of its peak has reached the walls; slopes are compared where it has
+        at least a tenth of its peak. The refined runs have levels 6 to 8 and reflecting walls."""
+    return Section("diffusion", "Diffusion of a spectrum", text, gaussian_rows(run) + refined_gaussian_rows(run),
+                   figure)
 
 
 def exact_ring(cells: Cells, kappa: float) -> Reals:
@@ -108,7 +112,8 @@ def ring_rows(run: Program, background: float) -> list[Row]:
     result = run(f"{FOLDER}/ring.nml", f"ring.background={background}", "output.delta_tout=0.026")
     last, case = Cells(result.snapshots[-1]), f"Background of {background:g}"
     lowest = min(Cells(path)["cr_energy"].min() for path in result.snapshots)
-    return [Row(case, "L1 over the excess", relative_l1(last["cr_energy"] - background, exact_ring(last, 1 / 30)), 0.13),
+    return [Row(case, "L1 over the excess", relative_l1(last["cr_energy"] - background, exact_ring(last, 1 / 30)),
+                0.13),
             Row(case, "dip below the background", max(0, 1 - lowest / background), 1e-12)]
 
 
@@ -132,8 +137,8 @@ def ring(run: Program) -> Section:
         image = axis.imshow(last[name] / first[name].min(), extent=(-1, 1, -1, 1), origin="lower", cmap="magma")
         axis.set(title=f"$p$ = {10.0**(n - 2):g} GeV/$c$" if n < 5 else "Total", xlabel="$x$", ylabel="$y$")
         figure.colorbar(image, ax=axis, shrink=0.8, label="$e$ over the background")
-    text = """`namelists/transport/ring.nml` (grey, 128², κ = 1/30) and `ring-bins.nml` (the paper's five bins on 512², in
-        the figure), at t = 0.26. The dip is the worst at eleven times."""
+    text = """`namelists/transport/ring.nml` (grey, 128², κ = 1/30) and `ring-bins.nml` (the paper's five bins on
+        512², in the figure), at t = 0.26. The dip is the worst at eleven times."""
     rows = ring_rows(run, 10) + ring_rows(run, 1e-6) + ring_bin_rows(first, last, 0.13)
     return Section("ring", "Diffusion along a ring", text, rows, figure)
 
@@ -164,8 +169,8 @@ def oblique(run: Program) -> Section:
         axis.imshow(energy.sum(axis=0), extent=(-0.5, 0.5, -0.5, 0.5), origin="lower", cmap="magma")
         axis.axline((0, 0), slope=2, color="w", linewidth=0.5)
         axis.set(title=rf"$\kappa_\perp/\kappa_\parallel$ = {factor}", xlabel="$x$", ylabel="$y$")
-    text = """`namelists/transport/oblique.nml`: a Gaussian three cells wide on 64³. κ is half the growth rate of its
-        variance between t = 0.01 and 0.1. The figure sums the energy along z; the line is the field."""
+    text = """`namelists/transport/oblique.nml`: a Gaussian three cells wide on 64³. κ is half the growth rate of
+        its variance between t = 0.01 and 0.1. The figure sums the energy along z; the line is the field."""
     return Section("oblique", "Diffusion along an oblique field", text, rows, figure)
 
 
@@ -177,7 +182,8 @@ def outflow_rows(run: Program) -> list[Row]:
     open_space = Gaussian(run)
     top = relative_l1(open_space.energy[-1], open_space.exact_energy[-1])
     return [Row("A uniform state", "largest change", change, 1e-13),
-            Row("A pulse carried out by the gas", "share that stays", streamed["energy_cr"][-1] / streamed["energy_cr"][0], 1e-3),
+            Row("A pulse carried out by the gas", "share that stays",
+                streamed["energy_cr"][-1] / streamed["energy_cr"][0], 1e-3),
             Row("A pulse carried out by the gas", "ledger", ledger_drift(streamed), 1e-13),
             Row("The top bin of the Gaussian, diffusing out", "L1 against open space", top, 0.03),
             Row("The top bin of the Gaussian, diffusing out", "ledger", ledger_drift(open_space.history), 1e-13)]
@@ -205,6 +211,7 @@ def halo_rows(run: Program, *overrides: str) -> list[Row]:
 
 def validate(run: Program) -> list[Section]:
     outflow = Section("outflow", "Outflow boundaries", "Variants of the Gaussians above.", outflow_rows(run))
-    halo = Section("halo", "Injection and κ from a patch", """`namelists/transport/halo.nml`: a sheet injects a power law,
+    halo = Section("halo", "Injection and κ from a patch",
+                   """`namelists/transport/halo.nml`: a sheet injects a power law,
         which diffuses out with a κ that depends on place and momentum.""", halo_rows(run))
     return [gaussian(run), ring(run), oblique(run), outflow, halo]

@@ -1,5 +1,6 @@
 """Streaming, and cosmic rays that push live gas."""
 
+from collections.abc import Callable
 from typing import Any, Optional
 
 import numpy as np
@@ -16,7 +17,7 @@ from .tube import exact_tube
 
 FOLDER = "namelists/transport"
 LABELS = {"dens": r"$\rho$", "velx": "$u$", "pres": r"$P_\mathrm{th}$", "cr_pressure": r"$P_\mathrm{cr}$"}
-# The sums over cells of the energy density and of |u| that the grey module proposed for RAMSES gives (its pull request 285).
+# Sums over cells of the energy density and of |u|, from the grey module proposed for RAMSES (its pull request 285).
 RAMSES_SUMS = {0.75: (1164.163, 64.3521), 1.5: (1312.687, 62.8136)}
 
 
@@ -33,14 +34,16 @@ def tube_name(streaming: bool, bins: bool) -> str:
 def tube_rows(run: Program, bins: bool) -> list[Row]:
     cells = last(run, tube_name(False, bins))
     assert abs(cells.time - 2) < 1e-12
-    return [Row("Five bins" if bins else "Grey", f"L1 (absolute) of `{name}`", np.abs(cells[name] - exact).mean(), 2.5e-3)
+    return [Row("Five bins" if bins else "Grey", f"L1 (absolute) of `{name}`", np.abs(cells[name] - exact).mean(),
+                2.5e-3)
             for name, exact in exact_tube(cells.x / 2).items()]
 
 
 def streaming_tube(run: Program, bins: bool, alfven: float, *overrides: str, q: float = 4, energy: float = 1) -> Cells:
     """`energy` is the energy density on the right; both sides start with their streaming flux."""
     values = {1: energy, 2: q / 3 * alfven * energy}
-    keys = [f"cr.cr_{kind}_u(:,{n})={3 * value},{value}" for kind in ("region", "boundary") for n, value in values.items()]
+    keys = [f"cr.cr_{kind}_u(:,{n})={3 * value},{value}" for kind in ("region", "boundary") for n,
+            value in values.items()]
     return last(run, tube_name(True, bins), f"cr.cr_v_alfven={alfven}", *keys, *overrides)
 
 
@@ -65,9 +68,9 @@ def tubes(run: Program) -> Section:
                       **{rf"$u_\mathrm{{A}}$ = {speed}": streaming_tube(run, True, speed) for speed in RAMSES_SUMS}})
     rows = [row for bins in (False, True) for row in tube_rows(run, bins)]
     rows += [row for bins in (False, True) for speed in RAMSES_SUMS for row in streaming_tube_rows(run, bins, speed)]
-    text = """`namelists/transport/tube*.nml`, on 512 cells at t = 2; the figure has five bins. Without streaming the
-        reference is exact (black). With it, the reference is the sums over cells that the grey cosmic-ray module
-        proposed for RAMSES (its pull request 285) gives for the same set-up."""
+    text = """`namelists/transport/tube*.nml`, on 512 cells at t = 2; the figure has five bins. Without streaming
+        the reference is exact (black). With it, the reference is the sums over cells that the grey cosmic-ray
+        module proposed for RAMSES (its pull request 285) gives for the same set-up."""
     return Section("tubes", "Shock tubes", text, rows, figure)
 
 
@@ -84,7 +87,8 @@ def appendix_tubes(run: Program) -> dict[str, Cells]:
     steep = "spectral.slope_init=4.5"
     return {"$q$ = 4": streaming_tube(run, True, 0.75),
             "$q$ = 4.5": streaming_tube(run, True, 0.75, steep, q=4.5),
-            "$q$ = 4.5, from 0.01 GeV/$c$": streaming_tube(run, True, 0.75, steep, "spectral.p_min=0.01", "spectral.p_max=100",
+            "$q$ = 4.5, from 0.01 GeV/$c$": streaming_tube(run, True, 0.75, steep, "spectral.p_min=0.01",
+                                                           "spectral.p_max=100",
                                                            q=4.5, energy=energy_for_pressure(1 / 3, 4.5, 0.01, 100))}
 
 
@@ -115,18 +119,19 @@ def appendix(run: Program) -> Section:
     figure, axes = panels(3, 2)
     draw_tubes(axes[:3], appendix_tubes(run))
     draw_tubes(axes[3:], {rf"$\tilde c$ = {speed:g}": slow_light_tube(run, speed) for speed in (100, 1, 0.01)})
-    text = """The five-bin tube with u_A = 0.75, as in the paper's appendices: with other spectra (top), and with a light
-        speed that is too low for the streaming (bottom). Black is the exact tube without streaming.
+    text = """The five-bin tube with u_A = 0.75, as in the paper's appendices: with other spectra (top), and with a
+        light speed that is too low for the streaming (bottom). Black is the exact tube without streaming.
 
-        The paper finds a much shallower dip with sub-relativistic bins. Amarna does not, and the paper's equations allow
-        none. Compression and streaming losses shift every ln p alike, so a power law stays one. Its pressure then grows
-        as ρ^(q/3), moves at q u_A/3 and heats the gas at u_A |∇P|, whichever momenta it covers. Both tubes with q = 4.5
-        are therefore the grey tube with γ = 3/2, which the table confirms."""
+        The paper finds a much shallower dip with sub-relativistic bins. Amarna does not, and the paper's equations
+        allow none. Compression and streaming losses shift every ln p alike, so a power law stays one. Its pressure
+        then grows as ρ^(q/3), moves at q u_A/3 and heats the gas at u_A |∇P|, whichever momenta it covers. Both
+        tubes with q = 4.5 are therefore the grey tube with γ = 3/2, which the table confirms."""
     return Section("appendix-tubes", "Tubes with other spectra and light speeds", text, appendix_rows(run), figure)
 
 
 def exact_triangle(cells: Cells) -> Reals:
-    return np.asarray(2 + 4 / 3 * cells.time - np.maximum(np.abs(cells.x), 4 / 3 * np.sqrt(cells.time * (3 + cells.time))))
+    return np.asarray(2 + 4 / 3 * cells.time
+                      - np.maximum(np.abs(cells.x), 4 / 3 * np.sqrt(cells.time * (3 + cells.time))))
 
 
 def exact_flat_top(cells: Cells, along: Optional[Reals] = None) -> Reals:
@@ -141,8 +146,9 @@ def exact_bottleneck(cells: Cells) -> Reals:
     return np.asarray(3 * np.where(cells.x < -300, 1, cells["dens"] ** (2 / 3)))
 
 
-JIANG_OH = {"streaming-triangle": (exact_triangle, 0.01), "streaming-gaussian": (exact_flat_top, 0.02),
-            "bottleneck": (exact_bottleneck, 0.05)}
+JIANG_OH: dict[str, tuple[Callable[[Cells], Reals], float]] = {
+    "streaming-triangle": (exact_triangle, 0.01), "streaming-gaussian": (exact_flat_top, 0.02),
+    "bottleneck": (exact_bottleneck, 0.05)}
 
 
 def jiang_oh_rows(run: Program, name: str, *overrides: str) -> list[Row]:
@@ -181,23 +187,25 @@ def blast_rows(result: Any, case: str) -> list[Row]:
     low, high = (kinetic_energy(p, PROTON_MASS).reshape([-1] + [1] * len(cells.axes))
                  for p in (cells.edges()[:-1], cells.edges()[1:]))
     outside = ((energy < low * number) | (energy > high * number)) & (energy > 1e-200 * energy.max())
-    return [Row(case, "values that are negative (count)", np.sum(number < 0) + np.sum(energy < 0), 0),
+    return [Row(case, "values that are negative (count)", np.count_nonzero([number < 0, energy < 0]), 0),
             Row(case, "values of e/n outside their bin (count)", outside.sum(), 0),
             Row(case, "ledger", ledger_drift(history), 1e-11),
             Row(case, "energy added by floors", history["added_floors"][-1] / history["energy_total"][0], 1e-6)]
 
 
 def blast(run: Program) -> Section:
-    flat, cube = run(f"{FOLDER}/blast.nml"), run(f"{FOLDER}/blast.nml", "amr.ndim=3", "amr.levelmin=4", "amr.levelmax=6")
+    flat, cube = run(f"{FOLDER}/blast.nml"), run(f"{FOLDER}/blast.nml", "amr.ndim=3", "amr.levelmin=4",
+                                                 "amr.levelmax=6")
     cells = Cells(flat.snapshots[-1])
     figure, axes = panels(3)
     for axis, name in zip(axes, ("dens", "cr_energy_00", "cr_energy_04")):
         values = np.log10(np.maximum(cells[name], 1e-14 * cells[name].max()))
         figure.colorbar(axis.imshow(values, extent=(0, 1, 0, 1), origin="lower", cmap="magma"), ax=axis, shrink=0.8)
         axis.set(title=f"log {name}", xlabel="$x$", ylabel="$y$")
-    text = """`namelists/transport/blast.nml`: five streaming bins on three levels, at a contrast of 1e10, with half of the
-        box empty of cosmic rays at the start."""
-    return Section("cr-blast", "A blast at high contrast", text, blast_rows(flat, "2D") + blast_rows(cube, "3D"), figure)
+    text = """`namelists/transport/blast.nml`: five streaming bins on three levels, at a contrast of 1e10, with half
+        of the box empty of cosmic rays at the start."""
+    return Section("cr-blast", "A blast at high contrast", text, blast_rows(flat, "2D") + blast_rows(cube, "3D"),
+                   figure)
 
 
 def validate(run: Program) -> list[Section]:

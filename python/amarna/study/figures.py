@@ -28,7 +28,8 @@ def slices(snapshot: Snapshot, name: str) -> Figure:
     x = ((np.arange(len(field[0])) + 0.5) / len(field[0]) - 0.5) * side
     scale = LogNorm(1e-3, max(1, snapshot.plane("cr_energy").values.value.max() / EV))
     for axis, (key, title) in zip(axes, fields.items()):
-        image = axis.imshow(np.maximum(snapshot.plane(key).values.value / EV, 1e-3), extent=np.tile([-side, side], 2) / 2,
+        image = axis.imshow(np.maximum(snapshot.plane(key).values.value / EV, 1e-3),
+                            extent=np.tile([-side, side], 2) / 2,
                             origin="lower", cmap="magma", norm=scale)
         axis.streamplot(x, x, *field, color="0.65", linewidth=0.25, arrowsize=0, density=1.3)
         axis.set(title=title, xlim=(-side / 2, side / 2), ylim=(-side / 2, side / 2))
@@ -66,7 +67,8 @@ def momenta(runs: dict[str, Path]) -> Figure:
     figure, (axis,) = new_figure(1, 6.4, 3.8)
     for name, run in runs.items():
         time, momentum = measures.momentum(run)
-        axis.semilogx(1e3 * time[1:], momentum[1:] / measures.EJECTA_MOMENTUM, "--" if name.endswith(("n10", "b5")) else "-",
+        axis.semilogx(1e3 * time[1:], momentum[1:] / measures.EJECTA_MOMENTUM,
+                      "--" if name.endswith(("n10", "b5")) else "-",
                       label=name, **{"color": "k"} if name == "nocr" else {})
     axis.set(xlabel="$t$ [kyr]", ylabel=r"$p_\mathrm{SNR}/p_0$", xlim=(10, 1000), ylim=(0, None))
     axis.legend(ncol=2)

@@ -24,7 +24,8 @@ def age(snapshot: Snapshot) -> float:
 
 
 def snapshot_at(run: Path, time: float) -> Optional[Snapshot]:
-    return next((snapshot for snapshot in map(open_snapshot, list_snapshots(run)) if np.isclose(age(snapshot), time)), None)
+    return next((snapshot for snapshot in map(open_snapshot, list_snapshots(run)) if np.isclose(age(snapshot), time)),
+                None)
 
 
 def shell_radius(snapshot: Snapshot) -> float:
