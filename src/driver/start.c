@@ -130,6 +130,19 @@ static void match_faces(const struct simulation *sim, const struct field *field)
     regrid_match_faces(sim->mesh, field);
 }
 
+static void refuse_divergence(const struct simulation *sim)
+{
+    const double divergence = totals_divergence(sim);
+    const char *file = sim->settings->init.file;
+    if (divergence > DIVERGENCE_TOLERANCE)
+        fail_together(STATUS_BAD_INPUT,
+                      "the initial magnetic field%s%s has a divergence: dx |div B| reaches %.3g of the largest |B|. %s",
+                      *file ? " in " : "", file, divergence,
+                      *file ? "Write it in double precision as the curl of a vector potential, equal on periodic faces"
+                            : "A_region, B_region and C_region must not change across a surface to which they are "
+                              "normal; give any other field as a patch's vector potential, or in a file");
+}
+
 static void fill_mesh(struct source *source, struct tree *tree)
 {
     struct simulation *sim = source->sim;
@@ -147,23 +160,12 @@ static void fill_mesh(struct source *source, struct tree *tree)
         gravity_fill(sim->settings, node, gas.cells);
     }
     fail_if_any(STATUS_BAD_INPUT, source->fault);
+    if (source->file)
+        refuse_divergence(sim); /* before matching the periodic faces can hide it */
     match_faces(sim, &sim->gas);
     if (sim->settings->spectral)
         match_faces(sim, &sim->cr_flux);
     simulation_refresh(sim, 0);
-}
-
-static void refuse_divergence(const struct simulation *sim)
-{
-    const double divergence = totals_divergence(sim);
-    const char *file = sim->settings->init.file;
-    if (divergence > DIVERGENCE_TOLERANCE)
-        fail_together(STATUS_BAD_INPUT,
-                      "the initial magnetic field%s%s has a divergence: dx |div B| reaches %.3g of the largest |B|. %s",
-                      *file ? " in " : "", file, divergence,
-                      *file ? "Write it in double precision as the curl of a vector potential, equal on periodic faces"
-                            : "A_region, B_region and C_region must not change across a surface to which they are "
-                              "normal; give any other field as a patch's vector potential, or in a file");
 }
 
 void start_simulation(struct simulation *sim)
