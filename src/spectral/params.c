@@ -135,7 +135,7 @@ static void settle_shares(struct namelist *namelist, struct spectral_params *par
 {
     const bool automatic = !given(namelist, "energy_share");
     double sum = 0;
-    for (int s = 0; s < SPECTRAL_MAX_SPECIES; s++) {
+    for (int s = 0; s < params->nspecies; s++) {
         if (isnan(params->energy_share[s]))
             params->energy_share[s] = automatic && s == 0;
         sum += params->energy_share[s];
