@@ -178,6 +178,7 @@ void checks_cosmic_rays(struct settings *settings)
     }
     if (!settings->run.cr && namelist_given(namelist, "RUN", "cr"))
         namelist_error(namelist, "RUN", "cr", "it contradicts cr_advect=.true.; make them agree");
+    settings->run.cr = true; /* as --check then prints it */
     if (has_bins && cr->cooling)
         namelist_error(namelist, "CR", "cr_cooling",
                        "it is for the grey group; with bins use coulomb and hadronic in &SPECTRAL_PARAMS");

@@ -87,6 +87,11 @@ void idle_check(const struct settings *settings)
     check_lists(settings);
     check_criteria(settings);
     check_levels(settings);
+    bool injects = settings->patch->cr_injection;
+    for (int s = 0; s < SPECTRAL_MAX_SPECIES; s++)
+        injects |= settings->spectral_params.inject_rate[s] > 0;
+    if (settings->has_bins && !injects)
+        checks_idle_keys(settings, "SPECTRAL", "inject_slope", "without injection");
     if (settings->model.frozen)
         checks_idle_keys(settings, "HYDRO", "riemann pressure_fix", "on frozen gas");
     if (output->walltime_hours > 0 && output->minutes_dump >= 60 * output->walltime_hours)

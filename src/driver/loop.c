@@ -166,6 +166,9 @@ void loop_run(struct simulation *sim, bool resumed)
     while (!ended_by)
         ended_by = advance(&loop);
     history_close(loop.history);
-    timing_write(&sim->timing, sim->folder, sim->step - loop.first.step, ended_by);
+    int leaves = 0;
+    FOR_LEAVES (sim->mesh, block)
+        leaves++;
+    timing_write(&sim->timing, sim->folder, sim->step - loop.first.step, leaves, ended_by);
     report_end(sim, ended_by);
 }

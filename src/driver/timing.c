@@ -6,6 +6,8 @@
 #include "io/folder.h"
 
 #include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
 
 struct timing timing_start(void)
 {
@@ -32,18 +34,33 @@ static double mean_over_ranks(double seconds)
     return 1e-6 * (double)total_over_ranks((int64_t)(1e6 * seconds)) / parallel_size();
 }
 
-void timing_write(struct timing *timing, const char *folder, int64_t steps, const char *ended_by)
+/* Bytes. The peak of memory_peak() starts from the size of the program that launched this one. */
+static double own_peak_memory(void)
+{
+    double bytes = memory_peak();
+    FILE *status = fopen("/proc/self/status", "r");
+    for (char line[256]; status && fgets(line, sizeof line, status);)
+        if (strstr(line, "VmHWM:") == line)
+            bytes = 1024 * strtod(line + strlen("VmHWM:"), NULL);
+    if (status)
+        fclose(status);
+    return bytes;
+}
+
+void timing_write(struct timing *timing, const char *folder, int64_t steps, int leaves, const char *ended_by)
 {
     static const char *const names[PARTS] = {"start", "regrid", "gas", "transport", "spectral", "sources", "output"};
     timing_enter(timing, timing->part);
     const double seconds = timing->switched - timing->started, busy = seconds - parallel_seconds_waited();
     const double busiest = parallel_max(busy), imbalance = busiest / mean_over_ranks(busy) - 1;
-    const double largest = parallel_max(memory_peak());
-    const int64_t memory = total_over_ranks((int64_t)memory_peak());
+    const double peak = own_peak_memory(), largest = parallel_max(peak);
+    const int64_t memory = total_over_ranks((int64_t)peak);
+    const double fewest = parallel_min(leaves), most = parallel_max(leaves);
     char *text = memory_printf("{\n  \"ended_by\": \"%s\",\n  \"ranks\": %d,\n  \"steps\": %" PRId64
                                ",\n  \"seconds\": %.6f,\n  \"load_imbalance\": %.4f,\n  \"peak_memory_bytes\": %" PRId64
-                               ",\n  \"peak_memory_bytes_per_rank\": %.0f,\n  \"parts\": {",
-                               ended_by, parallel_size(), steps, seconds, imbalance, memory, largest);
+                               ",\n  \"peak_memory_bytes_per_rank\": %.0f,\n"
+                               "  \"leaves_per_rank\": {\"fewest\": %.0f, \"most\": %.0f},\n  \"parts\": {",
+                               ended_by, parallel_size(), steps, seconds, imbalance, memory, largest, fewest, most);
     for (int part = 0; part < PARTS; part++) {
         const double mean = mean_over_ranks(timing->seconds[part]);
         char *longer =

@@ -18,7 +18,8 @@ struct timing timing_start(void);
 /* The time from now on counts for this part. */
 void timing_enter(struct timing *timing, enum part part);
 
-/* Collective. Writes timing.json. `ended_by` is "end", "nstepmax" or what stopped the run. */
-void timing_write(struct timing *timing, const char *folder, int64_t steps, const char *ended_by);
+/* Collective. Writes timing.json. `ended_by` is "end", "nstepmax" or what stopped the run, and `leaves` is
+ * the number of this rank's leaves. */
+void timing_write(struct timing *timing, const char *folder, int64_t steps, int leaves, const char *ended_by);
 
 #endif
