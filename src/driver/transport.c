@@ -52,7 +52,9 @@ struct transport *transport_create(const struct settings *settings)
     for (int bin = 0; bin < settings->nbins; bin++)
         transport->kappa[bin] = light_bin_diffusivity(settings, bin);
 
-    const int fitting = GROUP_MOMENTS / model.moments_per_bin, groups = (settings->nbins + fitting - 1) / fitting;
+    /* Bins with light speeds of their own seldom share a sweep, so a large group would only take memory. */
+    const int fitting = settings->cr.light_per_bin ? 2 : GROUP_MOMENTS / model.moments_per_bin;
+    const int groups = (settings->nbins + fitting - 1) / fitting;
     const int bins = transport->group_bins = (settings->nbins + groups - 1) / groups;
     const int moments = bins * model.moments_per_bin;
     transport->geometry = field_create(domain, 0, model.streaming ? CR_GEOMETRY : CR_ALFVEN_SPEED, domain->ndim);

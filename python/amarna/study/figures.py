@@ -21,7 +21,8 @@ EV = 1.602176634e-12  # erg
 def slices(snapshot: Snapshot, name: str) -> Figure:
     """Each bin and their sum, with the field's lines in the plane."""
     momenta = snapshot.spectrum().p_centre.value
-    fields = {f"cr_energy_{n:02d}": f"$p$ = {p:.3g} GeV/$c$" for n, p in enumerate(momenta)} | {"cr_energy": "Total"}
+    fields = {f"cr_energy_{n:02d}": f"$p$ = {float(format(p, '.3g')):g} GeV/$c$" for n,
+              p in enumerate(momenta)} | {"cr_energy": "Total"}
     figure, axes = new_figure(len(fields), 3.0, 3.0, sharex=True, sharey=True)
     field = [snapshot.plane(component).values.value for component in ("magx", "magy")]
     side = float(snapshot.to_code(snapshot.size)[0])
@@ -31,7 +32,7 @@ def slices(snapshot: Snapshot, name: str) -> Figure:
         image = axis.imshow(np.maximum(snapshot.plane(key).values.value / EV, 1e-3),
                             extent=np.tile([-side, side], 2) / 2,
                             origin="lower", cmap="magma", norm=scale)
-        axis.streamplot(x, x, *field, color="0.65", linewidth=0.25, arrowsize=0, density=1.3)
+        axis.streamplot(x, x, *field, color="0.65", linewidth=0.25, arrowstyle="-", density=1.3)
         axis.set(title=title, xlim=(-side / 2, side / 2), ylim=(-side / 2, side / 2))
     figure.colorbar(image, ax=axes, shrink=0.7, label=r"$e_\mathrm{CR}$ [eV cm$^{-3}$]")
     figure.supxlabel("$x$ [pc]")
