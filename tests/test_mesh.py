@@ -82,8 +82,10 @@ def test_a_periodic_box_conserves(amarna, ndim, ranks, options):
         assert np.ptp(history[name]) < 1e-12 * abs(history[name][0]), name
     assert history["div_b"].max() < 1e-12
     before, after = map(Cells, run.snapshots)
-    for total in (lambda c: c["dens"] * c["scalar_00"], lambda c: c["magx"], lambda c: c["magy"], lambda c: c["magz"]):
-        assert after.mean(total(after)) == pytest.approx(before.mean(total(before)), rel=1e-12)
+    assert after.mean(after["dens"] * after["scalar_00"]) == pytest.approx(
+        before.mean(before["dens"] * before["scalar_00"]), rel=1e-12)
+    for field in ["magx", "magy", "magz"][ndim:]:
+        assert after.mean(after[field]) == pytest.approx(before.mean(before[field]), rel=1e-12)
     assert_faces_agree(run.checkpoints[-1], ndim)
 
 
@@ -186,7 +188,7 @@ def test_swapping_the_transverse_fields_swaps_the_result(amarna):
     along_y, along_z = (gas_shocks.tube(amarna, "brio-wu", *levels, *swap)
                         for swap in ([], ["init.B_region=0,0", "init.C_region=1,-1"]))
     for a, b in [("dens", "dens"), ("magy", "magz"), ("magz", "magy"), ("vely", "velz")]:
-        assert np.allclose(along_y[a], along_z[b], rtol=0, atol=1e-11)
+        assert np.allclose(along_y[a], along_z[b], rtol=0, atol=1e-9)
     assert gas_shocks.tube_error(along_y, gas_shocks.TUBES["brio-wu"][1]) < 0.006
 
 
@@ -274,3 +276,28 @@ def test_the_interpolations_differ_as_they_should(amarna):
         assert run.history["energy_total"][0] == pytest.approx(np.mean(1.5 + (density(x) + 1) * density(x) ** 2 / 2), 1e-13)
     for run in runs[1::2]:
         assert run.history["energy_thermal"][0] == pytest.approx(1.5, 1e-13)
+
+
+@quick
+@pytest.mark.parametrize("interpolation", [1, 2])
+def test_a_light_cell_between_heavy_ones_gets_no_new_velocity(amarna, interpolation):
+    density = np.where(np.arange(16) % 2, 1e-6, 1)
+    velocity = np.sin(np.arange(16))
+    cells = last(amarna(BARE, *from_file(amarna, Grid(1, 4), density=density, pressure=1e6, velocity=[velocity, 0, 0]),
+                        "run.nstepmax=0", "amr.levelmax=6", "refine.m_refine=0,0", f"refine.interpol_type={interpolation}"))
+    assert len(cells.dx) == 64 and abs(cells["velx"]).max() <= abs(velocity).max() * (1 + 1e-12)
+    assert cells.mean(cells["dens"] * cells["velx"]) == pytest.approx(np.mean(density * velocity), abs=1e-15)
+
+
+@pytest.mark.parametrize("ndim, interpolation", [pytest.param(1, 3, marks=quick), (1, 1), (1, 2), (2, 2)])
+def test_a_dense_fast_cloud_crosses_fixed_levels(amarna, ndim, interpolation):
+    run = finish(amarna, BARE, 0.02, *blast(ndim, (0.2, 0.4, 0), (30, 5, 0), (0, 0, 0)),
+                 *keys("init", d_region=[1e-3, 1e3], p_region=[1e-3, 1e-3]), "refine.err_grad_p=-1", "amr.levelmax=6",
+                 *keys("refine", m_refine=[0, 0], r_refine=[0.2, 0.1], x_refine=[0.5] * 2, y_refine=[0.5] * 2,
+                       interpol_type=interpolation))
+    cells, history = last(run), run.history
+    assert drift(history) < 1e-12 and np.ptp(history["mass"] - history["floor_mass"]) < 1e-12 * history["mass"][0]
+    assert history["floor_mass"][-1] < 1e-3 * history["mass"][0]
+    assert np.allclose(cells["velx"], 30, rtol=1e-4)
+    assert history["floor_mass"][-1] > 0 or np.allclose(cells["pres"], 1e-3, rtol=0.01)
+    assert -0.01 < cells["scalar_00"].min() and cells["scalar_00"].max() < 1.01

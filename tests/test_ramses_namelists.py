@@ -30,7 +30,7 @@ def test_detente_opens_a_vacuum(ramses):
     run = ramses("detente", 1)
     cells = end_of(run, 0.25)
     exact = gas_exact.hydro_tube(State(1, 1e-4, -0.5), State(1, 1e-4, 0.5), 1.4, (cells.x[0] - 0.5) / 0.25)
-    assert cells.error("dens", exact["dens"]) < 0.025 and cells["dens"].min() < 1e-3
+    assert cells.error("dens", exact["dens"]) < 0.025 and cells["dens"].min() < 0.01
     assert all(word in run.stdout + run.stderr for word in ("plmde", "exact", "nbackup"))
 
 

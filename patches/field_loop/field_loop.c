@@ -6,7 +6,10 @@
 struct loop {
     double strength, radius;
     int axis[3];
-    double unit_axis[3]; /* from prepare() */
+
+    /* From prepare(). */
+    double unit_axis[3];
+    bool tilted;
 };
 
 #define PARAM_STRUCT struct loop
@@ -27,6 +30,7 @@ static const char *prepare(const struct patch_run *run, void *params)
         return "it needs ndim=3, or ndim=2 and the axis along z";
     if (steps == 0)
         return "the axis has no direction; set axis_x, axis_y or axis_z to 1";
+    loop->tilted = steps > 1;
     for (int a = 0; a < 3; a++)
         loop->unit_axis[a] = axis[a] / sqrt(steps);
     return NULL;
@@ -35,8 +39,9 @@ static const char *prepare(const struct patch_run *run, void *params)
 /* A tilted axis leaves the box and comes in again, so the nearest of its periodic images counts. */
 static double distance_to_axis(const struct patch_run *run, const struct loop *loop, const double x[3])
 {
+    const int images = loop->tilted ? 13 : 0; /* to either side of the box's own, which is number 13 */
     double nearest = INFINITY;
-    for (int image = 0; image < 27; image++) {
+    for (int image = 13 - images; image <= 13 + images; image++) {
         const int shift[3] = {image % 3 - 1, image / 3 % 3 - 1, image / 9 - 1};
         double squared = 0, along = 0;
         for (int a = 0; a < 3; a++) {

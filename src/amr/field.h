@@ -11,6 +11,7 @@
 /* What the mesh must know of a cell variable. */
 struct trait {
     bool positive; /* interpolation keeps it from going negative */
+    bool carried;  /* it is variable 0 times a ratio, which interpolation limits instead */
     bool odd[3];   /* a reflecting wall normal to this axis reverses it */
 };
 

@@ -4,17 +4,33 @@
 
 enum { NO_AXIS = -1 };
 
-/* The change from a coarse value to its upper child along each axis, for a row of coarse values. */
-INLINE void find_steps(const double *at, const ptrdiff_t stride[3], int ndim, int normal, enum interpolation kind,
-                       bool positive, vec step[3])
+/* A row of coarse values, and their neighbours. Along an unused axis those are the values themselves. */
+struct stencil {
+    vec centre, below[3], above[3];
+};
+
+INLINE struct stencil load_stencil(const double *at, const ptrdiff_t stride[3], int ndim, int normal)
 {
-    vec centre = vec_load(at), lowest = centre, highest = centre, reach = {0};
+    struct stencil s = {.centre = vec_load(at)};
+    UNROLL
+    for (int a = 0; a < 3; a++) {
+        const ptrdiff_t next = a < ndim && a != normal ? stride[a] : 0;
+        s.below[a] = vec_load(at - next);
+        s.above[a] = vec_load(at + next);
+    }
+    return s;
+}
+
+/* The change from a coarse value to its upper child along each axis. */
+INLINE void find_steps(const struct stencil *s, enum interpolation kind, bool positive, vec step[3])
+{
+    vec centre = s->centre, lowest = centre, highest = centre, reach = {0};
     UNROLL
     for (int a = 0; a < 3; a++) {
         step[a] = (vec){0};
-        if (a >= ndim || a == normal || kind == INTERPOLATE_COPY)
+        if (kind == INTERPOLATE_COPY)
             continue;
-        vec below = vec_load(at - stride[a]), above = vec_load(at + stride[a]);
+        const vec below = s->below[a], above = s->above[a];
         if (kind == INTERPOLATE_MINMOD)
             step[a] = 0.25 * limiter_minmod(centre - below, above - centre);
         else if (kind == INTERPOLATE_BOUNDED)
@@ -36,6 +52,41 @@ INLINE void find_steps(const double *at, const ptrdiff_t stride[3], int ndim, in
         step[a] *= scale;
 }
 
+/* Variable 0, for those that it carries. */
+struct carrier {
+    struct stencil inverse;
+    vec step[3], least; /* of its children */
+};
+
+INLINE struct carrier describe_carrier(const struct stencil *s, const vec step[3])
+{
+    struct carrier carrier = {.inverse.centre = 1 / s->centre, .least = s->centre};
+    UNROLL
+    for (int a = 0; a < 3; a++) {
+        carrier.inverse.below[a] = 1 / s->below[a];
+        carrier.inverse.above[a] = 1 / s->above[a];
+        carrier.step[a] = step[a];
+        carrier.least -= vec_abs(step[a]);
+    }
+    return carrier;
+}
+
+/* Momentum and density, say, with slopes of their own could give a light cell between heavy ones any velocity. These
+ * steps leave no child's ratio further from its parent's than the limited slope of the ratio would. */
+INLINE void find_carried_steps(struct stencil s, const struct carrier *carrier, enum interpolation kind, vec step[3])
+{
+    s.centre *= carrier->inverse.centre;
+    UNROLL
+    for (int a = 0; a < 3; a++) {
+        s.below[a] *= carrier->inverse.below[a];
+        s.above[a] *= carrier->inverse.above[a];
+    }
+    find_steps(&s, kind, false, step);
+    UNROLL
+    for (int a = 0; a < 3; a++)
+        step[a] = s.centre * carrier->step[a] + carrier->least * step[a];
+}
+
 /* Writes the children of `count` coarse values, from coarse index `first` on, into the part of a fine row in `box`. */
 INLINE void write_row(double *row, vec centre, vec step, int first, int count, const struct box *box, bool on_faces)
 {
@@ -54,6 +105,10 @@ INLINE void write_row(double *row, vec centre, vec step, int first, int count, c
 INLINE void interpolate(struct array fine, struct array coarse, struct box box, int ndim, int normal,
                         enum interpolation kind, int nvar, const struct trait *traits)
 {
+    bool carries = false;
+    for (int v = 1; traits && v < nvar; v++)
+        carries |= traits[v].carried;
+    struct carrier carrier = {0};
     struct box parents;
     for (int a = 0; a < 3; a++) {
         parents.lo[a] = box.lo[a] >> 1;
@@ -65,14 +120,19 @@ INLINE void interpolate(struct array fine, struct array coarse, struct box box, 
         for (int pi = parents.lo[0]; pi < parents.hi[0]; pi += VEC_LANES) {
             const int count = parents.hi[0] - pi < VEC_LANES ? parents.hi[0] - pi : VEC_LANES;
             for (int v = 0; v < nvar; v++) {
-                const double *at = array_at(coarse, v, pi, pj, pk);
+                const struct stencil s = load_stencil(array_at(coarse, v, pi, pj, pk), coarse.stride, ndim, normal);
                 vec step[3];
-                find_steps(at, coarse.stride, ndim, normal, kind, traits && traits[v].positive, step);
+                if (carries && traits[v].carried)
+                    find_carried_steps(s, &carrier, kind, step);
+                else
+                    find_steps(&s, kind, traits && traits[v].positive, step);
+                if (carries && v == 0)
+                    carrier = describe_carrier(&s, step);
                 for (int k = k0; k <= k1; k++)
                     for (int j = j0; j <= j1; j++)
                         write_row(array_at(fine, v, 0, 2 * pj + j, 2 * pk + k),
-                                  vec_load(at) + ((j ? step[1] : -step[1]) + (k ? step[2] : -step[2])), step[0], pi,
-                                  count, &box, normal == 0);
+                                  s.centre + ((j ? step[1] : -step[1]) + (k ? step[2] : -step[2])), step[0], pi, count,
+                                  &box, normal == 0);
             }
         }
     }

@@ -14,10 +14,12 @@ static struct field create_gas(const struct settings *settings)
     struct field gas = field_create(&settings->domain, model->nvar, 1, 3);
     gas.traits[GAS_DENSITY].positive = gas.traits[GAS_THERMAL].positive = true;
     for (int a = 0; a < 3; a++) {
-        gas.traits[GAS_MOMENTUM + a].odd[a] = true;
+        gas.traits[GAS_MOMENTUM + a].odd[a] = gas.traits[GAS_MOMENTUM + a].carried = true;
         if (model->gravity)
             gas.traits[model->gravity + a].odd[a] = true;
     }
+    for (int s = 0; s < model->nscalars; s++)
+        gas.traits[model->scalars + s].carried = true;
     for (int m = 0; m < model->nmoments; m++)
         gas.traits[model->moments + m].positive = true;
     if (model->cr_pressure)

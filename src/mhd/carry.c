@@ -28,23 +28,42 @@ INLINE void predict(const struct mhd *mhd, const double *values, double courant,
     }
 }
 
-INLINE void find_flux(const struct mhd *mhd, int axis, double *flux, bool per_mass)
+static struct box faces_of(const struct mhd *mhd, int axis)
+{
+    return box_faces(box_cube(mhd->model.ndim, 0, mhd->model.block_size), mhd->model.ndim, axis);
+}
+
+/* The value is that of the mass that leaves the upwind cell. The predictor took its share of the cell for u dt / dx,
+ * which at the edge of a dense cloud is far too little to keep the scalar within its bounds. */
+static void find_scalar_flux(const struct mhd *mhd, const struct mhd_step *step, int axis, double *flux)
 {
     const double *value = array_var(mhd->carried, PREDICTED), *slope = array_var(mhd->carried, SLOPE + axis);
-    const double *mass = array_var(mhd->fluxes[axis], FLUX_MASS);
+    const double *density = array_var(step->old->cells, GAS_DENSITY);
+    const double *velocity = array_var(mhd->primitive, PRIM_VELOCITY + axis);
+    const double courant = step->dt / step->dx;
+    const ptrdiff_t back = -mhd->carried.stride[axis];
+    const struct box faces = faces_of(mhd, axis);
+    FOR_LINES (faces, mhd->carried.stride, n) {
+        const vec mass = vec_load(array_var(mhd->fluxes[axis], FLUX_MASS) + n);
+#define UPWIND(at) vec_select(mass > 0, vec_load((at) + n + back), vec_load((at) + n))
+        const vec share = vec_clamp(courant * mass / UPWIND(density), vec_set(-1), vec_set(1));
+        const vec reach = vec_times_sign(vec_set(1), mass) + (courant * UPWIND(velocity) - share);
+        vec_store(flux + n, mass * (UPWIND(value) + reach * UPWIND(slope)));
+#undef UPWIND
+    }
+}
+
+static void find_moment_flux(const struct mhd *mhd, int axis, double *flux)
+{
+    const double *value = array_var(mhd->carried, PREDICTED), *slope = array_var(mhd->carried, SLOPE + axis);
     const double *from_left = array_var(mhd->waves[axis], WAVE_CARRY);
     const double *from_right = array_var(mhd->waves[axis], WAVE_CARRY + 1);
-    const struct array shape = mhd->carried;
-    const ptrdiff_t back = -shape.stride[axis];
-    const struct box faces = box_faces(box_cube(mhd->model.ndim, 0, mhd->model.block_size), mhd->model.ndim, axis);
-    FOR_LINES (faces, shape.stride, n) {
-        const vec left = vec_load(value + n + back) + vec_load(slope + n + back);
-        const vec right = vec_load(value + n) - vec_load(slope + n);
-        if (per_mass)
-            vec_store(flux + n, vec_load(mass + n) * vec_select(vec_load(mass + n) > 0, left, right));
-        else
-            vec_store(flux + n, vec_load(from_left + n) * vec_max(vec_set(0), left) +
-                                    vec_load(from_right + n) * vec_max(vec_set(0), right));
+    const ptrdiff_t back = -mhd->carried.stride[axis];
+    const struct box faces = faces_of(mhd, axis);
+    FOR_LINES (faces, mhd->carried.stride, n) {
+        const vec left = vec_max(vec_set(0), vec_load(value + n + back) + vec_load(slope + n + back));
+        const vec right = vec_max(vec_set(0), vec_load(value + n) - vec_load(slope + n));
+        vec_store(flux + n, vec_load(from_left + n) * left + vec_load(from_right + n) * right);
     }
 }
 
@@ -52,7 +71,10 @@ INLINE void carry(const struct mhd *mhd, const struct mhd_step *step, const doub
 {
     SPECIALISE(mhd->model.ndim, predict, mhd, values, step->dt / step->dx, per_mass);
     for (int axis = 0; axis < mhd->model.ndim; axis++)
-        find_flux(mhd, axis, array_var(mhd->fluxes[axis], flux), per_mass);
+        if (per_mass)
+            find_scalar_flux(mhd, step, axis, array_var(mhd->fluxes[axis], flux));
+        else
+            find_moment_flux(mhd, axis, array_var(mhd->fluxes[axis], flux));
 }
 
 void mhd_carry(struct mhd *mhd, const struct mhd_step *step)

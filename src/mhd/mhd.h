@@ -67,8 +67,8 @@ struct mhd_budget {
 void mhd_update(struct mhd *mhd, const struct mhd_step *step, const struct gas *new, struct mhd_budget *budget);
 
 /* Takes that work (NULL for none) from the thermal energy, and applies pressure_fix and then the floors. Marks in `new`
- * the cells that needed a floor or were marked before, and returns whether any was not marked before. A density that
- * is not positive, or a value that is not finite, is marked and left as it is. */
+ * the cells that needed a floor or were marked before, and returns whether any was not marked before. A value that
+ * is not finite is marked and left as it is. */
 bool mhd_settle(struct mhd *mhd, const struct mhd_step *step, const struct gas *new, const double *work,
                 struct mhd_budget *budget);
 

@@ -133,19 +133,33 @@ void mhd_update(struct mhd *mhd, const struct mhd_step *step, const struct gas *
     budget->gravity += SPECIALISE(model->ndim, update_gas, mhd, step, new->cells);
 }
 
-/* Raises densities below the floor at fixed momentum, which takes kinetic energy away. */
-static void floor_density(const struct gas_model *model, struct array new, struct cursor at, struct mhd_budget *budget)
+/* A finer neighbour's fluxes, which no fall-back changes, can take more than a cell holds. It then keeps this share of
+ * what it had. */
+#define LAST_SHARE 0.1
+
+static double energy_of(const double *cell, ptrdiff_t var)
 {
-    for (ptrdiff_t n = at.block; n < at.block + (at.left < VEC_LANES ? at.left : VEC_LANES); n++) {
-        double *density = array_var(new, GAS_DENSITY) + n;
-        if (!(*density > 0 && *density < model->small_density))
+    double momentum2 = 0;
+    for (int a = 0; a < 3; a++)
+        momentum2 += cell[(GAS_MOMENTUM + a) * var] * cell[(GAS_MOMENTUM + a) * var];
+    return cell[GAS_THERMAL * var] + 0.5 * momentum2 / cell[GAS_DENSITY * var];
+}
+
+/* A positive density is raised to the floor at fixed momentum, which takes kinetic energy away. */
+static void floor_density(const struct gas_model *model, struct array old, struct array new, struct cursor at,
+                          struct mhd_budget *budget)
+{
+    for (ptrdiff_t lane = 0; lane < at.left && lane < VEC_LANES; lane++) {
+        double *cell = new.data + at.block + lane, *density = cell + GAS_DENSITY *new.var;
+        const double found = *density, energy = energy_of(cell, new.var);
+        if (!(found < model->small_density && isfinite(energy)))
             continue;
-        for (int a = 0; a < 3; a++) {
-            const double momentum = array_var(new, GAS_MOMENTUM + a)[n];
-            budget->floors += 0.5 * momentum * momentum * (1 / model->small_density - 1 / *density);
-        }
-        budget->floor_mass += model->small_density - *density;
-        *density = model->small_density;
+        for (int v = 0; found < 0 && v < model->moments; v++)
+            if (v < GAS_MARK || v >= model->scalars)
+                cell[v * new.var] = LAST_SHARE * array_var(old, v)[at.tile + lane];
+        *density = fmax(*density, model->small_density);
+        budget->floors += energy_of(cell, new.var) - energy;
+        budget->floor_mass += *density - found;
     }
 }
 
@@ -195,7 +209,7 @@ bool mhd_settle(struct mhd *mhd, const struct mhd_step *step, const struct gas *
         floored += settled - thermal;
         vec_store_some(array_var(cells, GAS_THERMAL) + at.block, settled, at.left);
         if (vec_any(density < model.small_density))
-            floor_density(&model, cells, at, budget);
+            floor_density(&model, old, cells, at, budget);
     }
     budget->pressure_fix += vec_sum(fixed, model.block_size);
     budget->floors += vec_sum(floored, model.block_size);
