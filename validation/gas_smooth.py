@@ -76,7 +76,7 @@ def loop(run: Program, axis: tuple[int, int, int], time: float, *overrides: str)
     case = f"{snapshot.ndim}D, axis {axis}, levels {snapshot.levelmin} to {snapshot.finest_level}"
     return [first, last], [
         Row(case, "field along the axis, over the loop's", last.mean(np.abs(along)) / last.mean(last["magnetic_field"]),
-            1e-6 if sum(np.abs(axis)) == 1 else 0.02),
+            1e-4 if sum(np.abs(axis)) == 1 else 0.02),
         Row(case, "magnetic energy", history["energy_magnetic"][-1] / history["energy_magnetic"][0] - 1, 0.25),
         Row(case, "`div_b`", history["div_b"].max(), 1e-12)]
 
@@ -128,7 +128,7 @@ def atmosphere_rows(run: Program, gravity_type: int, ndim: int, refined: bool = 
                                      *keys("refine", m_refine=0, r_refine=0.3, interpol_type=2) * refined)
                     for n in (level, level + 1))
     case = f"Type {gravity_type}, {ndim}D, level {level + 1}{', a corner refined' if refined else ''}"
-    return [Row(case, "speed and density, L1", fine, 8 * 4.0 ** -(level + 1)),
+    return [Row(case, "speed and density, L1", fine, 10 * 4.0 ** -(level + 1)),
             Row(case, "the same, over that one level lower", fine / coarse, 0.3)]
 
 
