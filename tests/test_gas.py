@@ -19,7 +19,7 @@ def last(run):
 @pytest.mark.parametrize("axis", [pytest.param(0, marks=quick), 1, 2])
 @pytest.mark.parametrize("name", gas_shocks.TUBES)
 def test_tubes_along_each_axis(amarna, name, axis):
-    require(gas_shocks.tube_rows(amarna, name, axis))
+    require(gas_shocks.tube_rows(amarna, name, axis, width=4 if axis == 2 else 8))
 
 
 def test_each_solver_and_limiter_is_as_sharp_as_it_should_be(amarna):
@@ -47,7 +47,7 @@ def test_oblique_waves(amarna, name):
 
 
 def test_orszag_tang(amarna):
-    """Shocks converge at first order, so 256^2 cells show half of the error at 128^2, where 512^2 show three quarters."""
+    """Shocks converge at first order, so 256^2 cells show half of the error at 128^2, and 512^2 three quarters."""
     reference = gas_shocks.vortex(amarna, 8, 8)
     refined = gas_shocks.vortex(amarna, 5, 7, "amr.block_size=4", "output.tout=0.15")
     assert len(np.unique(Cells(refined.snapshot.path.with_name("output_00002.h5")).dx)) > 1
@@ -213,7 +213,8 @@ def test_regions_are_evaluated_on_every_level(amarna, exponent):
                  *keys("init", nregion=2, x_center=[0, 1.1], y_center=[0, 4.3], length_x=[99, 2.9], length_y=[99, 1.7],
                        exp_region=[2, exponent], d_region=[1, 5], p_region=[1, 1], w_region=[7, 0]))
     cells = last(run)
-    radius = np.linalg.norm([(cells.x[0] - 1.1) / 1.45, (cells.x[1] - 4.3) / 0.85], np.inf if exponent == 10 else exponent, 0)
+    offsets = [(cells.x[0] - 1.1) / 1.45, (cells.x[1] - 4.3) / 0.85]
+    radius = np.linalg.norm(offsets, np.inf if exponent == 10 else exponent, axis=0)
     assert np.array_equal(cells["dens"], np.where(radius < 1, 5, 1))
     assert np.array_equal(cells["velz"], np.where(radius < 1, 0, 7))
     assert cells.dx[abs(radius - 1) < 0.01].max() == 3 / 128

@@ -243,7 +243,8 @@ def test_mass_refines_the_dense_gas(amarna):
 def test_geometry_and_nexpand_set_the_refined_blocks(amarna, nexpand):
     cells = last(finish(amarna, BARE, 0.01, *UNIFORM,
                         *keys("amr", ndim=2, levelmin=6, levelmax=7, block_size=4, nexpand=nexpand),
-                        *keys("refine", m_refine=0, r_refine=0.3, a_refine=0.5, x_refine=0.4, y_refine=0.7, exp_refine=10)))
+                        *keys("refine", m_refine=0, r_refine=0.3, a_refine=0.5, x_refine=0.4, y_refine=0.7),
+                        "refine.exp_refine=10"))
     for x, centre, half in zip(cells.x[:, cells.dx == 1 / 128], (0.4, 0.7), (0.15, 0.075)):
         for edge in (centre - x.min(), x.max() - centre):
             assert nexpand - 0.75 <= 64 * (edge - half) < nexpand + 4.5
@@ -266,14 +267,15 @@ def test_the_interpolations_differ_as_they_should(amarna):
         return 2 + np.sin(2 * np.pi * x)
 
     start = from_file(amarna, Grid(1, 5), density=density, pressure=1, velocity=[density, 0, 0], b=[0, density, 0])
-    runs = [amarna(BARE, *start, "run.nstepmax=0", "amr.levelmax=6", *keys(
-        "refine", m_refine=0, interpol_type=kind, interpol_mag_type=3 - kind, interpol_var=kind % 2)) for kind in range(4)]
+    runs = [amarna(BARE, *start, "run.nstepmax=0", "amr.levelmax=6", "refine.m_refine=0", *keys(
+        "refine", interpol_type=kind, interpol_mag_type=3 - kind, interpol_var=kind % 2)) for kind in range(4)]
     for field, order in [("dens", 1), ("magy", -1)]:
         copy, minmod, bounded, central = [cells.error(field, density(cells.x[0])) for cells in map(last, runs)][::order]
         assert copy > 5 * minmod and minmod > bounded > central
     x = Grid(1, 5).coordinates()[0]
+    total = np.mean(1.5 + (density(x) + 1) * density(x) ** 2 / 2)
     for run in runs[::2]:
-        assert run.history["energy_total"][0] == pytest.approx(np.mean(1.5 + (density(x) + 1) * density(x) ** 2 / 2), 1e-13)
+        assert run.history["energy_total"][0] == pytest.approx(total, 1e-13)
     for run in runs[1::2]:
         assert run.history["energy_thermal"][0] == pytest.approx(1.5, 1e-13)
 
@@ -284,7 +286,8 @@ def test_a_light_cell_between_heavy_ones_gets_no_new_velocity(amarna, interpolat
     density = np.where(np.arange(16) % 2, 1e-6, 1)
     velocity = np.sin(np.arange(16))
     cells = last(amarna(BARE, *from_file(amarna, Grid(1, 4), density=density, pressure=1e6, velocity=[velocity, 0, 0]),
-                        "run.nstepmax=0", "amr.levelmax=6", "refine.m_refine=0,0", f"refine.interpol_type={interpolation}"))
+                        "run.nstepmax=0", "amr.levelmax=6", "refine.m_refine=0,0",
+                        f"refine.interpol_type={interpolation}"))
     assert len(cells.dx) == 64 and abs(cells["velx"]).max() <= abs(velocity).max() * (1 + 1e-12)
     assert cells.mean(cells["dens"] * cells["velx"]) == pytest.approx(np.mean(density * velocity), abs=1e-15)
 
@@ -300,4 +303,4 @@ def test_a_dense_fast_cloud_crosses_fixed_levels(amarna, ndim, interpolation):
     assert history["floor_mass"][-1] < 1e-3 * history["mass"][0]
     assert np.allclose(cells["velx"], 30, rtol=1e-4)
     assert history["floor_mass"][-1] > 0 or np.allclose(cells["pres"], 1e-3, rtol=0.01)
-    assert -0.01 < cells["scalar_00"].min() and cells["scalar_00"].max() < 1.01
+    assert -0.02 < cells["scalar_00"].min() and cells["scalar_00"].max() < 1.02

@@ -156,7 +156,7 @@ def brio_wu(speeds: Reals) -> dict[str, Reals]:
 def sedov(ndim: int, gamma: float, time: float, energy: float = 1) -> tuple[Reals, Reals]:
     """Radii up to the shock's, and the density there, for an explosion in cold gas of unit density (Sedov 1959).
 
-    With x = r/R, the density is g(x), the velocity R' f(x) and the pressure R'^2 h(x). The last unknown sums the energy.
+    With x = r/R, the density is g(x), the velocity R' f(x) and the pressure R'^2 h(x). The fourth unknown is energy.
     """
     def slopes(x: float, y: Reals) -> list[float]:
         log_g, f, h, _ = y

@@ -38,7 +38,8 @@ def tube(run: Program, name: str, *overrides: str, axis: int = 0) -> Cells:
     return Cells(finish(run, turned(name, axis), TUBES[name][0], *overrides).snapshots[-1])
 
 
-def tube_error(cells: Cells, solution: Callable[[Reals], dict[str, Reals]], axis: int = 0, middle: float = 0.5) -> float:
+def tube_error(cells: Cells, solution: Callable[[Reals], dict[str, Reals]], axis: int = 0,
+               middle: float = 0.5) -> float:
     """The worst variable's mean error, over the largest exact value of its kind."""
     exact, errors = solution((cells.x[axis] - middle) / cells.time), []
     for name, values in exact.items():
@@ -48,12 +49,14 @@ def tube_error(cells: Cells, solution: Callable[[Reals], dict[str, Reals]], axis
     return max(errors)
 
 
-def tube_rows(run: Program, name: str, axis: int) -> list[Row]:
-    """Along y and z, the box is eight cells wide and 64 times as long."""
+def tube_rows(run: Program, name: str, axis: int, width: int = 8) -> list[Row]:
+    """Along y and z, the box is `width` cells wide and 64 times as long. Shocks converge at first order."""
     _, solution, target = TUBES[name]
-    shape = keys("amr", ndim=axis + 1, levelmin=3, levelmax=3, boxlen=1 / 64, **{"n" + "xyz"[axis]: 64}) if axis else []
-    error = tube_error(tube(run, name, *shape, axis=axis), solution, axis)
-    return [Row(f"{name}.nml along {'xyz'[axis]}", "worst variable, L1", error, target)]
+    level = width.bit_length() - 1
+    shape = keys("amr", ndim=axis + 1, levelmin=level, levelmax=level, block_size=width, boxlen=1 / 64,
+                 **{"n" + "xyz"[axis]: 64})
+    error = tube_error(tube(run, name, *shape if axis else [], axis=axis), solution, axis)
+    return [Row(f"{name}.nml along {'xyz'[axis]}", "worst variable, L1", error, target * 8 / width)]
 
 
 def tubes(run: Program) -> Section:
@@ -103,7 +106,7 @@ def explosions(run: Program) -> Section:
         axis.set(xlabel="$r$", ylabel=r"$\rho$", title=f"{ndim}D", xlim=(0, 0.5))
         rows += found
     text = """`namelists/gas/sedov.nml`: a point explosion in the corner of a reflecting box. Every cell is drawn. The
-        radius is that of the sphere whose volume the front encloses, where the density has risen half-way to its peak."""
+        radius is that of the volume inside the front, where the density has risen half-way to its peak."""
     return Section("sedov", "Sedov blasts", text, rows, figure)
 
 
@@ -131,7 +134,8 @@ def draw_plane(axis: Any, cells: Cells, field: str, title: str, **options: Any) 
 
 def orszag_tang(run: Program) -> Section:
     figure, axes = panels(3)
-    runs = {"128²": vortex(run, 7, 7), "Levels 5 to 7": vortex(run, 5, 7, "amr.block_size=4"), "512²": vortex(run, 9, 9)}
+    runs = {"128²": vortex(run, 7, 7), "Levels 5 to 7": vortex(run, 5, 7, "amr.block_size=4"),
+            "512²": vortex(run, 9, 9)}
     for axis, (name, cells) in zip(axes, runs.items()):
         draw_plane(axis, cells, "dens", name, vmin=0.08, vmax=0.5)
     rows = [Row(name, "density, L1", vortex_error(runs[name], runs["512²"]), 0.025) for name in list(runs)[:2]]

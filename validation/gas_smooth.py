@@ -87,7 +87,8 @@ def field_loop(run: Program) -> Section:
     solid = keys("amr", ndim=3, levelmin=4, levelmax=6)
     rows += loop(run, (1, 0, 0), 0.5, *solid, "loop.radius=0.15")[1]
     tilted, more = loop(run, (1, 0, 1), 0.5, *solid, "loop.radius=0.15")
-    for axis, cells, title in zip(axes, [*flat, tilted[1]], ["2D, at the start", "2D, $t$ = 1", "3D, tilted, $t$ = 0.5"]):
+    titles = ["2D, at the start", "2D, $t$ = 1", "3D, tilted, $t$ = 0.5"]
+    for axis, cells, title in zip(axes, [*flat, tilted[1]], titles):
         draw_plane(axis, cells, "magnetic_energy", title, cmap="YlGnBu_r")
     text = """`namelists/gas/field-loop.nml`: gas at u = (2, 1, 1) carries a weak loop, and three levels move with it.
         The figure shows the magnetic energy."""
@@ -107,7 +108,7 @@ def potential_of(gravity_type: int, ndim: int, x: Any) -> tuple[Reals, list[floa
 
 
 def atmosphere_error(run: Program, gravity_type: int, ndim: int, level: int, *overrides: str) -> float:
-    """Isothermal gas between walls: the mean of |u| / sqrt(P / rho) and of the density's error, at worst, until t = 2."""
+    """Isothermal gas between walls: the mean speed plus the density's mean error, at its worst until t = 2."""
     def density(*x: Reals) -> Reals:
         return np.exp(-potential_of(gravity_type, ndim, x)[0])
 
@@ -124,8 +125,9 @@ def atmosphere_error(run: Program, gravity_type: int, ndim: int, level: int, *ov
 
 def atmosphere_rows(run: Program, gravity_type: int, ndim: int, refined: bool = False) -> list[Row]:
     level = [7, 5, 4][ndim - 1]
-    coarse, fine = (atmosphere_error(run, gravity_type, ndim, n, *keys("amr", levelmax=n + refined, block_size=2**n // 4),
-                                     *keys("refine", m_refine=0, r_refine=0.3, interpol_type=2) * refined)
+    corner = keys("refine", m_refine=0, r_refine=0.3, interpol_type=2) if refined else []
+    coarse, fine = (atmosphere_error(run, gravity_type, ndim, n, *corner,
+                                     *keys("amr", levelmax=n + refined, block_size=2**n // 4))
                     for n in (level, level + 1))
     case = f"Type {gravity_type}, {ndim}D, level {level + 1}{', a corner refined' if refined else ''}"
     return [Row(case, "speed and density, L1", fine, 10 * 4.0 ** -(level + 1)),
