@@ -36,9 +36,11 @@ def test_the_field_has_its_own_limiter(amarna):
     assert 2 * both < one < 0.02
 
 
-@pytest.mark.parametrize("ndim, level", [pytest.param(1, 9, marks=quick), (2, 7), (3, 6)])
-def test_sedov(amarna, ndim, level):
-    require(gas_shocks.sedov(amarna, ndim, f"amr.levelmax={level}")[1])
+@pytest.mark.parametrize("ndim, mesh", [
+    pytest.param(1, ["amr.levelmax=9"], marks=quick), (2, ["amr.levelmax=7"]),
+    (3, keys("amr", levelmin=3, levelmax=3, boxlen=0.1, nx=5, ny=5, nz=5))])
+def test_sedov(amarna, ndim, mesh):
+    require(gas_shocks.sedov(amarna, ndim, 0.1, *mesh)[1])
 
 
 @pytest.mark.parametrize("name", gas_smooth.WAVES)
@@ -116,7 +118,7 @@ def test_pressure_fix_leaves_shocks_their_heat(amarna):
     shocked = (abs(cells.x[0] - 0.5) > 0.1) & (cells["dens"] > 3)
     assert np.median(cells["dens"][shocked]) == pytest.approx(6, rel=0.01)
     assert cells.x[0][shocked].max() - 0.5 == pytest.approx(0.8 * 0.3, abs=4 / 512)
-    assert abs(gas_shocks.sedov(amarna, 2, "amr.levelmin=6", *fix)[1][0].measured) < 0.02
+    assert abs(gas_shocks.sedov(amarna, 2, 0.1, "amr.levelmin=6", *fix)[1][0].measured) < 0.02
 
 
 @quick

@@ -140,6 +140,13 @@ def test_long_runs_on_three_ranks_have_the_same_bits(amarna):
     assert_same_bits(runs[0], runs[2])
 
 
+@pytest.mark.parametrize("ndim", [2, 3])
+def test_on_one_level_the_block_size_changes_no_bit(amarna, ndim):
+    small, large = (last(finish(amarna, BARE, 0.05, *blast(ndim), *walls(REFLECTING, OUTFLOW),
+                                *keys("amr", levelmin=4, levelmax=4, block_size=size))) for size in (4, 16))
+    assert all(np.array_equal(small.grid(field), large.grid(field)) for field in ("dens", "pres", "magx", "scalar_00"))
+
+
 def test_the_first_order_fall_back_has_the_same_bits_on_any_ranks(amarna):
     runs = [finish(amarna, "namelists/gas/low-beta-blast.nml", 0.004, *keys("amr", ndim=2, levelmin=4, levelmax=6,
                                                                             block_size=4), ranks=n) for n in (1, 3)]

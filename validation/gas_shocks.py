@@ -85,8 +85,7 @@ def shock_radius(cells: Cells, radii: Reals, density: Reals) -> float:
     return float((cells.volume[inside].sum() / [1, np.pi / 4, np.pi / 6][ndim - 1]) ** (1 / ndim) / radii[-1] - 1)
 
 
-def sedov(run: Program, ndim: int, *overrides: str) -> tuple[Cells, list[Row]]:
-    time = [0.15, 0.12, 0.06][ndim - 1]
+def sedov(run: Program, ndim: int, time: float, *overrides: str) -> tuple[Cells, list[Row]]:
     result = finish(run, "namelists/gas/sedov.nml", time, f"amr.ndim={ndim}", *walls(*[REFLECTING] * ndim), *overrides)
     cells = Cells(result.snapshots[-1])
     case = f"{ndim}D, levels {cells.snapshot.levelmin} to {cells.snapshot.finest_level}"
@@ -98,8 +97,8 @@ def sedov(run: Program, ndim: int, *overrides: str) -> tuple[Cells, list[Row]]:
 def explosions(run: Program) -> Section:
     figure, axes = panels(3)
     rows = []
-    for ndim, axis, level in zip((1, 2, 3), axes, (9, 8, 6)):
-        cells, found = sedov(run, ndim, f"amr.levelmax={level}")
+    for ndim, axis, level, time in zip((1, 2, 3), axes, (9, 8, 6), (0.15, 0.12, 0.06)):
+        cells, found = sedov(run, ndim, time, f"amr.levelmax={level}")
         radii, density = gas_exact.sedov(ndim, 5 / 3, cells.time)
         axis.plot(np.linalg.norm(cells.x, axis=0), cells["dens"], ".", markersize=3 / ndim**2)
         axis.plot([*radii, radii[-1], 0.5], [*density, 1, 1], "k", linewidth=0.6)

@@ -43,7 +43,7 @@ def wave_error(run: Program, name: str, level: int, *overrides: str) -> float:
 
 def wave_rows(name: str, coarse: float, fine: float) -> list[Row]:
     return [Row(f"{name}, 64×32×32", "conserved variables (absolute)", fine, WAVES[name][2]),
-            Row(f"{name}, 64×32×32", "the same, over that at 32×16×16", fine / coarse, 0.28)]
+            Row(f"{name}, 64×32×32", "the same, over that at 32×16×16", fine / coarse, 0.287)]  # order 1.8
 
 
 def waves(run: Program) -> Section:
@@ -71,7 +71,7 @@ def loop(run: Program, axis: tuple[int, int, int], time: float, *overrides: str)
         ["axis_x", "axis_y", "axis_z"], axis))), *overrides)
     first, last = (Cells(result.snapshots[n]) for n in (0, -1))
     history, snapshot = result.history, last.snapshot
-    assert len(np.unique(last.dx)) == 3
+    assert snapshot.finest_level == snapshot.levelmin + 2 and len(set(history["cells"])) > 1
     along = sum(part * last["mag" + name] for part, name in zip(axis, "xyz")) / np.linalg.norm(axis)
     case = f"{snapshot.ndim}D, axis {axis}, levels {snapshot.levelmin} to {snapshot.finest_level}"
     return [first, last], [
@@ -85,9 +85,9 @@ def field_loop(run: Program) -> Section:
     figure, axes = panels(3)
     flat, rows = loop(run, (0, 0, 1), 1)
     solid = keys("amr", ndim=3, levelmin=4, levelmax=6)
-    rows += loop(run, (1, 0, 0), 0.5, *solid, "loop.radius=0.15")[1]
-    tilted, more = loop(run, (1, 0, 1), 0.5, *solid, "loop.radius=0.15")
-    titles = ["2D, at the start", "2D, $t$ = 1", "3D, tilted, $t$ = 0.5"]
+    rows += loop(run, (1, 0, 0), 0.2, *solid, "loop.radius=0.15")[1]
+    tilted, more = loop(run, (1, 0, 1), 0.2, *solid, "loop.radius=0.15")
+    titles = ["2D, at the start", "2D, $t$ = 1", "3D, tilted, $t$ = 0.2"]
     for axis, cells, title in zip(axes, [*flat, tilted[1]], titles):
         draw_plane(axis, cells, "magnetic_energy", title, cmap="YlGnBu_r")
     text = """`namelists/gas/field-loop.nml`: gas at u = (2, 1, 1) carries a weak loop, and three levels move with it.

@@ -27,7 +27,7 @@ void lookahead_plan(const struct simulation *sim, int block)
     while (next < end && !node_is_leaf(mesh_node(sim->mesh, next)))
         next++;
     sim->mhd->nahead = sim->mhd->fetched = 0;
-    if (next == end || sim->gas.ndim < 3)
+    if (next == end || sim->gas.ndim < 3 || sim->mhd->model.frozen)
         return;
     for (const struct parcel *parcel = route_parcels(route, next); parcel < route_parcels(route, next + 1); parcel++)
         for (int part = 0; part < field_parts(&sim->gas) && parcel->from_block >= 0; part++) {
