@@ -130,7 +130,7 @@ def atmosphere_rows(run: Program, gravity_type: int, ndim: int, refined: bool = 
                                      *keys("amr", levelmax=n + refined, block_size=2**n // 4))
                     for n in (level, level + 1))
     case = f"Type {gravity_type}, {ndim}D, level {level + 1}{', a corner refined' if refined else ''}"
-    return [Row(case, "speed and density, L1", fine, 10 * 4.0 ** -(level + 1)),
+    return [Row(case, "speed and density, L1", fine, [2e-4, 3e-3, 1e-2][ndim - 1]),
             Row(case, "the same, over that one level lower", fine / coarse, 0.3)]
 
 

@@ -43,15 +43,16 @@ static double distance_to_axis(const struct patch_run *run, const struct loop *l
     double nearest = INFINITY;
     for (int image = 13 - images; image <= 13 + images; image++) {
         const int shift[3] = {image % 3 - 1, image / 3 % 3 - 1, image / 9 - 1};
-        double squared = 0, along = 0;
+        double offset[3], along = 0, squared = 0;
         for (int a = 0; a < 3; a++) {
-            const double offset = x[a] - (0.5 + shift[a]) * run->extent[a];
-            squared += offset * offset;
-            along += offset * loop->unit_axis[a];
+            offset[a] = x[a] - (0.5 + shift[a]) * run->extent[a];
+            along += offset[a] * loop->unit_axis[a];
         }
-        nearest = squared - along * along < nearest ? squared - along * along : nearest;
+        for (int a = 0; a < 3; a++)
+            squared += pow(offset[a] - along * loop->unit_axis[a], 2);
+        nearest = squared < nearest ? squared : nearest;
     }
-    return sqrt(fmax(nearest, 0));
+    return sqrt(nearest);
 }
 
 static void vector_potential(const struct patch_run *run, const double x[3], double potential[3])
