@@ -87,17 +87,17 @@ def clock(checkpoint):
         return int(file["integers"].attrs["step"]), float(file["reals"].attrs["time"])
 
 
-def wait_until(job, condition):
+def wait_until(job, condition, pause=0.002):
     deadline = time.monotonic() + TIMEOUT
     while not condition():
         assert time.monotonic() < deadline, "it did not happen in time"
         assert job.process.poll() is None or condition(), job.stderr_path.read_text()
-        time.sleep(0.002)
+        time.sleep(pause)
 
 
-def wait_for_step(job, step):
+def wait_for_step(job, step, pause=0.002):
     history = job.directory / "history.csv"
-    wait_until(job, lambda: history.exists() and history.read_bytes().count(b"\n") >= step + 2)
+    wait_until(job, lambda: history.exists() and history.read_bytes().count(b"\n") >= step + 2, pause)
 
 
 def rank_pids(job):

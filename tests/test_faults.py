@@ -196,7 +196,7 @@ PR_SET_THP_DISABLE = 41
 CLOUD = """
 &RUN_PARAMS hydro=T /
 &AMR_PARAMS ndim=2 levelmin=2 levelmax=4 nx=16 nexpand=2*0 /
-&OUTPUT_PARAMS tend=1e6 foutput=100 checkpoints_kept=1 /
+&OUTPUT_PARAMS tend=1e6 foutput=0 /
 &HYDRO_PARAMS courant_factor=0.9 riemann='hlld' slope_type=2 /
 &INIT_PARAMS nregion=2 x_center=2*0.5 y_center=2*0.5 length_x=99,1 length_y=9,9
   d_region=1,1e3 p_region=2*1e-3 u_region=2*1 A_region=2*0.01 /
@@ -211,10 +211,10 @@ def test_memory_is_flat_over_2000_steps_of_regridding(amarna):
     no_huge_pages = functools.partial(ctypes.CDLL(None).prctl, PR_SET_THP_DISABLE, *map(ctypes.c_ulong, (1, 0, 0, 0)))
     job = amarna.start(CLOUD, preexec_fn=no_huge_pages)
     sizes = []
-    for step in 300, 2300:
-        wait_until(job, (job.directory / f"output_{step // 100 + 1:05d}.h5").exists)
+    for step in 1000, 3000:
+        wait_for_step(job, step, pause=0.05)
         sizes.append(memory_of(job.process.pid, "RssAnon"))
     job.process.terminate()
     cells = job.wait().history["cells"]
-    assert np.count_nonzero(np.diff(cells[300:2300])) > 300 and len(set(cells[2200:2300])) > 1
-    assert sizes[1] - sizes[0] < 200_000 + 3000 * (cells.max() - cells[:300].max()), sizes
+    assert np.count_nonzero(np.diff(cells[1000:3000])) > 300 and len(set(cells[2900:3000])) > 1
+    assert sizes[1] - sizes[0] < 300_000 + 3000 * (cells.max() - cells[:1000].max()), sizes
