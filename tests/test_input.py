@@ -179,7 +179,13 @@ def test_a_wrong_initial_file_is_refused(amarna, tmp_path, changes, words, ranks
     write_start(tmp_path, **changes)
     for flags in [], ["--check"]:
         message = refusal(amarna, FROM_FILE, flags=flags, ranks=1 if flags else ranks)
-        assert "start.h5" in message and re.search(words, message), message
+        assert "start.h5" in message and ".nml:3: initfile" in message and re.search(words, message), message
+
+
+def test_a_wrong_initial_file_is_reported_with_the_other_errors(amarna, tmp_path):
+    write_start(tmp_path, density=np.ones((8, 9)))
+    message = refusal(amarna, FROM_FILE, "hydro.gamma=0.5", ranks=2)
+    assert message.count("gamma in") == 1 and re.search(r"\.nml:3: initfile.*shape \(8, 9\)", message), message
 
 
 def cap_memory():

@@ -10,6 +10,7 @@
 #include "driver/keys.h"
 #include "driver/regions.h"
 #include "driver/schedule.h"
+#include "driver/start.h"
 
 #include <errno.h>
 #include <string.h>
@@ -148,6 +149,7 @@ struct settings *settings_read(const struct options *options)
     }
     namelist_finish(namelist);
 
+    const bool reads_file = settings->amr.ndim > 0 && !options->restart && settings->run.nrestart == 0;
     checks_domain(settings);
     checks_gas(settings);
     checks_refinement(settings);
@@ -162,6 +164,9 @@ struct settings *settings_read(const struct options *options)
             cooling_create(namelist, &settings->cooling_params, &settings->units, settings->hydro.gamma);
     if (!*namelist_errors(namelist))
         create_physics(settings);
+    /* A run that gets no further would not learn of these faults with the others. */
+    if (parallel_max(*namelist_errors(namelist) != 0) > 0 && reads_file)
+        start_check_file(settings);
 
     fail_if_any(STATUS_BAD_INPUT, namelist_errors(namelist));
     for (const char *line = namelist_notices(namelist); *line; line += *line == '\n') {

@@ -13,6 +13,8 @@
 #include "driver/totals.h"
 #include "io/initial.h"
 
+#include <string.h>
+
 /* The largest dx |div B| / |B| that counts as round-off. */
 #define DIVERGENCE_TOLERANCE 1e-11
 
@@ -130,17 +132,46 @@ static void match_faces(const struct simulation *sim, const struct field *field)
     regrid_match_faces(sim->mesh, field);
 }
 
+/* Collective. Ends the run if any rank has a fault, which is put down to the file if there is one. */
+static void refuse(const struct settings *settings, const char *fault)
+{
+    if (fault && settings->init.file_type == FILE_HDF5) {
+        namelist_error(settings->namelist, "INIT", "initfile", "%s", fault);
+        fault = namelist_errors(settings->namelist);
+    }
+    fail_if_any(STATUS_BAD_INPUT, fault);
+}
+
 static void refuse_divergence(const struct simulation *sim)
 {
     const double divergence = totals_divergence(sim);
     const char *file = sim->settings->init.file;
     if (divergence > DIVERGENCE_TOLERANCE)
-        fail_together(STATUS_BAD_INPUT,
-                      "the initial magnetic field%s%s has a divergence: dx |div B| reaches %.3g of the largest |B|. %s",
-                      *file ? " in " : "", file, divergence,
-                      *file ? "Write it in double precision as the curl of a vector potential, equal on periodic faces"
-                            : "A_region, B_region and C_region must not change across a surface to which they are "
-                              "normal; give any other field as a patch's vector potential, or in a file");
+        refuse(sim->settings,
+               memory_printf(
+                   "the initial magnetic field%s%s has a divergence: dx |div B| reaches %.3g of the largest |B|. %s",
+                   *file ? " in " : "", file, divergence,
+                   *file ? "Write it in double precision as the curl of a vector potential, equal on periodic faces"
+                         : "A_region, B_region and C_region must not change across a surface to which they are "
+                           "normal; give any other field as a patch's vector potential, or in a file"));
+}
+
+/* Collective. Records the file's faults in the namelist. */
+static struct initial_file *open_file(const struct settings *settings)
+{
+    char *faults = NULL, *rest = NULL;
+    struct initial_file *file =
+        initial_open(settings->init.file, &settings->domain, datasets, COUNT_OF(datasets), &faults);
+    for (char *line = faults ? strtok_r(faults, "\n", &rest) : NULL; line; line = strtok_r(NULL, "\n", &rest))
+        namelist_error(settings->namelist, "INIT", "initfile", "%s", line);
+    free(faults);
+    return file;
+}
+
+void start_check_file(const struct settings *settings)
+{
+    if (settings->init.file_type == FILE_HDF5 && settings->init.file[0])
+        initial_close(open_file(settings));
 }
 
 static void fill_mesh(struct source *source, struct tree *tree)
@@ -159,7 +190,7 @@ static void fill_mesh(struct source *source, struct tree *tree)
             source->fault = source->fault ? source->fault : memory_printf("the patch's vector potential is not finite");
         gravity_fill(sim->settings, node, gas.cells);
     }
-    fail_if_any(STATUS_BAD_INPUT, source->fault);
+    refuse(sim->settings, source->fault);
     if (source->file)
         refuse_divergence(sim); /* before matching the periodic faces can hide it */
     match_faces(sim, &sim->gas);
@@ -176,7 +207,8 @@ void start_simulation(struct simulation *sim)
                             .read = tile_create(domain->ndim, domain->block_size, 1, COUNT_OF(datasets), 0),
                             .centred = tile_create(domain->ndim, domain->block_size, 1, CENTRED_VARIABLES, 0)};
     if (settings->init.file_type == FILE_HDF5) {
-        source.file = initial_open(settings->init.file, domain, datasets, COUNT_OF(datasets));
+        source.file = open_file(settings);
+        fail_if_any(STATUS_BAD_INPUT, namelist_errors(settings->namelist));
         if (!settings->spectral && initial_has(source.file, FILE_CR_ENERGY))
             notice("cr_energy in %s is not used, since cr_advect is false", settings->init.file);
     }

@@ -8,4 +8,7 @@
  * Ends the run with STATUS_BAD_INPUT if the state is unphysical or its field has a divergence. */
 void start_simulation(struct simulation *sim);
 
+/* Collective. Records in the namelist what is wrong with the shapes and values of initfile, if the run has one. */
+void start_check_file(const struct settings *settings);
+
 #endif

@@ -189,20 +189,23 @@ static void open_file(struct initial_file *file)
 }
 
 struct initial_file *initial_open(const char *path, const struct domain *domain, const struct initial_dataset *datasets,
-                                  int ndatasets)
+                                  int ndatasets, char **faults)
 {
     struct initial_file *file = NEW(struct initial_file, 1);
     *file = (struct initial_file){memory_printf("%s", path), *domain, datasets, ndatasets, H5I_INVALID_HID,
                                   NEW(hid_t, ndatasets),     NULL};
     open_file(file);
-    fail_if_any(STATUS_BAD_INPUT, file->faults);
+    const bool opened = parallel_max(file->faults != NULL) == 0;
     for (int d = 0; d < ndatasets; d++) {
-        open_dataset(file, d);
-        check_values(file, d);
+        file->handles[d] = H5I_INVALID_HID;
+        if (opened) {
+            open_dataset(file, d);
+            check_values(file, d);
+        }
     }
-    if (H5Literate(file->file, H5_INDEX_NAME, H5_ITER_INC, NULL, refuse_if_unknown, file) < 0)
+    if (opened && H5Literate(file->file, H5_INDEX_NAME, H5_ITER_INC, NULL, refuse_if_unknown, file) < 0)
         add_fault(file, "its datasets cannot be listed (%s)", h5_cause());
-    fail_if_any(STATUS_BAD_INPUT, file->faults);
+    *faults = file->faults;
     return file;
 }
 
@@ -213,7 +216,8 @@ void initial_close(struct initial_file *file)
     for (int d = 0; d < file->ndatasets; d++)
         if (initial_has(file, d))
             H5Dclose(file->handles[d]);
-    H5Fclose(file->file);
+    if (file->file >= 0)
+        H5Fclose(file->file);
     free(file->handles);
     free(file->path);
     free(file);

@@ -15,11 +15,12 @@ struct initial_dataset {
 
 struct initial_file;
 
-/* Collective. `datasets` lists all that the run can use, and must outlive the file. Ends the run with
- * STATUS_BAD_INPUT, naming every fault, if one is missing, has the wrong shape or holds a value that is not finite, or
- * if the file has an unknown dataset with as many axes as the grid. */
+/* Collective. `datasets` lists all that the run can use, and must outlive the file. `*faults` becomes NULL, or newly
+ * allocated lines that name what this rank has found: a dataset that is missing, has the wrong shape or holds a value
+ * that is not finite, or an unknown one with as many axes as the grid. If any rank has a fault, the file can only be
+ * closed. */
 struct initial_file *initial_open(const char *path, const struct domain *domain, const struct initial_dataset *datasets,
-                                  int ndatasets);
+                                  int ndatasets, char **faults);
 
 /* None of the rest communicates. `dataset` is an index into the list given to initial_open(). */
 void initial_close(struct initial_file *file);

@@ -30,7 +30,10 @@ static void add_dataset(const char *name, hid_t type, struct shape shape, int ba
 static struct initial_file *open_in(int ndim)
 {
     const struct domain domain = test_domain(ndim);
-    return initial_open(PATH, &domain, datasets, COUNT_OF(datasets));
+    char *faults = NULL;
+    struct initial_file *file = initial_open(PATH, &domain, datasets, COUNT_OF(datasets), &faults);
+    fail_if_any(STATUS_BAD_INPUT, faults);
+    return file;
 }
 
 START_TEST(each_root_block_gets_its_own_cells_and_faces)
