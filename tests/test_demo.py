@@ -45,7 +45,7 @@ def test_yt_agrees_with_the_history(demo):
               "energy_magnetic": (cells["gas", "magnetic_energy_density"] * volume).sum().to("erg"),
               "energy_cr": (cells["flash", "cr_energy"].value * volume.to("cm**3").value).sum()}
     for name, total in totals.items():
-        assert float(total) == pytest.approx(float(history[name][-1].value), rel=1e-11)
+        assert float(total) == pytest.approx(float(history[name][-1].in_cgs()), rel=1e-11)
 
 
 def test_one_rank_gives_the_same_bits(demo, module_amarna):
