@@ -1,8 +1,8 @@
 #include "amr/regrid.h"
 
 #include "base/memory.h"
-#include "base/pool.h"
 #include "base/parallel.h"
+#include "base/pool.h"
 
 #include <mpi.h>
 
