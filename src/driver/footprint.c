@@ -21,8 +21,8 @@ double footprint_bytes_per_cell(const struct simulation *sim)
     const struct transport *transport = sim->transport;
     ptrdiff_t doubles = 2 * sim->gas.size;
     if (transport)
-        doubles += sim->cr_flux.size + transport->geometry.size + 2 * transport->ahead.size + transport->losses.size +
-                   transport->coefficients.size;
+        doubles += sim->cr_flux.size + (transport->borrows ? 0 : transport->geometry.size) + 2 * transport->ahead.size +
+                   transport->losses.size;
     return ((double)doubles * sizeof(double) + pow(3, domain->ndim) * PLAN_BYTES) /
            pow(domain->block_size, domain->ndim);
 }

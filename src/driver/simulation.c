@@ -41,7 +41,7 @@ struct simulation *simulation_create(const struct settings *settings, const char
     sim->scratch = memory_doubles((size_t)(SCRATCH_ARRAYS * sim->gas.layout[0].var));
     if (settings->spectral) {
         sim->cr_flux = field_create(domain, 0, transport_fluxes(settings), domain->ndim);
-        sim->transport = transport_create(settings);
+        sim->transport = transport_create(settings, &sim->gas);
     }
     return sim;
 }

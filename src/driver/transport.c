@@ -42,7 +42,7 @@ static int take_variables(int *taken, bool needed, int count)
     return needed ? *taken - count : -1;
 }
 
-struct transport *transport_create(const struct settings *settings)
+struct transport *transport_create(const struct settings *settings, const struct field *gas)
 {
     const struct domain *domain = &settings->domain;
     const struct cr_model model = model_of(settings);
@@ -72,8 +72,11 @@ struct transport *transport_create(const struct settings *settings)
     transport->kappa_factor = take_variables(&taken, settings->patch->diffusivity, bins);
     struct field *coefficients = &transport->coefficients;
     coefficients->layout[0] = transport->tile.part[0];
-    coefficients->offset[0] = transport->tile.part[0].data - transport->tile.memory;
-    coefficients->size = taken * coefficients->layout[0].var;
+    coefficients->offset[0] = transport->geometry.size + (transport->tile.part[0].data - transport->tile.memory);
+    transport->geometry.size += taken * coefficients->layout[0].var;
+    transport->borrows = transport->geometry.size <= gas->size;
+    if (transport->borrows)
+        transport->geometry.size = gas->size;
     return transport;
 }
 
@@ -85,23 +88,15 @@ static void drop_plans(struct transport *transport)
     free(transport->beside);
 }
 
-static void resize_fields(struct transport *transport, int count)
-{
-    struct field *fields[] = {&transport->geometry, &transport->ahead, &transport->next_ahead, &transport->losses,
-                              &transport->coefficients};
-    for (size_t n = 0; n < COUNT_OF(fields); n++)
-        if (count < 0)
-            field_free(fields[n]);
-        else
-            field_resize(fields[n], count);
-}
-
 void transport_free(struct transport *transport)
 {
     if (!transport)
         return;
     drop_plans(transport);
-    resize_fields(transport, -1);
+    field_free(&transport->geometry);
+    field_free(&transport->ahead);
+    field_free(&transport->next_ahead);
+    field_free(&transport->losses);
     tile_free(&transport->tile);
     tile_free(&transport->geometry_tile);
     cr_free(transport->cr);
@@ -112,7 +107,10 @@ void transport_free(struct transport *transport)
 void transport_plan(struct transport *transport, const struct mesh *mesh)
 {
     drop_plans(transport);
-    resize_fields(transport, mesh->count);
+    field_resize(&transport->geometry, transport->borrows ? 0 : mesh->count);
+    field_resize(&transport->ahead, mesh->count);
+    field_resize(&transport->next_ahead, mesh->count);
+    field_resize(&transport->losses, mesh->count);
     transport->halo =
         halo_create(mesh, (struct halo_plan){.ghosts = 1, .no_corners = true}, transport->ahead.ncells, 0);
     transport->reflux = reflux_create(mesh, false);
@@ -199,12 +197,25 @@ static int plan_step(const struct simulation *sim, double dt, double *speeds)
     return parts;
 }
 
+/* Blocks of one size come from one shelf of the pool, so the one field takes the very memory that the other gives back.
+ */
+static void hand_over(const struct transport *transport, struct field *from, struct field *to)
+{
+    const int count = from->count;
+    if (!transport->borrows)
+        return;
+    field_resize(from, 0);
+    field_resize(to, count);
+}
+
 void transport_advance(struct simulation *sim, double dt)
 {
     const struct field *losses = sim->transport->losses.ncells ? &sim->transport->losses : NULL;
     double speeds[SPECTRAL_MAX_BINS] = {0};
     timing_enter(&sim->timing, PART_TRANSPORT);
     const int parts = plan_step(sim, dt, speeds);
+    hand_over(sim->transport, &sim->next_gas, &sim->transport->geometry);
+    sim->transport->coefficients.blocks = sim->transport->geometry.blocks;
     find_geometry(sim, sim->time + dt);
     for (int part = 0; part < parts; part++) {
         const double time = sim->time + part * (dt / parts);
@@ -217,4 +228,5 @@ void transport_advance(struct simulation *sim, double dt)
             drop_gains(sim, losses);
         sources_advance_spectra(sim, losses, time, dt / parts);
     }
+    hand_over(sim->transport, &sim->transport->geometry, &sim->next_gas);
 }

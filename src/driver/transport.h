@@ -13,10 +13,12 @@ struct transport {
     double *kappa;  /* of each bin */
 
     struct field geometry;
+    bool borrows; /* it fits the blocks of next_gas, which are idle during transport, and has memory only then */
     struct field ahead, next_ahead; /* of a group; see cr/cr.h */
     struct field losses;            /* by streaming, of every bin; it has no variables without them */
 
-    /* For each block, what stays fixed during a sweep, with its halo. These say where each kind starts, or are -1. */
+    /* What stays fixed during a sweep, with its halo: a view of the end of the geometry's blocks. The numbers say where
+     * each kind starts, or are -1. */
     struct field coefficients;
     int omega, stream_speed, kappa_factor;
 
@@ -31,7 +33,7 @@ struct transport {
  * the part of each that crosses the field. */
 int transport_fluxes(const struct settings *settings);
 
-struct transport *transport_create(const struct settings *settings);
+struct transport *transport_create(const struct settings *settings, const struct field *gas);
 void transport_free(struct transport *transport);
 void transport_plan(struct transport *transport, const struct mesh *mesh);
 
