@@ -13,6 +13,11 @@ enum { MOST_SUBCYCLES = 1024 };
 #define DRIFT_MARGIN 4
 #define SETTLING_SHARE 0.003
 
+/* The mean free path 3 kappa / c, in cells of the finest level. Beyond some nine cells there is too little friction for
+ * waves at the scale of the grid, which the limiter and the lag of omega then feed. */
+#define SAFE_FREE_PATH 5
+#define LONGEST_FREE_PATH 8
+
 /* A notice is given where the light speed is below so many times the flow. */
 #define LOW_MARGIN 5
 
@@ -105,7 +110,9 @@ void light_speeds_of_bins(const struct simulation *sim, double *speeds)
     if (per_bin)
         find_drifts(sim, speed, speeds);
     for (int bin = 0; bin < settings->nbins; bin++) {
-        const double to_settle = per_bin ? sqrt(3 * light_bin_diffusivity(settings, bin) / settling) : 0;
+        const double kappa = light_bin_diffusivity(settings, bin);
+        const double to_settle =
+            per_bin ? fmax(sqrt(3 * kappa / settling), 3 * kappa / (SAFE_FREE_PATH * finest_dx(sim))) : 0;
         const double needed = per_bin ? fmax(DRIFT_MARGIN * speeds[bin], fmax(to_settle, to_outrun)) : 0;
         speeds[bin] = needed > 0 ? fmin(speed, needed) : speed;
     }
@@ -157,11 +164,14 @@ void light_check_diffusion(const struct simulation *sim, struct light_warnings *
         find_drifts(sim, speed, drifts);
     for (int bin = settings->nbins - 1; bin >= 0 && !given->diffusion; bin--) {
         const double settling = 3 * light_bin_diffusivity(settings, bin) / (speed * speed);
-        given->diffusion = drifts[bin] > 0.5 * speed || (drifts[bin] > 0 && settling > 0.1 * sim->time);
+        const double free_path = settling * speed / finest_dx(sim);
+        given->diffusion = drifts[bin] > 0.5 * speed ||
+                           (drifts[bin] > 0 && (settling > 0.1 * sim->time || free_path > LONGEST_FREE_PATH));
         if (given->diffusion)
             notice(
                 "the reduced light speed is too low for the diffusion of bin %d at time %g: its flux is at %.0f%% of "
-                "the cap, and takes %g to settle. Raise cr_c_fraction",
-                bin, sim->time, 100 * drifts[bin] / speed, settling);
+                "the cap and takes %g to settle, and its mean free path is %.3g cells (beyond %d, noise can grow). "
+                "Raise cr_c_fraction",
+                bin, sim->time, 100 * drifts[bin] / speed, settling, free_path, LONGEST_FREE_PATH);
     }
 }
