@@ -189,7 +189,9 @@ static double advance_level(struct simulation *sim, int level, double time, doub
         timing_enter(&sim->timing, PART_GAS);
         simulation_find_speeds(sim, level, level, time + dt);
     }
-    restriction_run(sim->restriction, level, &sim->gas, &sim->gas);
+    /* Transport needs no more of the parents, and simulation_refresh() follows it. */
+    const struct field needed = settings->spectral ? simulation_density_and_field(sim) : sim->gas;
+    restriction_run(sim->restriction, level, &needed, &needed);
     return dt;
 }
 

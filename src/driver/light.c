@@ -18,6 +18,9 @@ enum { MOST_SUBCYCLES = 1024 };
 #define SAFE_FREE_PATH 5
 #define LONGEST_FREE_PATH 8
 
+/* A bin streams at q/3 of the Alfven speed. Only margins depend on this estimate, so one slope serves. */
+#define TYPICAL_SLOPE 4.5
+
 /* A notice is given where the light speed is below so many times the flow. */
 #define LOW_MARGIN 5
 
@@ -41,7 +44,7 @@ double light_streaming_speed(const struct simulation *sim)
     const struct cr_params *cr = &sim->settings->cr;
     const double alfven = cr->alfven_speed > 0 ? cr->alfven_speed : simulation_speeds(sim).alfven;
     const double factor = cr->streaming ? fmax(cr->streaming_factor, cr->streaming_perp_factor) : 0;
-    return fmax(factor, cr->streaming_heating) * (sim->settings->has_bins ? 1.5 : cr->gamma) * alfven;
+    return fmax(factor, cr->streaming_heating) * (sim->settings->has_bins ? TYPICAL_SLOPE / 3 : cr->gamma) * alfven;
 }
 
 static double finest_dx(const struct simulation *sim)
@@ -105,16 +108,19 @@ void light_speeds_of_bins(const struct simulation *sim, double *speeds)
     const struct settings *settings = sim->settings;
     const struct gas_speeds gas = simulation_speeds(sim);
     const double speed = light_speed(sim), settling = fmin(SETTLING_SHARE * sim->time, gas.step);
-    const bool per_bin = settings->cr.light_per_bin && settings->has_bins && settling > 0;
+    for (int bin = 0; bin < settings->nbins; bin++)
+        speeds[bin] = speed;
+    if (!settings->cr.light_per_bin || !settings->has_bins || settling <= 0)
+        return;
     const double to_outrun = FLOW_MARGIN * fmax(gas.flow, light_streaming_speed(sim));
-    if (per_bin)
-        find_drifts(sim, speed, speeds);
+    double drifts[SPECTRAL_MAX_BINS];
+    find_drifts(sim, speed, drifts);
     for (int bin = 0; bin < settings->nbins; bin++) {
         const double kappa = light_bin_diffusivity(settings, bin);
-        const double to_settle =
-            per_bin ? fmax(sqrt(3 * kappa / settling), 3 * kappa / (SAFE_FREE_PATH * finest_dx(sim))) : 0;
-        const double needed = per_bin ? fmax(DRIFT_MARGIN * speeds[bin], fmax(to_settle, to_outrun)) : 0;
-        speeds[bin] = needed > 0 ? fmin(speed, needed) : speed;
+        const double to_settle = fmax(sqrt(3 * kappa / settling), 3 * kappa / (SAFE_FREE_PATH * finest_dx(sim)));
+        const double needed = fmax(DRIFT_MARGIN * drifts[bin], fmax(to_settle, to_outrun));
+        if (needed > 0)
+            speeds[bin] = fmin(speed, needed);
     }
 }
 

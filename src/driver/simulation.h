@@ -99,4 +99,12 @@ static inline double *simulation_scratch(const struct simulation *sim, int index
     FOR_BLOCKS (mesh, level, block)                                                                                    \
         if (node_is_leaf(mesh_node(mesh, block)))
 
+/* A view of the gas without its other variables. */
+static inline struct field simulation_density_and_field(const struct simulation *sim)
+{
+    struct field view = sim->gas;
+    view.ncells = GAS_DENSITY + 1;
+    return view;
+}
+
 #endif

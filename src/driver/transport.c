@@ -128,8 +128,7 @@ static void find_geometry(struct simulation *sim, double time)
     struct transport *transport = sim->transport;
     struct boundary_context boundaries = {sim->settings, time};
     const struct halo_rules rules = boundaries_rules(&boundaries);
-    struct field density_and_field = sim->gas;
-    density_and_field.ncells = GAS_DENSITY + 1;
+    const struct field density_and_field = simulation_density_and_field(sim);
     for (int level = sim->settings->domain.levelmin; level <= sim->mesh->tree->finest; level++) {
         halo_exchange(sim->halo, level, &density_and_field, &density_and_field);
         FOR_LEVEL_LEAVES (sim->mesh, level, block) {
