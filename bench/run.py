@@ -11,7 +11,10 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+import amarna
+
 BLAST, TRANSPORT, DEMO = "namelists/bench/blast.nml", "namelists/bench/transport.nml", "namelists/snr/demo.nml"
+REMNANT = "namelists/snr/d26.nml"
 CR_COURANT = 0.8  # a sub-cycle, in units of dx/c
 
 
@@ -19,6 +22,7 @@ CR_COURANT = 0.8  # a sub-cycle, in units of dx/c
 class Timing:
     report: dict[str, Any]
     cells: float
+    run: Any
 
     def seconds(self, *parts: str) -> float:
         """Of some parts of the run; of all but its start-up if none is named."""
@@ -42,8 +46,8 @@ class Bench:
     def time(self, namelist: str, *overrides: str, repeats: int = 3, ranks: int = 1) -> Timing:
         """The fastest of some runs."""
         print(f"    {'' if ranks == 1 else f'mpirun -np {ranks} '}amarna {namelist}", *overrides, flush=True)
-        runs = [self.runner(namelist, *overrides, ranks=ranks, timeout=3600) for _ in range(repeats)]
-        timings = [Timing(json.loads((run.directory / "timing.json").read_text()), run.history["cells"][-1])
+        runs = [self.runner(namelist, *overrides, ranks=ranks, timeout=6 * 3600) for _ in range(repeats)]
+        timings = [Timing(json.loads((run.directory / "timing.json").read_text()), run.history["cells"][-1], run)
                    for run in runs]
         return min(timings, key=Timing.seconds)
 
@@ -58,18 +62,48 @@ def gas(bench: Bench) -> None:
     print(f"Blast on levels 5 to 7: {refined.report['seconds']:.2f} s in all, {refined.cells:.0f} cells at the end")
 
 
-def transport(bench: Bench) -> None:
-    def line(title: str, timing: Timing, smaller: Timing, bins: int) -> None:
-        print(f"{title}: {timing.nanoseconds('transport') / CR_COURANT:.1f} ns per cell, moment and dx/c, "
-              f"{timing.bytes_per_cell(smaller) / bins:.0f} bytes for each added cell and bin")
+def time_transport(bench: Bench, title: str, *overrides: str, bins: int = 5, repeats: int = 1) -> None:
+    keys = "run.nstepmax=1", f"spectral.nbins={bins}"
+    smaller = bench.time(TRANSPORT, *keys, "amr.levelmin=3", "amr.block_size=8", repeats=1)
+    timing = bench.time(TRANSPORT, *keys, *overrides, repeats=repeats)
+    print(f"{title}: {timing.nanoseconds('transport') / CR_COURANT:.1f} ns per cell, moment and dx/c, "
+          f"{timing.bytes_per_cell(smaller) / bins:.0f} bytes for each added cell and bin")
 
-    once = "run.nstepmax=1"
-    small, many = (bench.time(TRANSPORT, once, "amr.levelmin=4", f"spectral.nbins={bins}", repeats=1)
-                   for bins in (5, 50))
-    line("Transport, 64^3 in 16^3 blocks, five bins", bench.time(TRANSPORT, "run.nstepmax=2"), small, 5)
-    line("The same in 8^3 blocks", bench.time(TRANSPORT, "run.nstepmax=2", "amr.block_size=8"), small, 5)
-    line("The same on 128^3", bench.time(TRANSPORT, once, "amr.levelmin=7", repeats=1), small, 5)
-    line("The same with 50 bins", bench.time(TRANSPORT, once, "spectral.nbins=50", repeats=1), many, 50)
+
+def transport(bench: Bench) -> None:
+    time_transport(bench, "Transport, 64^3 in 16^3 blocks, five bins", "run.nstepmax=2", repeats=3)
+    time_transport(bench, "The same in 8^3 blocks", "run.nstepmax=2", "amr.block_size=8", repeats=3)
+    time_transport(bench, "The same on 128^3", "amr.levelmin=7")
+    time_transport(bench, "The same with 50 bins", bins=50)
+
+
+def large(bench: Bench) -> None:
+    time_transport(bench, "Transport, 256^3 in 16^3 blocks, five bins", "amr.levelmin=8")
+
+
+def choices(bench: Bench) -> None:
+    """What other designs of the transport sweep would gain or lose."""
+    for title, *keys in (("from memory", "run.nstepmax=2"),
+                         ("with one bin to share the geometry", "run.nstepmax=8", "spectral.nbins=1",
+                          "spectral.p_range=edges"),
+                         ("on one block, which stays in cache", "amr.levelmin=3", "run.nstepmax=300")):
+        timing = bench.time(TRANSPORT, "amr.block_size=8", *keys)
+        print(f"A sub-cycle of 8^3 blocks {title}: {timing.nanoseconds('transport'):.1f} ns per cell and moment")
+    for size in 4, 8, 16:
+        timing = bench.time(DEMO, "cr.cr_c_per_bin=T", f"amr.block_size={size}", repeats=1)
+        print(f"The demo in {size}^3 blocks: {timing.seconds():.1f} s, {timing.cells:.0f} cells at the end")
+
+
+def light(bench: Bench) -> None:
+    """What cr_c_per_bin saves, and the most that it moves any snapshot."""
+    for keys in ("amr.levelmin=4", "amr.levelmax=6"), ("amr.levelmin=5", "amr.levelmax=7", "output.tout=0.025,0.05,0.1"):
+        on, off = (bench.time(REMNANT, *keys, f"cr.cr_c_per_bin={flag}", repeats=1) for flag in "TF")
+        pairs = [(amarna.open_snapshot(a), amarna.open_snapshot(b)) for a, b in zip(on.run.snapshots, off.run.snapshots)]
+        bins = [max(abs(float(a.total(f"cr_energy_{n:02d}") / b.total(f"cr_energy_{n:02d}")) - 1) for a, b in pairs)
+                for n in range(5)]
+        momentum = on.run.history["radial_momentum"][-1] / off.run.history["radial_momentum"][-1] - 1
+        print(f"cr_c_per_bin is {off.seconds() / on.seconds():.1f} times faster. It moves the last momentum by "
+              f"{abs(momentum):.3%}, and the bins' energies by", ", ".join(f"{change:.2%}" for change in bins))
 
 
 def demo(bench: Bench) -> None:
@@ -81,7 +115,7 @@ def demo(bench: Bench) -> None:
 
 
 def remnant(bench: Bench) -> None:
-    run = bench.time("namelists/snr/d26.nml", repeats=1, ranks=2)
+    run = bench.time(REMNANT, repeats=1, ranks=2)
     print(f"Full SNRD26: {run.report['seconds'] / 60:.1f} minutes, {run.report['peak_memory_bytes'] / 1e9:.2f} GB")
 
 
@@ -89,9 +123,9 @@ def program(name: str) -> Callable[[Bench], Any]:
     return lambda bench: subprocess.run([bench.build / "bench" / name], check=True)
 
 
-PARTS: dict[str, Callable[[Bench], Any]] = {"gas": gas, "transport": transport, "spectral": program("spectral"),
-                                            "demo": demo,
-                                            "scaling": program("scaling"), "remnant": remnant}
+USUAL: dict[str, Callable[[Bench], Any]] = {"gas": gas, "transport": transport, "spectral": program("spectral"),
+                                            "demo": demo, "scaling": program("scaling")}
+PARTS = {**USUAL, "choices": choices, "light": light, "large": large, "remnant": remnant}
 
 
 def main(build: str, *chosen: str) -> None:
@@ -99,7 +133,7 @@ def main(build: str, *chosen: str) -> None:
         sys.exit(f"There is no part '{name}'; choose among {', '.join(PARTS)}")
     harness = import_module("harness")  # from tests/
     with tempfile.TemporaryDirectory() as folder, contextlib.closing(harness.Runner(Path(folder))) as runner:
-        for name in chosen or [name for name in PARTS if name != "remnant"]:
+        for name in chosen or USUAL:
             print(f"\n== {name}", flush=True)
             PARTS[name](Bench(Path(build), runner))
 
