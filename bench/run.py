@@ -96,9 +96,10 @@ def choices(bench: Bench) -> None:
 
 def light(bench: Bench) -> None:
     """What cr_c_per_bin saves, and the most that it moves any snapshot."""
-    for keys in ("amr.levelmin=4", "amr.levelmax=6"), ("amr.levelmin=5", "amr.levelmax=7", "output.tout=0.025,0.05,0.1"):
+    for keys in (("amr.levelmin=4", "amr.levelmax=6"),
+                 ("amr.levelmin=5", "amr.levelmax=7", "output.tout=0.025,0.05,0.1")):
         on, off = (bench.time(REMNANT, *keys, f"cr.cr_c_per_bin={flag}", repeats=1) for flag in "TF")
-        pairs = [(amarna.open_snapshot(a), amarna.open_snapshot(b)) for a, b in zip(on.run.snapshots, off.run.snapshots)]
+        pairs = list(zip(*(map(amarna.open_snapshot, timing.run.snapshots) for timing in (on, off))))
         bins = [max(abs(float(a.total(f"cr_energy_{n:02d}") / b.total(f"cr_energy_{n:02d}")) - 1) for a, b in pairs)
                 for n in range(5)]
         momentum = on.run.history["radial_momentum"][-1] / off.run.history["radial_momentum"][-1] - 1

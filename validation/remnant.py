@@ -33,9 +33,9 @@ def remnant(run: Program, levels: tuple[int, ...] = (6, 7), width: float = 0.1) 
     momentum_axis.set(xlabel="$t$ [Myr]", ylabel=r"$p$ [$10^5$ M$_\odot$ km/s]")
     energy_axis.legend()
     text = """`namelists/snr/iso.nml` beside an independent Lagrangian code in spherical symmetry, with 80 momenta. This
-        tries shocks, cooling, diffusion, compression and losses together. Once the shell has formed, at about 0.025 Myr,
-        the momenta part: on a fixed mesh the hot bubble mixes with the shell and cools, and in the sphere it cannot
-        ([the remnant study](remnant.md#why-the-boosts-differ))."""
+        tries shocks, cooling, diffusion, compression and losses together. Once the shell has formed, at about
+        0.025 Myr, the momenta part: on a fixed mesh the hot bubble mixes with the shell and cools, and in the sphere
+        it cannot ([the remnant study](remnant.md#why-the-boosts-differ))."""
     return Section("sphere", "A remnant with isotropic diffusion", text, rows, figure)
 
 

@@ -1,6 +1,6 @@
 """The remnant in spherical symmetry, on a Lagrangian mesh. It shares only the cooling curve with the program.
 
-Zones move with the gas, so the shell is resolved however thin it gets, and no cosmic ray leaves its zone but by diffusion.
+Zones move with the gas, so the shell is resolved however thin it gets, and cosmic rays leave a zone only by diffusion.
 The gas scheme is that of von Neumann & Richtmyer (1950). Cosmic rays are counted at fixed momenta, and diffuse without
 any limit on their speed. The units are those of namelists/snr: pc, Myr and m_H per cm^3.
 """
