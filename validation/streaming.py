@@ -71,7 +71,7 @@ def tubes(run: Program) -> Section:
     text = """`namelists/transport/tube*.nml`, on 512 cells at t = 2; the figure has five bins. Without streaming
         the reference is exact (black). With it, the reference is the sums over cells that the grey cosmic-ray
         module proposed for RAMSES (its pull request 285) gives for the same set-up."""
-    return Section("tubes", "Shock tubes", text, rows, figure)
+    return Section("cr-tubes", "Shock tubes with cosmic rays", text, rows, figure)
 
 
 def energy_for_pressure(pressure: float, q: float, p_min: float, p_max: float) -> float:
