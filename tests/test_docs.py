@@ -11,6 +11,7 @@ from harness import ENVIRONMENT, PROGRAM, ROOT, TIMEOUT, Run
 from problems import GAS, assert_same_end
 
 DOC = ROOT / "doc"
+PAGES = [*DOC.glob("*.md"), *ROOT.glob("*.md")]
 
 
 def groups(text):
@@ -37,9 +38,23 @@ def test_the_page_on_patches_has_every_hook():
 
 
 def test_every_link_leads_to_a_file():
-    links = [(page, target) for page in [*DOC.glob("*.md"), *ROOT.glob("*.md")]
-             for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text())]
+    links = [(page, target) for page in PAGES for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text())]
     assert links and [(page.name, target) for page, target in links if not (page.parent / target).exists()] == []
+
+
+def test_every_link_to_a_section_leads_to_one_heading():
+    links = [(page.parent / (target or page.name), anchor) for page in PAGES
+             for target, anchor in re.findall(r"\]\(([^)#:]*)#([^)]+)\)", page.read_text())]
+    assert links
+    for page, anchor in links:
+        headings = re.findall(r"^#+ (.*)", page.read_text().lower(), re.MULTILINE)
+        assert [re.sub(r"[^\w -]", "", text).replace(" ", "-") for text in headings].count(anchor) == 1, (page, anchor)
+
+
+def test_each_figure_is_shown_once():
+    """Two sections of the validation with one name would draw over each other."""
+    shown = [page.parent / path for page in PAGES for path in re.findall(r"!\[[^]]*\]\(([^)]+)\)", page.read_text())]
+    assert sorted(shown) == sorted((DOC / "figures").iterdir())
 
 
 @pytest.fixture

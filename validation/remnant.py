@@ -35,7 +35,11 @@ def remnant(run: Program, levels: tuple[int, ...] = (6, 7), width: float = 0.1) 
     text = """`namelists/snr/iso.nml` beside an independent Lagrangian code in spherical symmetry, with 80 momenta. This
         tries shocks, cooling, diffusion, compression and losses together. Once the shell has formed, at about
         0.025 Myr, the momenta part: on a fixed mesh the hot bubble mixes with the shell and cools, and in the sphere
-        it cannot ([the remnant study](remnant.md#why-the-boosts-differ))."""
+        it cannot ([the remnant study](remnant.md#why-the-boosts-differ)).
+
+        The energy comes out low, by an error that falls about threefold with a level. Cells of 3.1 pc, of which the
+        explosion is three across, miss their target. Halving the sphere's zones shows that its own energy is 3% too
+        low, so the true errors are larger by that much."""
     return Section("sphere", "A remnant with isotropic diffusion", text, rows, figure)
 
 
