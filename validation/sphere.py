@@ -119,7 +119,7 @@ def expand(cr_share: float, kappa: float = 0, tangled: bool = False, width: floa
             protons.shift(expansion, density * waited)
             distances = (radii[2:] - radii[:-2]) / 2
             stretch = node_masses / (volumes[1:] + volumes[:-1]) * 2 / DENSITY * radii[1:-1] ** 3 / first_cubes
-            kappas = kappa * MYR / PARSEC**2 * (radial_share(stretch) if tangled else 1)
+            kappas = kappa * MYR / PARSEC**2 * (radial_share(stretch) if tangled else np.ones_like(stretch))
             protons.diffuse(volumes, kappas * waited * 4 * np.pi * radii[1:-1] ** 2 / distances)
             cr_pressure = protons.total(protons.push) / volumes
         momentum = np.sum(node_masses * velocity[1:-1] * (radii[1:-1] < 50))
