@@ -14,7 +14,8 @@ struct field field_create(const struct domain *domain, int ncells, int nfaces, i
                           .traits = NEW(struct trait, ncells)};
     for (int part = 0; part < field_parts(&field); part++) {
         struct box box = field_part_box(&field, part, box_cube(field.ndim, 0, field.block_size));
-        ptrdiff_t row = field.block_size + (part ? 2 : 0), plane = part ? vec_padded(row * box.hi[1]) : row * box.hi[1];
+        const bool gaps = part && box.hi[0] % VEC_MAX_LANES;
+        ptrdiff_t row = field.block_size + (gaps ? 2 : 0), plane = gaps ? vec_padded(row * box.hi[1]) : row * box.hi[1];
         /* One cache line between variables keeps those of a cell out of the same cache set. */
         ptrdiff_t var = vec_padded(plane * box.hi[2]) + (plane * box.hi[2] % 128 ? 0 : VEC_MAX_LANES);
         field.layout[part] = (struct array){NULL, {1, row, plane}, var};

@@ -27,8 +27,9 @@ struct field {
     double **blocks;
 };
 
-/* A field with no blocks yet. Rows of faces hold block_size + 2 values and planes are padded to whole vectors, so that
- * a kernel can run along a plane of faces in step with a plane of cells that has one halo layer. */
+/* A field with no blocks yet. Rows of faces that do not fill whole cache lines hold block_size + 2 values, and their
+ * planes are padded to whole lines, so that a kernel can run along a plane of them in step with a plane of cells that
+ * has one halo layer. */
 struct field field_create(const struct domain *domain, int ncells, int nfaces, int face_axes);
 void field_free(struct field *field);
 

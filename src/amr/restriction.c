@@ -14,7 +14,15 @@ INLINE void average_rows(struct array coarse, struct array fine, struct box box,
             const double *restrict a =
                 array_at(fine, v, 2 * (box.lo[0] - origin[0]), 2 * (j - origin[1]), 2 * (k - origin[2]));
             const double *restrict b = a + pair[1], *restrict c = a + pair[2], *restrict d = c + pair[1];
-            for (ptrdiff_t i = 0; i < width; i++) {
+            ptrdiff_t i = 0;
+            for (; pair_x && i + VEC_LANES / 2 <= width; i += VEC_LANES / 2) {
+                const vec column =
+                    (vec_load(a + 2 * i) + vec_load(b + 2 * i)) + (vec_load(c + 2 * i) + vec_load(d + 2 * i));
+                UNROLL
+                for (int lane = 0; lane < VEC_LANES; lane += 2)
+                    to[i + lane / 2] = 0.125 * (column[lane] + column[lane + 1]);
+            }
+            for (; i < width; i++) {
                 const ptrdiff_t left = 2 * i, right = 2 * i + pair_x;
                 to[i] = 0.125 *
                         (((a[left] + b[left]) + (c[left] + d[left])) + ((a[right] + b[right]) + (c[right] + d[right])));
@@ -39,17 +47,36 @@ void restriction_average(struct array coarse, struct array fine, struct box box,
         average_rows(coarse, fine, box, origin, pair, nvar, width, 0);
 }
 
+/* Of the cells that a leaf covers in its parent, a box around those that touch a coarser leaf. It may be empty. */
+static struct box border_of(const struct tree *tree, int node)
+{
+    const int ndim = tree->domain.ndim, half = tree->domain.block_size / 2;
+    struct box border = box_cube(ndim, half, 0);
+    for (int direction = 0; direction < DIRECTIONS; direction++) {
+        if (tree_neighbour(tree, node, direction) != NODE_ABSENT)
+            continue;
+        for (int a = 0; a < ndim; a++) {
+            const int step = direction_step(direction, a), lo = step > 0 ? half - 1 : 0, hi = step < 0 ? 1 : half;
+            border.lo[a] = lo < border.lo[a] ? lo : border.lo[a];
+            border.hi[a] = hi > border.hi[a] ? hi : border.hi[a];
+        }
+    }
+    return border;
+}
+
 static int list_children(const void *context, const struct tree *tree, int node, struct parcel *parcels)
 {
     const bool border_only = *(const bool *)context;
     const int ndim = tree->domain.ndim, half = tree->domain.block_size / 2;
     int count = 0;
     for (int octant = 0; octant < 1 << ndim && !node_is_leaf(&tree->nodes[node]); octant++) {
-        struct parcel parcel = {.from = tree_child(tree, node, octant), .box = box_cube(ndim, 0, half)};
-        if (border_only && !tree_borders_coarser(tree, parcel.from))
+        const int child = tree_child(tree, node, octant);
+        struct parcel parcel = {.from = child, .box = border_only ? border_of(tree, child) : box_cube(ndim, 0, half)};
+        if (parcel.box.lo[0] >= parcel.box.hi[0])
             continue;
         for (int a = 0; a < ndim; a++) {
-            parcel.origin[a] = parcel.box.lo[a] = (octant >> a & 1) * half;
+            parcel.origin[a] = (octant >> a & 1) * half;
+            parcel.box.lo[a] += parcel.origin[a];
             parcel.box.hi[a] += parcel.origin[a];
         }
         parcel_size_for_field(&parcel, ndim);

@@ -14,7 +14,7 @@ struct restriction {
     struct route route[MAX_LEVEL + 1];
 };
 
-/* With `border_only`, only the children that touch a coarser leaf are averaged: all that a halo of one layer reads. */
+/* With `border_only`, it fills little more than the cells beside a leaf: all that a halo of one layer reads. */
 struct restriction *restriction_create(const struct mesh *mesh, bool border_only);
 void restriction_free(struct restriction *restriction);
 

@@ -157,7 +157,7 @@ int tree_parent(const struct tree *tree, int node)
     return tree_find(tree, tree->nodes[node].level - 1, (int[3]){at[0] / 2, at[1] / 2, at[2] / 2});
 }
 
-bool tree_borders_coarser(const struct tree *tree, int node)
+static bool borders_coarser(const struct tree *tree, int node)
 {
     for (int direction = 0; direction < DIRECTIONS; direction++)
         if (tree_neighbour(tree, node, direction) == NODE_ABSENT)
@@ -168,7 +168,7 @@ bool tree_borders_coarser(const struct tree *tree, int node)
 bool tree_is_balanced(const struct tree *tree)
 {
     for (int n = 0; n < tree->count; n++)
-        if (!node_is_leaf(&tree->nodes[n]) && tree_borders_coarser(tree, n))
+        if (!node_is_leaf(&tree->nodes[n]) && borders_coarser(tree, n))
             return false;
     return true;
 }

@@ -116,9 +116,6 @@ int tree_parent(const struct tree *tree, int node);
 /* Bit a of `octant` chooses the upper half along axis a. */
 int tree_child(const struct tree *tree, int node, int octant);
 
-/* Whether a coarser leaf touches the node. */
-bool tree_borders_coarser(const struct tree *tree, int node);
-
 /* Whether neighbouring leaves are within one level of each other. */
 bool tree_is_balanced(const struct tree *tree);
 

@@ -1,20 +1,38 @@
 #include "base/array.h"
 
-#include <string.h>
+#include "base/vec.h"
 
-static inline __attribute__((always_inline)) void copy_rows(const struct array *to, const struct array *from,
-                                                            const struct box *box, int nvar, size_t width)
+/* Through vectors where they fit, since the compiler's own memcpy() takes narrower ones. */
+INLINE void copy_row(double *to, const double *from, const size_t width)
+{
+    if (__builtin_constant_p(width) && width % VEC_LANES == 0) {
+        UNROLL
+        for (size_t i = 0; i < width; i += VEC_LANES)
+            vec_store(to + i, vec_load(from + i));
+    } else {
+        memcpy(to, from, width * sizeof(double));
+    }
+}
+
+INLINE void copy_rows(const struct array *to, const struct array *from, const struct box *box, int nvar,
+                      const size_t width)
 {
     double *target = array_at(*to, 0, box->lo[0], box->lo[1], box->lo[2]);
     const double *source = array_at(*from, 0, box->lo[0], box->lo[1], box->lo[2]);
-    const int rows = box->hi[1] - box->lo[1], planes = box->hi[2] - box->lo[2];
-    const ptrdiff_t to_row = to->stride[1], to_plane = to->stride[2], to_var = to->var;
-    const ptrdiff_t from_row = from->stride[1], from_plane = from->stride[2], from_var = from->var;
+    const int inner = box->hi[1] - box->lo[1] > 1 ? 1 : 2, outer = 3 - inner; /* the inner loop should be long */
+    const int rows = box->hi[inner] - box->lo[inner], planes = box->hi[outer] - box->lo[outer];
+    const ptrdiff_t to_row = to->stride[inner], to_plane = to->stride[outer], to_var = to->var;
+    const ptrdiff_t from_row = from->stride[inner], from_plane = from->stride[outer], from_var = from->var;
     for (int v = 0; v < nvar; v++, target += to_var, source += from_var)
         for (int k = 0; k < planes; k++)
-            for (int j = 0; j < rows; j++)
-                memcpy(target + k * to_plane + j * to_row, source + k * from_plane + j * from_row,
-                       width * sizeof(double));
+            if (rows == 8) {
+                UNROLL
+                for (int j = 0; j < 8; j++)
+                    copy_row(target + k * to_plane + j * to_row, source + k * from_plane + j * from_row, width);
+            } else {
+                for (int j = 0; j < rows; j++)
+                    copy_row(target + k * to_plane + j * to_row, source + k * from_plane + j * from_row, width);
+            }
 }
 
 void array_copy(struct array to, struct array from, struct box box, int nvar)

@@ -5,6 +5,7 @@ libcr_a_SOURCES = \
     src/cr/faces.h \
     src/cr/fluxes.c \
     src/cr/geometry.c \
+    src/cr/prefetch.h \
     src/cr/walls.c
 
 UNIT_TESTS += tests/unit/test_cr

@@ -44,6 +44,13 @@ struct cr {
 struct cr *cr_create(const struct cr_model *model);
 void cr_free(struct cr *cr);
 
+/* An address in each of some cache lines of the first moment. Those of the next moment lie `var` further. */
+struct cr_lines {
+    const double *const *at;
+    int count;
+    ptrdiff_t var;
+};
+
 struct cr_block {
     int count; /* moments */
     double dt, dx, light_speed;
@@ -56,7 +63,8 @@ struct cr_block {
     struct array stream_speed; /* each bin's streaming speed over the Alfven speed; read only with `streaming` */
     struct array kappa_factor; /* each bin's kappa over `kappa`; read only with `streaming` */
 
-    /* On the faces normal to each axis. Rows are as long as those of `ones`, and planes are padded to whole vectors. */
+    /* On the faces normal to each axis. Rows that do not fill whole cache lines are as long as those of `ones`, and
+     * their planes are padded to whole lines. */
     struct array geometry[3], flux[3];
     struct array across[3]; /* with `streaming`, the part of the flux that crosses the field; its data may be NULL */
 
@@ -64,10 +72,9 @@ struct cr_block {
     struct array moments, next_ahead;
     struct array loss; /* each bin's integral over time of sigma u_s . F; its data may be NULL */
 
-    /* For prefetching alone: where `ahead` is gathered from, in this block and in the two beside it along x, of which
-     * every row is read; and the block that comes next, or NULL. */
-    struct array sources[3];
+    /* For prefetching alone: the block that comes next, or NULL, and where its `ahead` will be gathered from. */
     const struct cr_block *next;
+    struct cr_lines gathered;
 };
 
 /* Gives every face its new flux, and adds to the streaming losses. */

@@ -12,14 +12,11 @@
 
 #define SMOOTH_SHARE 0.002
 
-enum { STREAMS = 6 };
-
 /* One moment of one block. */
 struct moment {
     const double *ahead, *omega, *stream_speed, *kappa_factor;
     double kappa;
     bool counts_loss;
-    const double *soon[3][STREAMS]; /* what to prefetch while the faces along each axis are worked on */
 };
 
 /* A vector of faces normal to one axis. Gradients are the change of omega phi over one cell. */
@@ -76,6 +73,23 @@ INLINE vec relax(const struct faces *f, struct rates rates, vec flux, vec kappa,
 {
     const vec inertia = kappa * f->omega;
     return (inertia * flux - rates.reach * rates.per_dx * push) / (inertia + rates.reach);
+}
+
+/* relax() without streaming. Kappa is then the same on all faces, and is divided out beforehand. */
+struct diffusion {
+    double friction, along, across;
+};
+
+INLINE struct diffusion diffusion_of(struct rates rates, double kappa, double perp_factor)
+{
+    const double push = rates.reach * rates.per_dx;
+    return (struct diffusion){kappa > 0 ? rates.reach / kappa : INFINITY, push * (1 - perp_factor), push * perp_factor};
+}
+
+INLINE vec diffuse(const struct faces *f, struct diffusion by, vec flux)
+{
+    const vec pushed = f->omega * flux - by.across * f->normal - by.along * f->b_normal * f->along;
+    return vec_clamp(pushed / (f->omega + by.friction), f->lowest, f->highest);
 }
 
 INLINE vec mean_across(const double *at, ptrdiff_t back)

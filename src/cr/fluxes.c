@@ -1,63 +1,97 @@
 /* The loops of cr_advance_fluxes(), over the moments and faces of a block. */
 #include "base/scratch.h"
 #include "cr/faces.h"
+#include "cr/prefetch.h"
 
-/* omega phi, and half of its limited slope along each axis. */
-INLINE void find_slopes(const struct cr *cr, const struct moment *moment, const int size, const int ndim)
+/* The loops go a cache line at a time. */
+enum { LINE = VEC_MAX_LANES };
+
+/* A plane of a box as runs of values. Rows that do not fill their lines are taken as one run, gaps and all. */
+struct runs {
+    int count;
+    ptrdiff_t start, end;
+};
+
+INLINE struct runs runs_of(struct box box, ptrdiff_t row)
 {
-    const ptrdiff_t row = size + 2, stride[3] = {1, row, vec_padded(row * row)};
+    const int width = box.hi[0] - box.lo[0], rows = box.hi[1] - box.lo[1];
+    const ptrdiff_t first = box.lo[0] + box.lo[1] * row;
+    return width % LINE == 0 ? (struct runs){rows, first, first + width}
+                             : (struct runs){1, first & -VEC_LANES, first + width + (rows - 1) * row};
+}
+
+/* omega phi. */
+INLINE void weigh(const struct cr *cr, const struct moment *moment, const int size, const int ndim)
+{
+    const ptrdiff_t row = size + 2;
+    const ptrdiff_t corner = ndim == 3 ? 1 + row + vec_padded(row * row) : ndim == 2 ? 1 + row : 1;
     const double *ahead = moment->ahead, *omega = moment->omega;
     double *weighted = cr->weighted.data;
-    const int sloped_axes = ndim > 1 ? ndim : 0;
-    const ptrdiff_t corner = ndim == 3 ? 1 + row + stride[2] : ndim == 2 ? 1 + row : 1;
     for (ptrdiff_t n = -vec_padded(corner); n <= size * corner; n += VEC_LANES)
         vec_store(weighted + n, vec_load(omega + n) * vec_load(ahead + n));
-    UNROLL
-    for (int a = 0; a < sloped_axes; a++) {
-        double *slope = array_var(cr->slopes, a);
-        /* The slopes along an axis serve the faces normal to the others, and so lie in the layers beyond those. */
-        const ptrdiff_t margin = stride[a == ndim - 1 ? ndim - 2 : ndim - 1];
-        for (ptrdiff_t n = -vec_padded(margin); n <= (size - 1) * corner + margin; n += VEC_LANES) {
-            const vec centre = vec_load(weighted + n);
-            vec_store(slope + n, limiter_half_central(centre - vec_load(weighted + n - stride[a]),
-                                                      vec_load(weighted + n + stride[a]) - centre));
-        }
-    }
+}
+
+/* Half of the limited slope of omega phi. It serves the faces normal to the other axes, so it lies beyond those. */
+INLINE void find_slopes(const struct cr *cr, struct prefetch *soon, const int axis, const int size, const int ndim)
+{
+    const ptrdiff_t row = size + 2, stride[3] = {1, row, vec_padded(row * row)};
+    const double *weighted = cr->weighted.data;
+    double *slope = array_var(cr->slopes, axis);
+    struct box box = box_cube(ndim, -1, size + 1);
+    box.lo[axis] = 0;
+    box.hi[axis] = size;
+    const struct runs runs = runs_of(box, row);
+    const ptrdiff_t pace = LINE * (ptrdiff_t)size * size / (row * row); /* what is fetched has no halo */
+    ptrdiff_t fetched = 0;
+    for (int k = box.lo[2]; k < box.hi[2]; k++)
+        for (int j = 0; j < runs.count; j++)
+            for (ptrdiff_t line = runs.start; line < runs.end; line += LINE, fetched += pace) {
+                prefetch_beside_slopes(soon, axis, fetched);
+                UNROLL
+                for (int i = 0; i < LINE; i += VEC_LANES) {
+                    const ptrdiff_t n = line + i + j * row + k * stride[2];
+                    const vec centre = vec_load(weighted + n);
+                    vec_store(slope + n, limiter_half_central(centre - vec_load(weighted + n - stride[axis]),
+                                                              vec_load(weighted + n + stride[axis]) - centre));
+                }
+            }
 }
 
 INLINE void advance_faces(const struct cr *shared, const struct cr_block *block, const struct moment *moment, int m,
-                          const int axis, const bool streaming, const int size, const int ndim)
+                          struct prefetch *soon, const int axis, const bool streaming, const int size, const int ndim)
 {
     const struct cr cr = *shared; /* copies, which no store can change */
     const struct moment in = *moment;
     const ptrdiff_t row = size + 2, stride[3] = {1, row, vec_padded(row * row)};
     const struct array geometry = block->geometry[axis];
     const struct box box = box_faces(box_cube(ndim, 0, size), ndim, axis);
+    const struct runs runs = runs_of(box, row);
     const struct rates rates = {block->dt * block->light_speed * block->light_speed / 3, 1 / block->dx};
+    const struct diffusion diffusion = diffusion_of(rates, in.kappa, cr.model.perp_factor);
     const double drift = cr_largest_drift(ndim, block->light_speed, block->dt, block->dx);
-    const double kappa_across = in.kappa * cr.model.perp_factor, kappa_more = in.kappa - kappa_across;
+    const double *alfven = array_var(geometry, CR_ALFVEN_SPEED);
     double *fluxes = array_var(block->flux[axis], m);
     double *across = block->across[axis].data ? array_var(block->across[axis], m) : NULL;
 
     for (int k = 0; k < box.hi[2]; k++)
-        for (ptrdiff_t i = 0; i < box.hi[0] + (box.hi[1] - 1) * row; i += VEC_LANES) {
-            struct faces f = {.cell = i + k * stride[2], .back = -stride[axis], .at = i + k * geometry.stride[2]};
-            UNROLL
-            for (int n = 0; n < STREAMS; n++)
-                vec_prefetch(in.soon[axis][n] + f.at);
-            find_gradient(&cr, geometry, axis, ndim, &f);
-            f.omega = vec_max(vec_load(in.omega + f.cell), vec_load(in.omega + f.cell + f.back));
-            f.lowest = -drift * vec_load(in.ahead + f.cell);
-            f.highest = drift * vec_load(in.ahead + f.cell + f.back);
-            vec flux = vec_load(fluxes + f.at);
-            if (streaming)
-                flux = stream(&cr, &in, &f, rates, vec_load(array_var(geometry, CR_ALFVEN_SPEED) + f.at), flux, across);
-            else
-                flux = vec_clamp(relax(&f, rates, flux, vec_set(in.kappa),
-                                       kappa_more * f.b_normal * f.along + kappa_across * f.normal),
-                                 f.lowest, f.highest);
-            vec_store(fluxes + f.at, flux);
-        }
+        for (int j = 0; j < runs.count; j++)
+            for (ptrdiff_t line = runs.start; line < runs.end; line += LINE) {
+                const ptrdiff_t cell = line + j * row + k * stride[2];
+                const ptrdiff_t at = line + j * geometry.stride[1] + k * geometry.stride[2];
+                prefetch_beside_faces(soon, axis, at);
+                UNROLL
+                for (int i = 0; i < LINE; i += VEC_LANES) {
+                    struct faces f = {.cell = cell + i, .back = -stride[axis], .at = at + i};
+                    find_gradient(&cr, geometry, axis, ndim, &f);
+                    f.omega = vec_max(vec_load(in.omega + f.cell), vec_load(in.omega + f.cell + f.back));
+                    f.lowest = -drift * vec_load(in.ahead + f.cell);
+                    f.highest = drift * vec_load(in.ahead + f.cell + f.back);
+                    const vec flux = vec_load(fluxes + f.at);
+                    vec_store(fluxes + f.at, streaming
+                                                 ? stream(&cr, &in, &f, rates, vec_load(alfven + f.at), flux, across)
+                                                 : diffuse(&f, diffusion, flux));
+                }
+            }
 }
 
 /* Shares the streaming loss on each face between its two cells. */
@@ -79,30 +113,10 @@ static void add_losses(const struct cr *cr, const struct cr_block *block, int bi
         }
 }
 
-/* The sweep is bound by memory, and its runs are too short for the processor to foresee. So while one moment is worked
- * on, the data of the next is fetched, and a share of what the next block's moments have in common. */
-INLINE void plan_prefetch(const struct cr_block *block, int m, struct moment *moment, const int ndim)
-{
-    const struct cr_block *next = block->next ? block->next : block, *owner = m + 1 < block->count ? block : next;
-    const int following = m + 1 < block->count ? m + 1 : 0;
-    const double *omega = array_at(owner->omega, following, -1, -(ndim > 1), -(ndim > 2));
-    const double *const cells[3][2] = {{omega, array_var(block->moments, m)},
-                                       {omega + owner->omega.var / 2, array_var(block->next_ahead, m)},
-                                       {omega, omega}};
-    for (int a = 0; a < ndim; a++) {
-        moment->soon[a][0] = array_var(owner->flux[a], following);
-        moment->soon[a][1] = array_var(next->sources[a], m);
-        for (int n = 0; n < 2; n++) {
-            const int shared = m + n * block->count;
-            moment->soon[a][2 + n] = cells[a][n];
-            moment->soon[a][4 + n] = shared < CR_ALFVEN_SPEED ? array_var(next->geometry[a], shared) : omega;
-        }
-    }
-}
-
 INLINE void advance_fluxes(struct cr *cr, const struct cr_block *block, const bool streaming, const int size,
                            const int ndim)
 {
+    const int sloped_axes = ndim > 1 ? ndim : 0;
     for (int m = 0; m < block->count; m++) {
         const int bin = m / cr->model.moments_per_bin;
         struct moment moment = {.ahead = array_var(block->ahead, m),
@@ -111,11 +125,14 @@ INLINE void advance_fluxes(struct cr *cr, const struct cr_block *block, const bo
                                 .kappa_factor = array_var(block->kappa_factor, bin),
                                 .kappa = block->kappa[bin],
                                 .counts_loss = block->loss.data && m % cr->model.moments_per_bin == 0};
-        plan_prefetch(block, m, &moment, ndim);
-        find_slopes(cr, &moment, size, ndim);
+        struct prefetch soon = prefetch_plan(block, m, ndim);
+        weigh(cr, &moment, size, ndim);
+        UNROLL
+        for (int axis = 0; axis < sloped_axes; axis++)
+            find_slopes(cr, &soon, axis, size, ndim);
         UNROLL
         for (int axis = 0; axis < ndim; axis++) {
-            advance_faces(cr, block, &moment, m, axis, streaming, size, ndim);
+            advance_faces(cr, block, &moment, m, &soon, axis, streaming, size, ndim);
             if (streaming && moment.counts_loss)
                 add_losses(cr, block, bin, axis);
         }

@@ -85,6 +85,14 @@ static const double *compress_cosmic_rays(const struct simulation *sim, int bloc
     return NULL;
 }
 
+static void look_ahead(const struct simulation *sim, int block)
+{
+    struct mhd *mhd = sim->mhd;
+    const int next = sim->gas.ndim < 3 || mhd->model.frozen ? -1 : lookahead_next(sim->mesh, block);
+    mhd->nahead = next < 0 ? 0 : lookahead_list(sim->halo, next, &sim->gas, mhd->ahead, MHD_MOST_AHEAD);
+    mhd->fetched = 0;
+}
+
 /* From the gathered tile to the block of next_gas. Returns whether a cell is newly in trouble. */
 static bool advance_block(const struct level_step *at, int block, struct block_budget *budget)
 {
@@ -94,7 +102,7 @@ static bool advance_block(const struct level_step *at, int block, struct block_b
     const struct fluxes fluxes = {{mhd->fluxes[0], mhd->fluxes[1], mhd->fluxes[2]},
                                   {mhd->edges[0], mhd->edges[1], mhd->edges[2]}};
     *budget = (struct block_budget){0};
-    lookahead_plan(sim, block);
+    look_ahead(sim, block);
     mhd_find_fluxes(mhd, &at->step);
     reflux_take_edges(sim->reflux, block, &fluxes);
     mhd_match_energy_flux(mhd);

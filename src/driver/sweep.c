@@ -1,7 +1,10 @@
 #include "driver/sweep.h"
 
 #include "driver/boundaries.h"
+#include "driver/lookahead.h"
 #include "driver/state.h"
+
+enum { MOST_LINES = 2048 };
 
 struct sweep {
     struct simulation *sim;
@@ -119,8 +122,6 @@ static struct cr_block describe_block(const struct sweep *sweep, int block, doub
         .kappa_factor = coefficient(transport, block, transport->kappa_factor),
         .moments = array_from(field_cells(&sim->gas, block), sim->settings->model.moments + sweep->first_moment),
         .next_ahead = field_cells(&transport->next_ahead, block)};
-    for (int n = 0; n < 3; n++)
-        view.sources[n] = field_cells(&transport->ahead, n ? transport->beside[block][n - 1] : block);
     if (transport->losses.ncells)
         view.loss = array_from(field_cells(&transport->losses, block), sweep->group.first);
     for (int a = 0; a < domain->ndim; a++) {
@@ -187,6 +188,14 @@ static void step_block(const struct sweep *sweep, int block, const struct cr_blo
     sweep->sim->timing.updates[PART_TRANSPORT] += simulation_block_cells(sweep->sim) * sweep->moments;
 }
 
+/* With fewer axes a halo is too small to be worth it. */
+static struct cr_lines list_gathered(const struct sweep *sweep, int block, const double *lines[MOST_LINES])
+{
+    const struct field first = front_of(sweep, 1);
+    const int count = first.ndim == 3 ? lookahead_list(sweep->transport->halo, block, &first, lines, MOST_LINES) : 0;
+    return (struct cr_lines){lines, count, first.layout[0].var};
+}
+
 static void step_leaves(const struct sweep *sweep, int level, double time, double dt)
 {
     const struct mesh *mesh = sweep->sim->mesh;
@@ -196,11 +205,13 @@ static void step_leaves(const struct sweep *sweep, int level, double time, doubl
     halo_exchange(transport->halo, level, &ahead, &ahead);
 
     /* A block is stepped once the next is known, so that the kernel can prefetch it. */
+    const double *lines[MOST_LINES];
     struct cr_block views[2];
     int waiting = -1, slot = 0;
     FOR_LEVEL_LEAVES (mesh, level, block) {
         views[!slot] = describe_block(sweep, block, dt, dx);
         views[slot].next = &views[!slot];
+        views[slot].gathered = list_gathered(sweep, block, lines);
         if (waiting >= 0)
             step_block(sweep, waiting, &views[slot], time);
         waiting = block;

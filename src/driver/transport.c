@@ -85,7 +85,6 @@ static void drop_plans(struct transport *transport)
     halo_free(transport->halo);
     reflux_free(transport->reflux);
     restriction_free(transport->border);
-    free(transport->beside);
 }
 
 void transport_free(struct transport *transport)
@@ -115,12 +114,6 @@ void transport_plan(struct transport *transport, const struct mesh *mesh)
         halo_create(mesh, (struct halo_plan){.ghosts = 1, .no_corners = true}, transport->ahead.ncells, 0);
     transport->reflux = reflux_create(mesh, false);
     transport->border = restriction_create(mesh, true);
-    transport->beside = memory_new((size_t)mesh->count, sizeof *transport->beside);
-    FOR_LEAVES (mesh, block)
-        for (int side = 0; side < 2; side++) {
-            const int node = tree_neighbour(mesh->tree, mesh->node[block], SELF + 2 * side - 1);
-            transport->beside[block][side] = node >= 0 && mesh_block(mesh, node) >= 0 ? mesh_block(mesh, node) : block;
-        }
 }
 
 static void find_geometry(struct simulation *sim, double time)

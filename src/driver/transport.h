@@ -25,7 +25,6 @@ struct transport {
     struct halo *halo;
     struct reflux *reflux;
     struct restriction *border;
-    int (*beside)[2]; /* each block's neighbours along x, or itself where this rank has none */
     struct tile tile, geometry_tile;
 };
 

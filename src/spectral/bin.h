@@ -88,7 +88,8 @@ INLINE vec bin_coefficient(const double pieces[BIN_PIECES], vmask piece)
 #if VEC_LANES == 8
     return _mm512_permutex2var_pd(vec_load(pieces), (__m512i)piece, vec_load(pieces + 8));
 #else
-    return vec_gather(pieces, piece);
+    /* Neighbouring cells mostly share a piece. */
+    return vec_any(piece != piece[0]) ? vec_gather(pieces, piece) : vec_set(pieces[piece[0]]);
 #endif
 }
 

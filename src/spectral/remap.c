@@ -24,8 +24,11 @@ static const double FLAT = 4e-3;
 INLINE vec primitive(vec index, vec u, double width)
 {
     const vec y = index * u;
-    const vec series = u * (1 - y * (1.0 / 2 - y * (1.0 / 6 - y * (1.0 / 24))));
-    return vec_select(vec_abs(index) < FLAT * width, series, vec_exp(-y));
+    const vmask flat = vec_abs(index) < FLAT * width;
+    const vec steep = vec_exp(-y);
+    if (__builtin_expect(!vec_any(flat), 1))
+        return steep;
+    return vec_select(flat, u * (1 - y * (1.0 / 2 - y * (1.0 / 6 - y * (1.0 / 24)))), steep);
 }
 
 /* Where the spectrum curves, a plain power law misses it at both edges, which is just where particles leave. Moving

@@ -34,7 +34,6 @@ static void rig_create(struct rig *rig, struct cr_model model, double kappa, con
         .count = 1, .dx = 1.0 / SIZE, .dt = CR_COURANT / SIZE, .light_speed = 1, .kappa = &rig->kappa};
     block->omega = block->stream_speed = block->kappa_factor = rig->cr->ones;
     block->ahead = scratch_create(box_cube(ndim, -1, SIZE + 1), 2, &rig->memory[0]);
-    block->sources[0] = block->sources[1] = block->sources[2] = block->ahead;
     block->moments = array_over(rig->memory[1] = memory_doubles((size_t)box_volume(rig->cells)), rig->cells);
     block->next_ahead = array_over(rig->memory[2] = memory_doubles((size_t)box_volume(rig->cells)), rig->cells);
     for (int a = 0; a < ndim; a++) {
