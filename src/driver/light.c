@@ -15,7 +15,7 @@ enum { MOST_SUBCYCLES = 1024 };
 
 /* The mean free path 3 kappa / c, in cells of the finest level. Beyond some nine cells there is too little friction for
  * waves at the scale of the grid, which the limiter and the lag of omega then feed. */
-#define SAFE_FREE_PATH 5
+#define SAFE_FREE_PATH 6
 #define LONGEST_FREE_PATH 8
 
 /* A bin streams at q/3 of the Alfven speed. Only margins depend on this estimate, so one slope serves. */
