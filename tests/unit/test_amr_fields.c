@@ -1,6 +1,7 @@
 /* What a regrid keeps of random fields: sums, signs, the divergence, and the agreement of shared faces. */
 #include "test_amr.h"
 
+#include "amr/halo.h"
 #include "amr/regrid.h"
 #include "amr/restriction.h"
 #include "base/hash.h"
@@ -140,9 +141,61 @@ START_TEST(a_regrid_keeps_sums_and_divergence)
 }
 END_TEST
 
+static void copy_leaves(const struct mesh *mesh, const struct field *to, const struct field *from)
+{
+    FOR_LEAVES (mesh, block)
+        array_copy(field_cells(to, block), field_cells(from, block), mesh_cells(mesh), VARIABLES);
+}
+
+START_TEST(the_borders_are_all_that_a_thin_halo_reads_of_the_parents)
+{
+    uint64_t seed = (uint64_t)_i;
+    const struct domain domain = random_domain(&seed, false);
+    const struct halo_rules rules = {.cells = INTERPOLATE_MINMOD};
+    struct mesh *mesh = mesh_create(tree_create(&domain, NULL, NULL));
+    for (int round = 0; round < ROUNDS; round++) {
+        struct mesh *next = mesh_create(random_successor(&seed, mesh->tree, NULL));
+        mesh_free(mesh);
+        mesh = next;
+    }
+    struct field full = field_create(&domain, VARIABLES, 1, 3), thin = field_create(&domain, VARIABLES, 0, 0);
+    field_resize(&full, mesh->count);
+    field_resize(&thin, mesh->count);
+    FOR_LEAVES (mesh, block)
+        fill_leaf(mesh, &full, block, seed);
+    copy_leaves(mesh, &thin, &full);
+    set_parents(mesh, &full);
+    struct restriction *border = restriction_create(mesh, true);
+    restriction_run_all(border, &thin);
+
+    const struct field fields[2] = {field_slice(&full, 0, VARIABLES), thin};
+    struct halo *halo = halo_create(mesh, (struct halo_plan){.ghosts = 1}, VARIABLES, 0);
+    struct tile tiles[2];
+    for (int n = 0; n < 2; n++)
+        tiles[n] = tile_create(domain.ndim, domain.block_size, 1, VARIABLES, 0);
+    const struct box all = box_cube(domain.ndim, -1, domain.block_size + 1);
+    int differences = 0;
+    FOR_LEAVES (mesh, block) {
+        for (int n = 0; n < 2; n++)
+            halo_gather(halo, block, &fields[n], &fields[n], &rules, &tiles[n]);
+        FOR_BOX (all, i, j, k)
+            differences += *array_at(tiles[0].part[0], SIGNED, i, j, k) != *array_at(tiles[1].part[0], SIGNED, i, j, k);
+    }
+    ck_assert_int_eq(differences, 0);
+    for (int n = 0; n < 2; n++)
+        tile_free(&tiles[n]);
+    halo_free(halo);
+    restriction_free(border);
+    field_free(&full);
+    field_free(&thin);
+    mesh_free(mesh);
+}
+END_TEST
+
 TCase *field_cases(void)
 {
     TCase *cases = tcase_create("fields");
     tcase_add_loop_test(cases, a_regrid_keeps_sums_and_divergence, 0, SEEDS);
+    tcase_add_loop_test(cases, the_borders_are_all_that_a_thin_halo_reads_of_the_parents, 0, SEEDS);
     return cases;
 }
