@@ -203,16 +203,47 @@ INLINE vec vec_gather(const double *table, vmask index)
     return x;
 }
 
-/* To 2 ulp. The argument is clamped to +-708, so the result is always a normal number. */
-INLINE vec vec_exp(vec x)
+/* Sets pair[0] to table[index], and pair[1] to table[index + 1]. */
+INLINE void vec_gather_pair(const double *table, vmask index, vec pair[2])
+{
+#if VEC_LANES == 4
+    const vec even = _mm256_loadu2_m128d(table + index[2], table + index[0]);
+    const vec odd = _mm256_loadu2_m128d(table + index[3], table + index[1]);
+    pair[0] = _mm256_unpacklo_pd(even, odd);
+    pair[1] = _mm256_unpackhi_pd(even, odd);
+#else
+    pair[0] = vec_gather(table, index);
+    pair[1] = vec_gather(table + 1, index);
+#endif
+}
+
+/* exp(x) = power * exp(rest), where the rest is within ln(2) / 2. A loop may take the two halves of vec_exp() apart,
+ * since the processor overlaps short chains of operations better. */
+struct exp_parts {
+    vec power, rest;
+};
+
+INLINE struct exp_parts vec_exp_split(vec x)
 {
     x = vec_clamp(x, vec_set(-708), vec_set(708));
-    vec n = vec_round(x * 1.4426950408889634);
-    vec r = (x - n * 0x1.62e42fee00000p-1) - n * 0x1.a39ef35793c76p-33, r2 = r * r, r4 = r2 * r2;
+    const vec shifted = x * 1.4426950408889634 + VEC_ROUNDER, n = shifted - VEC_ROUNDER;
+    return (struct exp_parts){(vec)(((vbits)shifted + 1023) << 52),
+                              (x - n * 0x1.62e42fee00000p-1) - n * 0x1.a39ef35793c76p-33};
+}
+
+INLINE vec vec_exp_join(struct exp_parts parts)
+{
+    vec r = parts.rest, r2 = r * r, r4 = r2 * r2;
     vec low = (1.0 / 2 + r * (1.0 / 6)) + r2 * (1.0 / 24 + r * (1.0 / 120));
     vec middle = (1.0 / 720 + r * (1.0 / 5040)) + r2 * (1.0 / 40320 + r * (1.0 / 362880));
     vec high = (1.0 / 3628800 + r * (1.0 / 39916800)) + r2 * (1.0 / 479001600 + r * (1.0 / 6227020800));
-    return (1 + (r + r2 * (low + r4 * (middle + r4 * high)))) * (vec)((vbits)(vec_index(n) + 1023) << 52);
+    return (1 + (r + r2 * (low + r4 * (middle + r4 * high)))) * parts.power;
+}
+
+/* To 2 ulp. The argument is clamped to +-708, so the result is always a normal number. */
+INLINE vec vec_exp(vec x)
+{
+    return vec_exp_join(vec_exp_split(x));
 }
 
 /* To 2 ulp, for positive normal numbers. */

@@ -38,9 +38,8 @@ INLINE vec path_at_clock(const struct path *path, vec clock)
     const vmask row = place.row + place.row + place.row;
     vec c[PATH_TERMS];
     if (vec_any(row != row[0])) {
-        UNROLL
-        for (int k = 0; k < PATH_TERMS; k++)
-            c[k] = vec_gather(path->rows + k, row);
+        vec_gather_pair(path->rows, row, c);
+        c[2] = vec_gather(path->rows + 2, row);
     } else { /* as wherever the gas is uniform or the losses are slow */
         UNROLL
         for (int k = 0; k < PATH_TERMS; k++)

@@ -20,14 +20,14 @@ struct source {
 /* Below this index, per unit of ln p, differences of an exponential would lose too many digits. */
 static const double FLAT = 4e-3;
 
-/* A multiple of the integral of exp(-index u). */
-INLINE vec primitive(vec index, vec u, double width)
+/* A multiple of the integral of exp(-index u), given the first half of that exponential. */
+INLINE vec primitive(vec index, vec u, struct exp_parts begun, double width)
 {
-    const vec y = index * u;
     const vmask flat = vec_abs(index) < FLAT * width;
-    const vec steep = vec_exp(-y);
+    const vec steep = vec_exp_join(begun);
     if (__builtin_expect(!vec_any(flat), 1))
         return steep;
+    const vec y = index * u;
     return vec_select(flat, u * (1 - y * (1.0 / 2 - y * (1.0 / 6 - y * (1.0 / 24)))), steep);
 }
 
@@ -39,11 +39,11 @@ INLINE vec bent(const struct source *source, vec u)
     return u + source->bend * (u - source->pivot) * (u - u * u);
 }
 
-INLINE struct source power_law(vec number, vec index, double width)
+/* `fall` is the first half of exp(-index). */
+INLINE struct source power_law(vec number, vec index, struct exp_parts fall, double width)
 {
-    index *= width;
     const vec low = vec_select(vec_abs(index) < FLAT * width, vec_set(0), vec_set(1));
-    const vec high = primitive(index, vec_set(1), width), amplitude = number / (high - low);
+    const vec high = primitive(index, vec_set(1), fall, width), amplitude = number / (high - low);
     return (struct source){index, amplitude, amplitude * low, amplitude * high, vec_set(0), vec_set(0)};
 }
 
@@ -58,24 +58,28 @@ static void find_sources(const struct species *species, const struct spectrum *s
         index[b] = bin_variable(&species->bins[b], spectrum->energy[b], spectrum->number[b]);
     for (int b = 0; b <= last; b++) {
         const struct place place = bin_place(&species->bins[b], index[b]);
-        index[b] = bin_lookup(&species->bins[b], BIN_INDEX, place);
+        index[b] = width * bin_lookup(&species->bins[b], BIN_INDEX, place);
         pivot[b] = bin_lookup(&species->bins[b], BIN_PIVOT, place);
     }
+    struct exp_parts falls[SPECTRAL_MAX_BINS];
     for (int b = 0; b <= last; b++)
-        sources[b] = power_law(spectrum->number[b], index[b], width);
+        falls[b] = vec_exp_split(-index[b]);
+    for (int b = 0; b <= last; b++)
+        sources[b] = power_law(spectrum->number[b], index[b], falls[b], width);
 
     /* At the pivot, the bend makes the index grow across a bin by bend (6 + index (2 - 4 pivot)). Match that to the
      * limited growth from bin to bin. */
     for (int b = 1; b < last; b++) {
-        const vec growth = 2 * width * limiter_half_central(index[b] - index[b - 1], index[b + 1] - index[b]);
+        const vec growth = 2 * limiter_half_central(index[b] - index[b - 1], index[b + 1] - index[b]);
         const vec per_bend = 6 + vec_max(sources[b].index * (2 - 4 * pivot[b]), vec_set(0));
         sources[b].bend = vec_clamp(growth / per_bend, vec_set(-1), vec_set(1));
         sources[b].pivot = pivot[b];
     }
 
     struct source *above = &sources[last + 1];
-    *above = species->open ? power_law(spectrum->number[last], vec_max(index[last], vec_set(hardest)), width)
-                           : (struct source){0};
+    const vec beyond = vec_max(sources[last].index, vec_set(width * hardest));
+    *above =
+        species->open ? power_law(spectrum->number[last], beyond, vec_exp_split(-beyond), width) : (struct source){0};
     above->low = above->high;
 }
 
@@ -125,8 +129,11 @@ INLINE void walk_through(struct walk *walk, vec *positions, int count, const str
         stops[k].low = walk->source.low;
         stops[k].u = bent(&walk->source, positions[k] - vec_min(walk->bin, vec_set(nbins - 1)));
     }
+    struct exp_parts begun[CHUNK];
     for (int k = 0; k < count; k++)
-        positions[k] = stops[k].amplitude * primitive(stops[k].index, stops[k].u, width);
+        begun[k] = vec_exp_split(-stops[k].index * stops[k].u);
+    for (int k = 0; k < count; k++)
+        positions[k] = stops[k].amplitude * primitive(stops[k].index, stops[k].u, begun[k], width);
     for (int k = 0; k < count; k++) {
         const vec skipped = vec_max(stops[k].first_high - walk->reached, vec_set(0)) + stops[k].between;
         const vec from = vec_select(stops[k].moved, stops[k].low, walk->reached);
@@ -149,14 +156,32 @@ static vec count_arrivals(const struct species *species, const struct source *so
     return vec_select(walk.bin == (double)nbins, walk.reached - sources[nbins].low, vec_set(0));
 }
 
+/* amplitude * primitive at the top of each slice, in the old spectrum. */
+static void find_old_tops(const struct species *species, const struct source *sources, vec *tops)
+{
+    struct exp_parts begun[MOST_SLICES];
+    const int *first = species->first_slice;
+    for (int b = 0; b < species->nbins; b++)
+        for (int k = first[b]; k < first[b + 1] - 1; k++)
+            tops[k] = bent(&sources[b], vec_set(species->slices[k].top.x - b));
+    for (int b = 0; b < species->nbins; b++)
+        for (int k = first[b]; k < first[b + 1] - 1; k++)
+            begun[k] = vec_exp_split(-sources[b].index * tops[k]);
+    for (int b = 0; b < species->nbins; b++) {
+        for (int k = first[b]; k < first[b + 1] - 1; k++)
+            tops[k] = sources[b].amplitude * primitive(sources[b].index, tops[k], begun[k], species->width);
+        tops[first[b + 1] - 1] = sources[b].high;
+    }
+}
+
 void species_remap(const struct species *species, struct spectrum *spectrum, vec exposure, double hardest,
                    struct tally *tally)
 {
     const int nbins = species->nbins;
-    const double width = species->width;
     struct source sources[SPECTRAL_MAX_BINS + 1];
     find_sources(species, spectrum, hardest, sources);
-    vec counts[MOST_SLICES + 1];
+    vec counts[MOST_SLICES + 1], old_tops[MOST_SLICES];
+    find_old_tops(species, sources, old_tops);
     const vec entered = count_arrivals(species, sources, exposure, counts), left = counts[0];
 
     vec lost = vec_set(0), escaped = vec_set(0);
@@ -164,12 +189,8 @@ void species_remap(const struct species *species, struct spectrum *spectrum, vec
         vec number = vec_set(0), energy = vec_set(0), old_energy = vec_set(0), old_reached = sources[b].low;
         for (int k = species->first_slice[b]; k < species->first_slice[b + 1]; k++) {
             const struct slice *slice = &species->slices[k];
-            const vec u = bent(&sources[b], vec_set(slice->top.x - b));
-            const vec reached = k + 1 == species->first_slice[b + 1]
-                                    ? sources[b].high
-                                    : sources[b].amplitude * primitive(sources[b].index, u, width);
-            const vec before = reached - old_reached, now = counts[k + 1];
-            old_reached = reached;
+            const vec before = old_tops[k] - old_reached, now = counts[k + 1];
+            old_reached = old_tops[k];
             number += now;
             energy += slice->energy * now;
             old_energy += slice->energy * before;
