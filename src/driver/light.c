@@ -13,10 +13,14 @@ enum { MOST_SUBCYCLES = 1024 };
 #define DRIFT_MARGIN 4
 #define SETTLING_SHARE 0.003
 
-/* The mean free path 3 kappa / c, in cells of the finest level. Beyond some nine cells there is too little friction for
- * waves at the scale of the grid, which the limiter and the lag of omega then feed. */
-#define SAFE_FREE_PATH 6
+/* The mean free path 3 kappa / c, in cells of the finest level. Far beyond it there is too little friction for waves at
+ * the scale of the grid, which the limiter then feeds. */
 #define LONGEST_FREE_PATH 8
+
+/* Omega is held fixed between updates of momentum space. That feeds a wave in the spectral slope whose half period is
+ * this lag, unless the lag is 2 ln((1 + s) / (1 - s)) times the 3 kappa / c^2 in which a flux settles. Here s is
+ * d ln(omega_e / omega_n) / d ln(e / n), which for steep spectra nears the slope of kappa; 1/2 gives 2.2. */
+#define SETTLINGS_PER_LAG 2.5
 
 /* A bin streams at q/3 of the Alfven speed. Only margins depend on this estimate, so one slope serves. */
 #define TYPICAL_SLOPE 4.5
@@ -117,11 +121,18 @@ void light_speeds_of_bins(const struct simulation *sim, double *speeds)
     find_drifts(sim, speed, drifts);
     for (int bin = 0; bin < settings->nbins; bin++) {
         const double kappa = light_bin_diffusivity(settings, bin);
-        const double to_settle = fmax(sqrt(3 * kappa / settling), 3 * kappa / (SAFE_FREE_PATH * finest_dx(sim)));
+        const double to_settle = fmax(sqrt(3 * kappa / settling), 3 * kappa / (LONGEST_FREE_PATH * finest_dx(sim)));
         const double needed = fmax(DRIFT_MARGIN * drifts[bin], fmax(to_settle, to_outrun));
         if (needed > 0)
             speeds[bin] = fmin(speed, needed);
     }
+}
+
+double light_stable_speed(const struct simulation *sim, int bin, double speed, double lag)
+{
+    const bool lags =
+        spectral_corrects_diffusivity(sim->settings->spectral) && lag * speed > CR_COURANT * finest_dx(sim);
+    return lags ? fmax(speed, sqrt(3 * light_bin_diffusivity(sim->settings, bin) * SETTLINGS_PER_LAG / lag)) : speed;
 }
 
 static bool mesh_follows_cosmic_rays(const struct settings *settings)
@@ -179,5 +190,18 @@ void light_check_diffusion(const struct simulation *sim, struct light_warnings *
                 "the cap and takes %g to settle, and its mean free path is %.3g cells (beyond %d, noise can grow). "
                 "Raise cr_c_fraction",
                 bin, sim->time, 100 * drifts[bin] / speed, settling, free_path, LONGEST_FREE_PATH);
+    }
+}
+
+void light_check_lag(const struct simulation *sim, double lag, struct light_warnings *given)
+{
+    const double speed = light_speed(sim);
+    for (int bin = sim->settings->nbins - 1; bin >= 0 && !given->lag; bin--) {
+        const double needed = light_stable_speed(sim, bin, speed, lag);
+        given->lag = needed > speed;
+        if (given->lag)
+            notice("noise can grow in bin %d at time %g, because its flux settles too slowly for the updates of its "
+                   "spectral slope. Raise cr_c_fraction at least %.3g times, or set every=1 in &SPECTRAL_PARAMS",
+                   bin, sim->time, needed / speed);
     }
 }

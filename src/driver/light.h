@@ -13,6 +13,9 @@ double light_speed(const struct simulation *sim);
 /* Collective. That of each bin, which with cr_c_per_bin may be lower. */
 void light_speeds_of_bins(const struct simulation *sim, double *speeds);
 
+/* The least speed, from `speed` on, at which no noise grows in a bin whose omega is updated once in every `lag`. */
+double light_stable_speed(const struct simulation *sim, int bin, double speed, double lag);
+
 /* The fastest that streaming is likely to move the cosmic rays; 0 without streaming or its losses. */
 double light_streaming_speed(const struct simulation *sim);
 
@@ -22,11 +25,12 @@ double light_front_reach(const struct simulation *sim, double dt);
 
 /* The notices that a run has given, so that each is given once. */
 struct light_warnings {
-    bool flow, diffusion;
+    bool flow, diffusion, lag;
 };
 
 /* Give a notice if the light speed is too low. The second is collective, and reads every flux. */
 void light_check_flow(const struct simulation *sim, struct light_warnings *given);
 void light_check_diffusion(const struct simulation *sim, struct light_warnings *given);
+void light_check_lag(const struct simulation *sim, double lag, struct light_warnings *given);
 
 #endif

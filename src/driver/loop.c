@@ -10,6 +10,7 @@
 #include "driver/step.h"
 #include "driver/stop.h"
 #include "driver/totals.h"
+#include "driver/transport.h"
 #include "io/folder.h"
 #include "io/history.h"
 
@@ -44,8 +45,10 @@ static void add_row(struct loop *loop)
 static void write_output(struct loop *loop)
 {
     struct simulation *sim = loop->sim;
-    if (sim->settings->spectral && sim->step > 0)
+    if (sim->settings->spectral && sim->step > 0) {
         light_check_diffusion(sim, &loop->warnings);
+        light_check_lag(sim, transport_lag(sim, step_longest(sim)), &loop->warnings);
+    }
     if (sim->settings->output.foutput <= 0)
         return;
     faults_check(sim, sim->time);

@@ -8,7 +8,7 @@
 #include "driver/sources.h"
 #include "driver/transport.h"
 
-static double longest_step(const struct simulation *sim)
+double step_longest(const struct simulation *sim)
 {
     const struct settings *settings = sim->settings;
     const double dt = fmin(gas_step_longest(sim), settings->run.dt_max > 0 ? settings->run.dt_max : INFINITY);
@@ -17,7 +17,7 @@ static double longest_step(const struct simulation *sim)
 
 double step_reach(const struct simulation *sim)
 {
-    const double dt = longest_step(sim);
+    const double dt = step_longest(sim);
     const struct gas_speeds speeds = simulation_speeds(sim);
     return (sim->settings->model.frozen ? speeds.flow : speeds.signal) * dt + light_front_reach(sim, dt);
 }
@@ -41,7 +41,7 @@ void step_take(struct simulation *sim, double until)
     regrid(sim);
 
     /* A step may stretch by round-off, so that no sliver is left before an output. */
-    const double left = until - sim->time, longest = longest_step(sim);
+    const double left = until - sim->time, longest = step_longest(sim);
     const double dt = gas_step_take(sim, left < longest * (1 + 1e-9) ? left : longest);
     if (settings->spectral) {
         transport_advance(sim, dt);

@@ -4,6 +4,9 @@
 
 #include "driver/simulation.h"
 
+/* What the gas, the cosmic rays and the namelist allow of the coming step. */
+double step_longest(const struct simulation *sim);
+
 /* How far a feature that the mesh must follow can get in the coming step. */
 double step_reach(const struct simulation *sim);
 

@@ -151,6 +151,11 @@ static int count_parts(const struct simulation *sim, double dt, double light_spe
     return sweep_count(dt, every * subcycle);
 }
 
+double transport_lag(const struct simulation *sim, double dt)
+{
+    return dt / count_parts(sim, dt, light_speed(sim));
+}
+
 /* A flux that has not yet turned down its gradient would count as a gain, but waves give no energy back. */
 static void drop_gains(const struct simulation *sim, const struct field *losses)
 {
@@ -172,18 +177,30 @@ static void sweep_groups(struct simulation *sim, double time, double dt, const d
     }
 }
 
+static double fastest_of(const double *speeds, int count)
+{
+    double fastest = 0;
+    for (int n = 0; n < count; n++)
+        fastest = fmax(fastest, speeds[n]);
+    return fastest;
+}
+
 /* Sets each bin's light speed, and returns into how many parts the step is cut. */
 static int plan_step(const struct simulation *sim, double dt, double *speeds)
 {
+    const int nbins = sim->settings->nbins;
     const double cell = CR_COURANT * domain_dx(&sim->settings->domain, sim->mesh->tree->finest),
                  full = light_speed(sim);
-    double fastest = 0;
     light_speeds_of_bins(sim, speeds);
-    for (int bin = 0; bin < sim->settings->nbins; bin++)
-        fastest = fmax(fastest, speeds[bin]);
-    const int parts = count_parts(sim, dt, fastest);
+    /* Shorter parts ask for higher speeds, and those may shorten the parts again. */
+    int parts = 0;
+    for (int needed; (needed = count_parts(sim, dt, fastest_of(speeds, nbins))) > parts;) {
+        parts = needed;
+        for (int bin = 0; bin < nbins; bin++)
+            speeds[bin] = fmin(full, light_stable_speed(sim, bin, speeds[bin], dt / parts));
+    }
     /* A lowered speed rises for free to what its sub-cycles allow, and bins of equal speed then share a sweep. */
-    for (int bin = 0; bin < sim->settings->nbins; bin++)
+    for (int bin = 0; bin < nbins; bin++)
         if (speeds[bin] < full)
             speeds[bin] = fmin(full, sweep_count(dt / parts, cell / speeds[bin]) * cell / (dt / parts));
     return parts;

@@ -36,6 +36,9 @@ struct transport *transport_create(const struct settings *settings, const struct
 void transport_free(struct transport *transport);
 void transport_plan(struct transport *transport, const struct mesh *mesh);
 
+/* The time between updates of momentum space and of omega in a step of dt, at the full light speed. */
+double transport_lag(const struct simulation *sim, double dt);
+
 /* Collective. Advances the cosmic rays from sim->time by dt. The gas's parents must be up to date. */
 void transport_advance(struct simulation *sim, double dt);
 
