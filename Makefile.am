@@ -1,20 +1,23 @@
 # Each folder lists its own files in a Makefile.inc, by adding to the variables below.
 
-AM_CPPFLAGS = -D_POSIX_C_SOURCE=200809L -I$(srcdir)/src $(HDF5_CFLAGS) $(CHECK_CFLAGS)
+AM_CPPFLAGS = -D_POSIX_C_SOURCE=200809L -I$(srcdir)/include -I$(srcdir)/src $(HDF5_CFLAGS) $(CHECK_CFLAGS)
 AM_CFLAGS = $(CODE_CFLAGS) $(if $(filter tests/%,$@),-Wall,$(WARNING_CFLAGS) $(WERROR_CFLAGS))
 ARFLAGS = cr
 
-bin_PROGRAMS =
-bin_SCRIPTS =
-noinst_LIBRARIES =
+# The library holds every room, main() included, and the patches that come with Amarna. A program adds only the list of
+# its patches.
+lib_LIBRARIES = libamarna.a
+libamarna_a_SOURCES =
+bin_PROGRAMS = amarna
+noinst_SCRIPTS =
 EXTRA_PROGRAMS =
 EXTRA_DIST = doc namelists quickstart tools $(wildcard $(srcdir)/*.md $(srcdir)/LICENSE*)
 CLEANFILES =
 PHONY_TARGETS =
 
-# The Check programs that `make check` runs. Each links its rooms and then $(UNIT_LIBS).
+# The Check programs that `make check` runs. Each links $(UNIT_LIBS).
 UNIT_TESTS =
-UNIT_LIBS = libunit.a libbase.a $(CHECK_LIBS)
+UNIT_LIBS = libunit.a libamarna.a $(CHECK_LIBS)
 check_PROGRAMS = $(UNIT_TESTS)
 TESTS = $(UNIT_TESTS)
 
@@ -26,6 +29,12 @@ include src/cr/Makefile.inc
 include src/spectral/Makefile.inc
 include src/cooling/Makefile.inc
 include src/io/Makefile.inc
+include src/settings/Makefile.inc
+include src/run/Makefile.inc
+include src/transport/Makefile.inc
+include src/evolve/Makefile.inc
+include src/report/Makefile.inc
+include src/start/Makefile.inc
 include src/driver/Makefile.inc
 include patches/Makefile.inc
 include python/Makefile.inc

@@ -114,7 +114,7 @@ static double halo_bytes(const struct halo *halo, int ncells, int nfaces)
     return values * sizeof(double);
 }
 
-/* The plans are those of driver/simulation.c and driver/transport.c. */
+/* The plans are those of run/simulation.c, evolve/gas_step.c and transport/transport.c. */
 static void sample_rank(struct tree *tree, int rank, struct cost *worst)
 {
     const double bytes = bytes_in_use(), start = cpu_seconds();

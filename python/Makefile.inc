@@ -38,7 +38,7 @@ python_study_package_DATA = $(python_study_package)
 python_launcher = sed -e "s|@python[@]|$$(command -v $(PYTHON))|" -e 's|@packages[@]|$2|' \
     -e 's|@program[@]|$3/amarna|' -e 's|@namelists[@]|$4/namelists|' $(srcdir)/python/$1.in >"$5" && chmod 755 "$5"
 
-noinst_SCRIPTS = $(python_tools)
+noinst_SCRIPTS += $(python_tools)
 CLEANFILES += $(python_tools)
 $(python_tools): $(python_tools:%=python/%.in) Makefile
 	$(AM_V_GEN)$(call python_launcher,$@,$(abs_srcdir)/python,$(abs_builddir),$(abs_srcdir),$@)

@@ -33,7 +33,7 @@ def test_the_man_page_has_every_option(amarna):
 
 
 def test_the_page_on_patches_has_every_hook():
-    hooks = re.findall(r"\(\*(\w+)\)\(", (ROOT / "src" / "driver" / "patch.h").read_text())
+    hooks = re.findall(r"\(\*(\w+)\)\(", (ROOT / "include" / "amarna" / "patch.h").read_text())
     assert hooks and [hook for hook in hooks if f"`{hook}`" not in (DOC / "patches.md").read_text()] == []
 
 

@@ -26,22 +26,19 @@ def test_a_light_speed_for_each_bin_saves_work_and_keeps_the_answer(amarna):
     assert saving.transport_updates < 0.6 * 3 * plain.transport_updates
 
 
-def test_a_lowered_light_speed_leaves_waves_their_friction(amarna):
-    """Drift and settling alone would come to allow a mean free path of tens of cells, at which noise grows."""
-    keys = ["amr.ndim=2", "amr.levelmin=5", "pulse.width=0.02", "pulse.peak=0.01", "cr.cr_nregion=1",
-            "cr.cr_region_u=1",
-            "cr.Dcr=30", "cr.Dcr_slope=0.5", "cr.Dcr_p0=1000", "spectral.nbins=1", "spectral.p_range=edges",
-            "spectral.p_min=316", "spectral.p_max=3160", "spectral.every=12", "output.tend=5", "run.ncontrol=1000"]
-    lowered = amarna(f"{FOLDER}/oblique.nml", *keys, "cr.cr_c_fraction=3e-8", "cr.cr_c_per_bin=T")
-    assert Cells(lowered.snapshots[-1])["cr_energy"].std() < 1e-6 and "too low" not in lowered.stdout + lowered.stderr
-    too_low = amarna(f"{FOLDER}/oblique.nml", *keys)
-    assert "mean free path is 28.8 cells" in too_low.stdout + too_low.stderr
-
-
 STEEP_BIN = ["amr.ndim=2", "amr.levelmin=5", "pulse.width=0.02", "pulse.peak=0.01", "cr.cr_nregion=1",
              "cr.cr_region_u=1", "cr.Dcr=30", "cr.Dcr_slope=0.5", "cr.Dcr_p0=1000", "spectral.nbins=1",
              "spectral.p_range=edges", "spectral.p_min=316", "spectral.p_max=3160", "spectral.slope_init=6",
              "output.tend=1", "run.ncontrol=100000"]
+
+
+def test_a_lowered_light_speed_leaves_waves_their_friction(amarna):
+    """Drift and settling alone would come to allow a mean free path of tens of cells, at which noise grows."""
+    keys = [*STEEP_BIN, "spectral.slope_init=4.5", "spectral.every=12", "output.tend=5"]
+    lowered = amarna(f"{FOLDER}/oblique.nml", *keys, "cr.cr_c_fraction=3e-8", "cr.cr_c_per_bin=T")
+    assert Cells(lowered.snapshots[-1])["cr_energy"].std() < 1e-6 and "too low" not in lowered.stdout + lowered.stderr
+    too_low = amarna(f"{FOLDER}/oblique.nml", *keys)
+    assert "mean free path is 28.8 cells" in too_low.stdout + too_low.stderr
 
 
 @pytest.mark.parametrize("lag", ["spectral.every=6", "run.dt_max=2.4e-5"])

@@ -1,5 +1,5 @@
 /* A weak loop of field that the gas carries along (Gardiner & Stone 2005, 2008); see README.md. */
-#include "driver/patch.h"
+#include <amarna/patch.h>
 
 #include <math.h>
 

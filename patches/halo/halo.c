@@ -1,5 +1,5 @@
 /* Cosmic rays that are injected in a sheet and diffuse out through a halo; see README.md. */
-#include "driver/patch.h"
+#include <amarna/patch.h>
 
 struct halo {
     double power, thickness, height, slope;

@@ -1,5 +1,5 @@
 /* Two streaming problems of Jiang & Oh (2018, section 4.1) that need their own boundaries; see README.md. */
-#include "driver/patch.h"
+#include <amarna/patch.h>
 
 enum problem { TRIANGLE, BOTTLENECK };
 

@@ -1,5 +1,5 @@
 /* The vortex of Orszag & Tang (1979), scaled to the box; see README.md. */
-#include "driver/patch.h"
+#include <amarna/patch.h>
 
 #include <math.h>
 

@@ -1,5 +1,5 @@
 /* A Gaussian pulse of cosmic rays at the centre of the box; see README.md. */
-#include "driver/patch.h"
+#include <amarna/patch.h>
 
 struct pulse {
     double peak, width;

@@ -1,5 +1,5 @@
 /* Cosmic rays on an arc of circular field lines (Parrish & Stone 2005; Sharma & Hammett 2007); see README.md. */
-#include "driver/patch.h"
+#include <amarna/patch.h>
 
 struct ring {
     double background, excess, field;

@@ -1,5 +1,5 @@
 /* A supernova remnant in a uniform medium with a tangled field (Diallo et al. 2026); see README.md. */
-#include "driver/patch.h"
+#include <amarna/patch.h>
 
 #include <stdint.h>
 

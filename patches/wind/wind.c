@@ -1,5 +1,5 @@
 /* A patch of a galactic disc, from which cosmic rays drive a wind; see README.md. */
-#include "driver/patch.h"
+#include <amarna/patch.h>
 
 struct wind {
     double hydrogen_density, disc_temperature, halo_temperature, halo_pressure, field_strength;

@@ -4,8 +4,6 @@ from typing import Any, Callable, Union
 
 from .snapshot import PathLike, Snapshot, open_snapshot
 
-KNOWN_TO_YT = {"dens", "velx", "vely", "velz", "pres", "eint", "temp", "magx", "magy", "magz"}
-
 
 def _with_units(name: str, units: str) -> Callable[[Any, Any], Any]:
     def values(field: Any, data: Any) -> Any:
@@ -21,7 +19,8 @@ def load_in_yt(snapshot: Union[Snapshot, PathLike]) -> Any:
     if not isinstance(snapshot, Snapshot):
         snapshot = open_snapshot(snapshot)
     dataset = load(str(snapshot.path))
+    known = {name for name, _ in dataset.field_info.known_other_fields}
     for name, units in snapshot.blocks.stored.items():
-        if name not in KNOWN_TO_YT and ("gas", name) not in dataset.derived_field_list:
+        if name not in known and ("gas", name) not in dataset.derived_field_list:
             dataset.add_field(("gas", name), _with_units(name, units), sampling_type="cell", units=units)
     return dataset

@@ -1,5 +1,4 @@
-noinst_LIBRARIES += libamr.a
-libamr_a_SOURCES = \
+libamarna_a_SOURCES += \
     src/amr/adapt.c \
     src/amr/adapt.h \
     src/amr/field.c \
@@ -7,6 +6,8 @@ libamr_a_SOURCES = \
     src/amr/halo.c \
     src/amr/halo.h \
     src/amr/hilbert.h \
+    src/amr/lookahead.c \
+    src/amr/lookahead.h \
     src/amr/mesh.c \
     src/amr/mesh.h \
     src/amr/prolong.c \
@@ -28,9 +29,9 @@ libamr_a_SOURCES = \
 
 UNIT_TESTS += tests/unit/test_amr
 tests_unit_test_amr_SOURCES = tests/unit/test_amr.c tests/unit/test_amr.h tests/unit/test_amr_fields.c
-tests_unit_test_amr_LDADD = libamr.a $(UNIT_LIBS)
+tests_unit_test_amr_LDADD = $(UNIT_LIBS)
 
 EXTRA_PROGRAMS += bench/scaling
 bench_scaling_SOURCES = bench/scaling.c
-bench_scaling_LDADD = libamr.a libbase.a
+bench_scaling_LDADD = libamarna.a
 CLEANFILES += bench/scaling

@@ -1,5 +1,4 @@
-noinst_LIBRARIES += libbase.a
-libbase_a_SOURCES = \
+libamarna_a_SOURCES += \
     src/base/array.c \
     src/base/array.h \
     src/base/error.c \
@@ -12,12 +11,14 @@ libbase_a_SOURCES = \
     src/base/parallel.h \
     src/base/pool.c \
     src/base/pool.h \
+    src/base/prefetch.h \
     src/base/scratch.h \
     src/base/sum.c \
     src/base/sum.h \
     src/base/timer.h \
     src/base/units.h \
-    src/base/vec.h
+    src/base/vec.h \
+    src/base/version.h
 
 UNIT_TESTS += tests/unit/test_base
 tests_unit_test_base_SOURCES = tests/unit/test_base.c

@@ -55,9 +55,17 @@ char *memory_printf(const char *format, ...)
     return text;
 }
 
+/* The figure of getrusage() starts from the size of the program that launched this one, so Linux's own comes first. */
 double memory_peak(void)
 {
     struct rusage usage;
     getrusage(RUSAGE_SELF, &usage);
-    return 1024.0 * (double)usage.ru_maxrss;
+    double kilobytes = (double)usage.ru_maxrss;
+    FILE *status = fopen("/proc/self/status", "r");
+    for (char line[256]; status && fgets(line, sizeof line, status);)
+        if (strstr(line, "VmHWM:") == line)
+            kilobytes = strtod(line + strlen("VmHWM:"), NULL);
+    if (status)
+        fclose(status);
+    return 1024 * kilobytes;
 }

@@ -1,5 +1,4 @@
-noinst_LIBRARIES += libcooling.a
-libcooling_a_SOURCES = \
+libamarna_a_SOURCES += \
     src/cooling/cooling.c \
     src/cooling/cooling.h \
     src/cooling/curve.c \
@@ -8,4 +7,4 @@ libcooling_a_SOURCES = \
 
 UNIT_TESTS += tests/unit/test_cooling
 tests_unit_test_cooling_SOURCES = tests/unit/test_cooling.c
-tests_unit_test_cooling_LDADD = libcooling.a libnamelist.a $(UNIT_LIBS)
+tests_unit_test_cooling_LDADD = $(UNIT_LIBS)

@@ -1,5 +1,4 @@
-noinst_LIBRARIES += libcr.a
-libcr_a_SOURCES = \
+libamarna_a_SOURCES += \
     src/cr/cr.c \
     src/cr/cr.h \
     src/cr/faces.h \
@@ -10,4 +9,4 @@ libcr_a_SOURCES = \
 
 UNIT_TESTS += tests/unit/test_cr
 tests_unit_test_cr_SOURCES = tests/unit/test_cr.c
-tests_unit_test_cr_LDADD = libcr.a $(UNIT_LIBS)
+tests_unit_test_cr_LDADD = $(UNIT_LIBS)

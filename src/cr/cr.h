@@ -10,6 +10,7 @@
 #define AMARNA_CR_CR_H
 
 #include "base/array.h"
+#include "base/prefetch.h"
 
 #include <stdbool.h>
 
@@ -44,13 +45,6 @@ struct cr {
 struct cr *cr_create(const struct cr_model *model);
 void cr_free(struct cr *cr);
 
-/* An address in each of some cache lines of the first moment. Those of the next moment lie `var` further. */
-struct cr_lines {
-    const double *const *at;
-    int count;
-    ptrdiff_t var;
-};
-
 struct cr_block {
     int count; /* moments */
     double dt, dx, light_speed;
@@ -74,7 +68,7 @@ struct cr_block {
 
     /* For prefetching alone: the block that comes next, or NULL, and where its `ahead` will be gathered from. */
     const struct cr_block *next;
-    struct cr_lines gathered;
+    struct prefetch gathered; /* of the first moment; its offset leads from one moment to the next */
 };
 
 /* Gives every face its new flux, and adds to the streaming losses. */

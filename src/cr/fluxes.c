@@ -32,7 +32,7 @@ INLINE void weigh(const struct cr *cr, const struct moment *moment, const int si
 }
 
 /* Half of the limited slope of omega phi. It serves the faces normal to the other axes, so it lies beyond those. */
-INLINE void find_slopes(const struct cr *cr, struct prefetch *soon, const int axis, const int size, const int ndim)
+INLINE void find_slopes(const struct cr *cr, struct streams *soon, const int axis, const int size, const int ndim)
 {
     const ptrdiff_t row = size + 2, stride[3] = {1, row, vec_padded(row * row)};
     const double *weighted = cr->weighted.data;
@@ -58,7 +58,7 @@ INLINE void find_slopes(const struct cr *cr, struct prefetch *soon, const int ax
 }
 
 INLINE void advance_faces(const struct cr *shared, const struct cr_block *block, const struct moment *moment, int m,
-                          struct prefetch *soon, const int axis, const bool streaming, const int size, const int ndim)
+                          struct streams *soon, const int axis, const bool streaming, const int size, const int ndim)
 {
     const struct cr cr = *shared; /* copies, which no store can change */
     const struct moment in = *moment;
@@ -125,7 +125,7 @@ INLINE void advance_fluxes(struct cr *cr, const struct cr_block *block, const bo
                                 .kappa_factor = array_var(block->kappa_factor, bin),
                                 .kappa = block->kappa[bin],
                                 .counts_loss = block->loss.data && m % cr->model.moments_per_bin == 0};
-        struct prefetch soon = prefetch_plan(block, m, ndim);
+        struct streams soon = prefetch_plan(block, m, ndim);
         weigh(cr, &moment, size, ndim);
         UNROLL
         for (int axis = 0; axis < sloped_axes; axis++)

@@ -8,21 +8,19 @@
 #include "cr/cr.h"
 
 /* Arrays to run through beside the slopes along x and y and beside the faces, and a list of scattered lines. */
-struct prefetch {
+struct streams {
     const double *cells[2][2], *faces[3][3];
-    struct cr_lines lines;
-    ptrdiff_t moment_offset;
+    struct prefetch lines;
 };
 
-INLINE struct prefetch prefetch_plan(const struct cr_block *block, int m, const int ndim)
+INLINE struct streams prefetch_plan(const struct cr_block *block, int m, const int ndim)
 {
     const struct cr_block *next = block->next ? block->next : block, *owner = m + 1 < block->count ? block : next;
     const int following = m + 1 < block->count ? m + 1 : 0;
     const double *omega = array_at(owner->omega, following, -1, -(ndim > 1), -(ndim > 2));
-    struct prefetch plan = {.cells = {{omega, array_var(block->moments, m)},
-                                      {omega + owner->omega.var / 2, array_var(block->next_ahead, m)}},
-                            .lines = block->gathered,
-                            .moment_offset = m * block->gathered.var};
+    struct streams plan = {.cells = {{omega, array_var(block->moments, m)},
+                                     {omega + owner->omega.var / 2, array_var(block->next_ahead, m)}},
+                           .lines = {block->gathered.lines, block->gathered.count, m * block->gathered.offset}};
     for (int a = 0; a < ndim; a++) {
         plan.faces[a][0] = array_var(owner->flux[a], following);
         for (int n = 1, shared = m; n < 3; n++, shared += block->count)
@@ -31,30 +29,22 @@ INLINE struct prefetch prefetch_plan(const struct cr_block *block, int m, const 
     return plan;
 }
 
-INLINE void prefetch_next_line(struct prefetch *plan)
-{
-    if (plan->lines.count > 0) {
-        plan->lines.count--;
-        vec_prefetch(*plan->lines.at++ + plan->moment_offset);
-    }
-}
-
-INLINE void prefetch_beside_slopes(struct prefetch *plan, const int axis, ptrdiff_t at)
+INLINE void prefetch_beside_slopes(struct streams *plan, const int axis, ptrdiff_t at)
 {
     if (axis == 2) {
-        prefetch_next_line(plan);
+        prefetch_some(&plan->lines, 1);
         return;
     }
     vec_prefetch(plan->cells[axis][0] + at);
     vec_prefetch(plan->cells[axis][1] + at);
 }
 
-INLINE void prefetch_beside_faces(struct prefetch *plan, const int axis, ptrdiff_t at)
+INLINE void prefetch_beside_faces(struct streams *plan, const int axis, ptrdiff_t at)
 {
     UNROLL
     for (int n = 0; n < 3; n++)
         vec_prefetch(plan->faces[axis][n] + at);
-    prefetch_next_line(plan);
+    prefetch_some(&plan->lines, 1);
 }
 
 #endif

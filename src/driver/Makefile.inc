@@ -1,69 +1,7 @@
-bin_PROGRAMS += amarna
-amarna_SOURCES = \
-    src/driver/boundaries.c \
-    src/driver/boundaries.h \
-    src/driver/checks.c \
-    src/driver/checks.h \
-    src/driver/faults.c \
-    src/driver/faults.h \
-    src/driver/flags.c \
-    src/driver/flags.h \
-    src/driver/footprint.c \
-    src/driver/footprint.h \
-    src/driver/gas_step.c \
-    src/driver/gas_step.h \
-    src/driver/gravity.c \
-    src/driver/gravity.h \
-    src/driver/idle.c \
-    src/driver/idle.h \
-    src/driver/keys.c \
-    src/driver/keys.h \
-    src/driver/ledger.c \
-    src/driver/ledger.h \
-    src/driver/light.c \
-    src/driver/light.h \
-    src/driver/lookahead.c \
-    src/driver/lookahead.h \
+libamarna_a_SOURCES += \
     src/driver/loop.c \
     src/driver/loop.h \
     src/driver/main.c \
     src/driver/options.c \
     src/driver/options.h \
-    src/driver/params.h \
-    src/driver/patch.h \
-    src/driver/potential.c \
-    src/driver/potential.h \
-    src/driver/regions.c \
-    src/driver/regions.h \
-    src/driver/remesh.c \
-    src/driver/remesh.h \
-    src/driver/restart.c \
-    src/driver/restart.h \
-    src/driver/schedule.c \
-    src/driver/schedule.h \
-    src/driver/settings.c \
-    src/driver/settings.h \
-    src/driver/simulation.c \
-    src/driver/simulation.h \
-    src/driver/snapshots.c \
-    src/driver/snapshots.h \
-    src/driver/sources.c \
-    src/driver/sources.h \
-    src/driver/start.c \
-    src/driver/start.h \
-    src/driver/state.c \
-    src/driver/state.h \
-    src/driver/step.c \
-    src/driver/step.h \
-    src/driver/stop.c \
-    src/driver/stop.h \
-    src/driver/sweep.c \
-    src/driver/sweep.h \
-    src/driver/timing.c \
-    src/driver/timing.h \
-    src/driver/totals.c \
-    src/driver/totals.h \
-    src/driver/transport.c \
-    src/driver/transport.h
-amarna_LDADD = libpatches.a libio.a libamr.a libmhd.a libcr.a libspectral.a libcooling.a libnamelist.a libbase.a \
-    libversion.a $(HDF5_LIBS)
+    src/driver/patch.h

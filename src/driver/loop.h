@@ -1,11 +1,13 @@
-/* The time loop, and the files that it writes. */
+/* The time loop. Both calls are collective. */
 #ifndef AMARNA_DRIVER_LOOP_H
 #define AMARNA_DRIVER_LOOP_H
 
-#include "driver/simulation.h"
+#include "evolve/step.h"
 
-/* Collective. Runs to the end or to a request to stop. Files in the folder that are later than the state, or all of
- * them unless the state is `resumed`, are replaced. */
-void loop_run(struct simulation *sim, bool resumed);
+/* Runs to the end or to a request to stop, and writes into `folder`. */
+void loop_run(struct solvers *solvers, struct simulation *sim, const char *folder, bool resumed);
+
+/* Returns if there is no failure. Otherwise it writes a post-mortem, and ends the run with STATUS_FAILED. */
+void loop_end_if_failed(struct simulation *sim, const char *folder, struct failure failure);
 
 #endif

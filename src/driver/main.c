@@ -2,73 +2,77 @@
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "base/vec.h"
-#include "driver/footprint.h"
+#include "base/version.h"
 #include "driver/loop.h"
-#include "driver/restart.h"
-#include "driver/schedule.h"
-#include "driver/start.h"
-#include "driver/stop.h"
+#include "driver/options.h"
+#include "io/disk.h"
 #include "io/folder.h"
+#include "report/schedule.h"
+#include "report/stop.h"
+#include "start/footprint.h"
+#include "start/restart.h"
+#include "start/start.h"
 
-#include <signal.h>
-
-/* Whether the initial state can be wrong in a way that only building it shows. */
-static bool needs_trial(const struct settings *settings)
+static struct settings *read_settings(const struct options *options)
 {
-    bool varies = false;
-    for (int a = 0; a < settings->domain.ndim; a++)
-        for (int r = 0; r < settings->init.shapes.count; r++)
-            varies |= settings->init.field[a][r] != 0;
-    return varies || settings->init.file_type == FILE_HDF5;
+    struct settings *settings = settings_read(&options->input);
+    /* A run that gets no further would not learn of the initial file's faults with the others. */
+    const bool reads_file = settings->has_dimension && !options->restart && settings->run.nrestart == 0;
+    if (parallel_max(*namelist_errors(settings->namelist) != 0) > 0 && reads_file)
+        start_check_file(settings);
+    settings_accept(settings);
+    return settings;
 }
 
-static void check(struct simulation *sim, bool resumed)
+static void check(struct simulation *sim, const char *folder, bool resumed, double bytes_per_cell)
 {
-    const double cells = footprint_base_cells(&sim->settings->domain), bytes = footprint_bytes_per_cell(sim);
-    if (!resumed && needs_trial(sim->settings))
-        start_simulation(sim);
+    const double cells = footprint_base_cells(&sim->settings->domain);
+    if (!resumed && start_needs_trial(sim->settings))
+        loop_end_if_failed(sim, folder, start_simulation(sim));
     if (parallel_rank() == 0)
         namelist_print_values(sim->settings->namelist, stdout);
     say("! The input is valid. Memory: about %.3g MB for the base grid's %.0f cells, and %.0f bytes for each further "
         "cell.",
-        1e-6 * cells * bytes, cells, bytes);
+        1e-6 * cells * bytes_per_cell, cells, bytes_per_cell);
 }
 
-static void start_or_resume(struct simulation *sim, const struct options *options, const struct checkpoint *checkpoint)
+static struct failure start_or_resume(struct simulation *sim, const struct options *options,
+                                      const struct checkpoint *checkpoint)
 {
-    if (checkpoint) {
-        restart_read_state(sim, checkpoint);
-        return;
-    }
+    if (checkpoint)
+        return restart_read_state(sim, checkpoint);
     if (!options->force && !options->restart && folder_has_outputs(options->folder))
         fail_together(STATUS_BAD_INPUT,
                       "%s holds the outputs of an earlier run. Resume it with --restart latest, replace them with "
                       "--force, or choose another --output-dir",
                       options->folder);
-    start_simulation(sim);
+    return start_simulation(sim);
 }
 
 static void run(const struct options *options, struct timing timing)
 {
-    struct settings *settings = settings_read(options);
-    struct checkpoint *checkpoint = restart_open(options, settings);
+    struct settings *settings = read_settings(options);
+    struct checkpoint *checkpoint = restart_open(options->restart, options->folder, settings);
     footprint_check_block(settings);
-    struct simulation *sim = simulation_create(settings, options->folder, timing);
+    struct simulation *sim = simulation_create(settings, timing);
+    struct solvers *solvers = step_create(sim);
     const bool resumed = checkpoint != NULL;
-    footprint_check(sim);
+    const double bytes_per_cell = footprint_bytes_per_cell(sim, step_block_size(solvers));
+    footprint_check(settings, bytes_per_cell);
     if (resumed)
         restart_read_clock(sim, checkpoint);
     const bool finished = resumed && schedule_is_finished(settings, sim->time, sim->step);
     if (options->command == COMMAND_CHECK)
-        check(sim, resumed);
+        check(sim, options->folder, resumed, bytes_per_cell);
     else if (finished)
         say("The run has already finished, at time %g", sim->time);
     else
-        start_or_resume(sim, options, checkpoint);
+        loop_end_if_failed(sim, options->folder, start_or_resume(sim, options, checkpoint));
     if (resumed)
         checkpoint_close(checkpoint);
     if (options->command == COMMAND_RUN && !finished)
-        loop_run(sim, resumed);
+        loop_run(solvers, sim, options->folder, resumed);
+    step_free(solvers);
     simulation_free(sim);
     settings_free(settings);
 }
@@ -77,7 +81,7 @@ int main(int argc, char **argv)
 {
     const struct timing timing = timing_start();
     stop_catch_signals();
-    signal(SIGXFSZ, SIG_IGN); /* a write beyond the limit on a file's size then fails, and the file is named */
+    disk_survive_size_limit();
     parallel_start(&argc, &argv);
     vec_flush_denormals();
     struct options options = options_parse(argc, argv);
@@ -98,7 +102,7 @@ int main(int argc, char **argv)
     default:
         run(&options, timing);
     }
-    free(options.overrides);
+    free(options.input.overrides);
     parallel_finish();
     return STATUS_OK;
 }

@@ -56,8 +56,8 @@ static void read_option(struct options *options, char **argv, int *at)
     } else if ((value = value_of("--restart", argv, at))) {
         options->restart = value;
     } else if ((value = value_of("--ndim", argv, at))) {
-        options->ndim = value[0] - '0';
-        if (value[1] || options->ndim < 1 || options->ndim > 3)
+        options->input.ndim = value[0] - '0';
+        if (value[1] || options->input.ndim < 1 || options->input.ndim > 3)
             fail_together(STATUS_BAD_INPUT, "--ndim takes 1, 2 or 3, not '%s'", value);
     } else {
         fail_together(STATUS_BAD_INPUT, "unknown option %s; see amarna --help", word);
@@ -73,22 +73,22 @@ static bool is_override(const char *word)
 
 struct options options_parse(int argc, char **argv)
 {
-    struct options options = {.folder = ".", .overrides = NEW(const char *, argc)};
+    struct options options = {.folder = ".", .input.overrides = NEW(const char *, argc)};
     for (int at = 1; at < argc; at++) {
         const char *word = argv[at];
         if (word[0] == '-')
             read_option(&options, argv, &at);
-        else if (is_override(word) || (options.namelist && strchr(word, '=')))
-            options.overrides[options.noverrides++] = word;
-        else if (options.namelist)
+        else if (is_override(word) || (options.input.namelist && strchr(word, '=')))
+            options.input.overrides[options.input.noverrides++] = word;
+        else if (options.input.namelist)
             fail_together(STATUS_BAD_INPUT,
                           "'%s' follows the namelist %s, but is not of the form group.key=value; to resume, use "
                           "--restart",
-                          word, options.namelist);
+                          word, options.input.namelist);
         else
-            options.namelist = word;
+            options.input.namelist = word;
     }
-    if (!options.namelist && options.command <= COMMAND_CHECK)
+    if (!options.input.namelist && options.command <= COMMAND_CHECK)
         fail_together(STATUS_BAD_INPUT, "no namelist is given: amarna [options] RUN.nml; see amarna --help");
     return options;
 }

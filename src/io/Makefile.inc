@@ -1,5 +1,4 @@
-noinst_LIBRARIES += libio.a
-libio_a_SOURCES = \
+libamarna_a_SOURCES += \
     src/io/checkpoint.h \
     src/io/checkpoint_layout.h \
     src/io/checkpoint_read.c \
@@ -23,6 +22,7 @@ libio_a_SOURCES = \
     src/io/side_car.h \
     src/io/snapshot.c \
     src/io/snapshot.h \
+    src/io/snapshot_contents.h \
     src/io/writer.c \
     src/io/writer.h
 
@@ -34,4 +34,4 @@ tests_unit_test_io_SOURCES = \
     tests/unit/test_io_folder.c \
     tests/unit/test_io_initial.c \
     tests/unit/test_io_snapshot.c
-tests_unit_test_io_LDADD = libio.a libamr.a $(UNIT_LIBS) $(HDF5_LIBS)
+tests_unit_test_io_LDADD = $(UNIT_LIBS) $(HDF5_LIBS)

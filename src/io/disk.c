@@ -87,7 +87,6 @@ void disk_fail(const char *path, const char *temporary, const char *cause)
 
 FILE *disk_begin_text(const char *path)
 {
-    disk_survive_size_limit();
     char *temporary = disk_temporary(path);
     FILE *stream = fopen(temporary, "w");
     if (!stream)

@@ -16,7 +16,8 @@ char *disk_temporary(const char *path);
 /* Whether a name is one of those, or a lock file that MPI-IO has made beside one. */
 bool disk_is_temporary(const char *name);
 
-/* Makes a write beyond the file-size limit an error with a cause; by default it kills the process. */
+/* Makes a write beyond the file-size limit an error with a cause; by default it kills the process. Call it
+ * once, before anything is written. */
 void disk_survive_size_limit(void);
 
 /* These return false with errno set. */

@@ -2,7 +2,7 @@
 #ifndef AMARNA_IO_FLASH_H
 #define AMARNA_IO_FLASH_H
 
-#include "io/snapshot.h"
+#include "io/snapshot_contents.h"
 #include "io/writer.h"
 
 /* On the first rank, during the layout. */

@@ -153,7 +153,6 @@ static int try_writing(const char *folder)
 
 void folder_prepare(const char *folder)
 {
-    disk_survive_size_limit();
     char *message = NULL;
     if (parallel_rank() == 0) {
         int error = folder[0] ? create_with_parents(folder) : ENOENT;

@@ -69,7 +69,6 @@ static struct history *history_new(const char *folder, int ncolumns)
 /* Opens the file for appending after its first history->size bytes; with none, starts it with the header. */
 static void open_for_rows(struct history *history, const char *folder, const char *header)
 {
-    disk_survive_size_limit();
     if (history->size == 0) {
         folder_write_text(folder, HISTORY_NAME, header);
         history->size = (off_t)strlen(header);

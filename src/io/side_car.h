@@ -2,7 +2,7 @@
 #ifndef AMARNA_IO_SIDE_CAR_H
 #define AMARNA_IO_SIDE_CAR_H
 
-#include "io/snapshot.h"
+#include "io/snapshot_contents.h"
 
 /* On one rank. `path` is the snapshot's, and `single` says which of its fields are in single precision. */
 void side_car_write(const char *path, const struct snapshot *snapshot, const bool *single);

@@ -93,7 +93,6 @@ struct writer *writer_begin(const char *path, int seal_format)
     writer->path = path;
     writer->home = -1;
     writer->seal_format = seal_format;
-    disk_survive_size_limit();
     if (parallel_rank() == 0)
         create_file(writer);
     return writer;

@@ -44,16 +44,6 @@ static void find_fast_speeds(struct sweep sweep, struct box faces, int axis)
     }
 }
 
-INLINE void fetch_ahead(struct mhd *mhd)
-{
-    if (mhd->fetched + VEC_LANES > mhd->nahead)
-        return;
-    UNROLL
-    for (int n = 0; n < VEC_LANES; n++)
-        __builtin_prefetch(mhd->ahead[mhd->fetched + n], 0, 2);
-    mhd->fetched += VEC_LANES;
-}
-
 /* With `marked_only`, it replaces the fluxes through the faces of marked cells and keeps the rest. */
 INLINE void solve(struct mhd *mhd, struct sweep sweep, struct box faces, int axis, enum riemann_solver solver,
                   bool marked_only)
@@ -66,7 +56,7 @@ INLINE void solve(struct mhd *mhd, struct sweep sweep, struct box faces, int axi
         const struct face_state left = state_at_face(&sweep, n, 0, axis, sweep.cr_stiffness);
         const struct face_state right = state_at_face(&sweep, n, 1, axis, sweep.cr_stiffness);
         const vec fast = vec_load(sweep.fast + n);
-        fetch_ahead(mhd);
+        prefetch_some(&mhd->soon, VEC_LANES);
         const struct face_flux flux = solver == RIEMANN_HLLD ? riemann_hlld(&left, &right, fast)
                                                              : riemann_hll(&left, &right, fast, solver == RIEMANN_LLF);
 #define STORE(array, v, x)                                                                                             \

@@ -1,4 +1,4 @@
-/* The state of the gas on one block, and what is worked out from it cell by cell. Magnetic energy is B^2/2. */
+/* The state of the gas on one block. Magnetic energy is B^2/2. */
 #ifndef AMARNA_MHD_GAS_H
 #define AMARNA_MHD_GAS_H
 
@@ -15,6 +15,9 @@ enum {
     GAS_MARK, /* zero between steps; within one, 1 where the step is redone at first order */
     GAS_BASIC_VARIABLES
 };
+
+/* The layers of ghost cells that a step of the gas reads. */
+enum { MHD_GHOSTS = 2 };
 
 enum riemann_solver { RIEMANN_LLF, RIEMANN_HLL, RIEMANN_HLLD };
 enum limiter { LIMITER_NONE, LIMITER_MINMOD, LIMITER_CENTRAL, LIMITER_VAN_LEER };
@@ -53,23 +56,5 @@ static inline double gas_cell_field(const struct gas *gas, int ndim, int axis, i
     const double *face = array_at(gas->field[axis], 0, i, j, k);
     return axis < ndim ? 0.5 * (face[0] + face[gas->field[axis].stride[axis]]) : face[0];
 }
-
-/* Write one value for each cell of the block, x running fastest. */
-void gas_centre_field(const struct gas_model *model, const struct gas *gas, int axis, double *field);
-void gas_kinetic_energy(const struct gas_model *model, const struct gas *gas, double *energy);
-void gas_magnetic_energy(const struct gas_model *model, const struct gas *gas, double *energy);
-
-/* The block's largest dx |div B|. */
-double gas_largest_divergence(const struct gas_model *model, const struct gas *gas);
-
-struct gas_speeds {
-    double step;   /* the longest stable step; NaN if the state is not finite */
-    double signal; /* the largest speed of a wave along any one axis */
-    double alfven; /* the largest Alfven speed */
-    double flow;   /* the largest speed of the gas along any one axis */
-};
-
-/* The step is the one that RAMSES users know: it adds the speeds along all axes. */
-struct gas_speeds gas_find_speeds(const struct gas_model *model, const struct gas *gas, double dx);
 
 #endif

@@ -1,5 +1,6 @@
 /* Constrained transport. For an edge along axis c, the axes a and b follow it in cyclic order, and
  * E_c = u_b B_a - u_a B_b. */
+#include "mhd/mhd.h"
 #include "mhd/stages.h"
 
 /* The edges along c of a cube of cells. */

@@ -1,3 +1,5 @@
+#include "mhd/mhd.h"
+
 #include "mhd/stages.h"
 
 struct mhd *mhd_create(const struct gas_model *model)

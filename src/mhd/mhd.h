@@ -7,47 +7,10 @@
 #ifndef AMARNA_MHD_MHD_H
 #define AMARNA_MHD_MHD_H
 
-#include "mhd/gas.h"
-
-enum { MHD_GHOSTS = 2, MHD_MOST_AHEAD = 1 << 14 };
-
-/* What crosses a face. The passive scalars and then the cosmic rays' moments follow. */
-enum {
-    FLUX_MASS,
-    FLUX_MOMENTUM,
-    FLUX_ENERGY = FLUX_MOMENTUM + 3, /* with the work of the cosmic rays' pressure, but not their energy */
-    FLUX_THERMAL,                    /* the thermal energy alone, for pressure_fix */
-    FLUX_VOLUME,                     /* the velocity */
-    FLUX_CARRIED
-};
-
-/* Scratch memory for one block at a time. */
-struct mhd {
-    struct gas_model model;
-    int nfluxes;
-    struct array fluxes[3]; /* through the faces normal to each axis */
-    struct array edges[3];  /* the electric field on the edges along each axis */
-    double *compression;    /* -dt div(u) in each cell, x running fastest; from mhd_update() */
-
-    /* Cache lines that the caller will want next. mhd_find_fluxes() fetches some of them while it works. */
-    const double *ahead[MHD_MOST_AHEAD];
-    int nahead, fetched;
-
-    /* The rest is the room's own. */
-    struct array primitive, predicted, slopes[3], face_field[3], waves[3], spare, carried;
-    double *adiabatic_thermal;
-    double *memory;
-};
+#include "mhd/work.h"
 
 struct mhd *mhd_create(const struct gas_model *model);
 void mhd_free(struct mhd *mhd);
-
-struct mhd_step {
-    /* The block with MHD_GHOSTS layers around it, in arrays that all cover box_cube(-2, block_size + 3). */
-    const struct gas *old;
-    double dt, dx;
-    bool redo; /* the faces of marked cells are taken at first order, with the Lax-Friedrichs flux */
-};
 
 void mhd_find_fluxes(struct mhd *mhd, const struct mhd_step *step);
 

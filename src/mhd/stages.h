@@ -4,7 +4,7 @@
 
 #include "base/scratch.h"
 #include "mhd/lanes.h"
-#include "mhd/mhd.h"
+#include "mhd/work.h"
 
 /* Of `primitive`, `predicted` and `slopes`. */
 enum {

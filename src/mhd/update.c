@@ -1,4 +1,5 @@
 /* From fluxes to the new state of a block. */
+#include "mhd/mhd.h"
 #include "mhd/stages.h"
 
 /* A vector of cells of one row: where they lie in the scratch arrays and in the block, and how many the row has left.

@@ -1,5 +1,4 @@
-noinst_LIBRARIES += libnamelist.a
-libnamelist_a_SOURCES = \
+libamarna_a_SOURCES += \
     src/namelist/assignment.c \
     src/namelist/assignment.h \
     src/namelist/bind.c \
@@ -18,6 +17,8 @@ libnamelist_a_SOURCES = \
     src/namelist/namelist.h \
     src/namelist/param.h \
     src/namelist/parse.c \
+    src/namelist/parsed.c \
+    src/namelist/parsed.h \
     src/namelist/print.c \
     src/namelist/scan.c \
     src/namelist/scan.h \
@@ -25,4 +26,4 @@ libnamelist_a_SOURCES = \
 
 UNIT_TESTS += tests/unit/test_namelist
 tests_unit_test_namelist_SOURCES = tests/unit/test_namelist.c tests/unit/test_namelist.h tests/unit/test_namelist_fuzz.c
-tests_unit_test_namelist_LDADD = libnamelist.a $(UNIT_LIBS)
+tests_unit_test_namelist_LDADD = $(UNIT_LIBS)

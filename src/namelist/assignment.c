@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "namelist/encoding.h"
+#include "namelist/input.h"
 #include "namelist/literal.h"
 #include "namelist/message.h"
 

@@ -2,7 +2,7 @@
 #ifndef AMARNA_NAMELIST_MESSAGE_H
 #define AMARNA_NAMELIST_MESSAGE_H
 
-#include "namelist/input.h"
+#include "namelist/parsed.h"
 
 void message_error(struct namelist *namelist, int line, const char *format, ...) PRINTF_LIKE(3, 4);
 void message_notice(struct namelist *namelist, int line, const char *format, ...) PRINTF_LIKE(3, 4);

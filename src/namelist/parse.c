@@ -2,6 +2,7 @@
 #include "base/memory.h"
 #include "namelist/assignment.h"
 #include "namelist/encoding.h"
+#include "namelist/input.h"
 #include "namelist/message.h"
 
 #include <ctype.h>

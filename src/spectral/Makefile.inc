@@ -1,5 +1,4 @@
-noinst_LIBRARIES += libspectral.a
-libspectral_a_SOURCES = \
+libamarna_a_SOURCES += \
     src/spectral/advance.c \
     src/spectral/bin.c \
     src/spectral/bin.h \
@@ -29,9 +28,9 @@ tests_unit_test_spectral_SOURCES = \
     tests/unit/test_spectral_cells.c \
     tests/unit/test_spectral_exact.c \
     tests/unit/test_spectral_zone.c
-tests_unit_test_spectral_LDADD = libspectral.a libnamelist.a $(UNIT_LIBS)
+tests_unit_test_spectral_LDADD = $(UNIT_LIBS)
 
 EXTRA_PROGRAMS += bench/spectral
 bench_spectral_SOURCES = bench/spectral.c
-bench_spectral_LDADD = libspectral.a libnamelist.a libbase.a
+bench_spectral_LDADD = libamarna.a
 CLEANFILES += bench/spectral

@@ -1,5 +1,7 @@
 #include "test_io.h"
 
+#include "io/disk.h"
+
 #include <dirent.h>
 #include <stdio.h>
 #include <sys/resource.h>
@@ -86,6 +88,7 @@ struct child child_start(size_t limit)
     const pid_t pid = fork();
     if (pid == 0) {
         dup2(ends[1], STDERR_FILENO);
+        disk_survive_size_limit();
         if (limit)
             setrlimit(RLIMIT_FSIZE, &(struct rlimit){limit, limit});
     }

@@ -1,6 +1,7 @@
 /* The Riemann solvers against the exact flux, and the step of one periodic block against its conservation laws. */
 #include "base/hash.h"
 #include "base/scratch.h"
+#include "mhd/measure.h"
 #include "mhd/mhd.h"
 #include "mhd/riemann.h"
 #include "suite.h"

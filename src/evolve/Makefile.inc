@@ -1,0 +1,11 @@
+libamarna_a_SOURCES += \
+    src/evolve/flags.c \
+    src/evolve/flags.h \
+    src/evolve/gas_step.c \
+    src/evolve/gas_step.h \
+    src/evolve/remesh.c \
+    src/evolve/remesh.h \
+    src/evolve/sources.c \
+    src/evolve/sources.h \
+    src/evolve/step.c \
+    src/evolve/step.h

@@ -1,0 +1,255 @@
+#include "evolve/gas_step.h"
+
+#include "amr/lookahead.h"
+#include "base/memory.h"
+#include "base/parallel.h"
+#include "evolve/sources.h"
+#include "run/boundaries.h"
+#include "run/faults.h"
+
+#include <string.h>
+
+/* The finest level takes at most MAX_SUBSTEPS between regrids, which bounds the buffer that a feature needs. A step is
+ * redone at most MAX_REDOS times, each time with more cells at first order. */
+enum { MAX_SUBSTEPS = 64, MAX_REDOS = 3 };
+
+/* What one block's step has added, in energy density; it is booked once the step stands. */
+struct block_budget {
+    struct mhd_budget gas;
+    double boundaries, spectrum_edges, uncoupled;
+};
+
+struct level_step {
+    struct gas_solver *solver;
+    struct simulation *sim;
+    int level;
+    struct mhd_step step;
+    struct halo_rules rules;
+};
+
+struct gas_solver *gas_step_create(const struct simulation *sim)
+{
+    struct gas_solver *solver = NEW(struct gas_solver, 1);
+    solver->next = simulation_new_gas(sim->settings);
+    solver->mhd = mhd_create(&sim->settings->model);
+    solver->tile = simulation_new_tile(sim->settings);
+    solver->work = simulation_new_scratch(sim, 1);
+    return solver;
+}
+
+void gas_step_free(struct gas_solver *solver)
+{
+    field_free(&solver->next);
+    mhd_free(solver->mhd);
+    reflux_free(solver->reflux);
+    tile_free(&solver->tile);
+    free(solver->work.data);
+    free(solver->budgets);
+    free(solver);
+}
+
+void gas_step_plan(struct gas_solver *solver, const struct mesh *mesh)
+{
+    reflux_free(solver->reflux);
+    solver->reflux = reflux_create(mesh, !solver->mhd->model.frozen);
+    field_resize(&solver->next, mesh->count);
+    RESERVE(solver->budgets, solver->budget_capacity, mesh->count + 1);
+}
+
+/* The steps that the next finer level takes in one of this level's. */
+static int substeps(const struct simulation *sim, int level)
+{
+    const struct settings *settings = sim->settings;
+    int count = 1, total = 1;
+    for (int coarse = sim->mesh->tree->finest - 1; coarse >= level && !settings->spectral; coarse--) {
+        count = total < MAX_SUBSTEPS ? settings->run.nsubcycle[settings_entry(settings, coarse)] : 1;
+        total *= count;
+    }
+    return count;
+}
+
+double gas_step_longest(const struct simulation *sim)
+{
+    double dt = INFINITY;
+    for (int level = sim->mesh->tree->finest; level >= sim->settings->domain.levelmin; level--)
+        dt = fmin(dt * substeps(sim, level), sim->speeds[level].step);
+    return dt;
+}
+
+/* Closes the block's reflecting faces, and returns the energy flux into it summed over the faces on walls. */
+static double flux_through_walls(const struct settings *settings, struct mhd *mhd, const struct node *node)
+{
+    const struct box cells = box_cube(settings->domain.ndim, 0, settings->domain.block_size);
+    const int first_moment = FLUX_CARRIED + settings->model.nscalars;
+    double inflow = 0;
+    for (int axis = 0; axis < settings->domain.ndim; axis++)
+        for (int side = 0; side < 2; side++) {
+            if (!node_at_wall(&settings->domain, node, axis, side))
+                continue;
+            if (settings->domain.boundary[axis][side] == BOUNDARY_REFLECTING)
+                mhd_close_face(mhd, axis, side);
+            const struct box face = box_layer(cells, axis, side * settings->domain.block_size);
+            FOR_BOX (face, i, j, k) {
+                double flux = *array_at(mhd->fluxes[axis], FLUX_ENERGY, i, j, k);
+                for (int m = 0; m < settings->model.nmoments; m += settings->moments_per_bin)
+                    flux += *array_at(mhd->fluxes[axis], first_moment + m, i, j, k);
+                inflow += side ? -flux : flux;
+            }
+        }
+    return inflow;
+}
+
+/* Compresses the cosmic rays, and returns the work that the gas pays in each cell, or NULL if it pays none. */
+static const double *compress_cosmic_rays(const struct gas_solver *solver, const struct simulation *sim, int block,
+                                          struct block_budget *budget)
+{
+    const struct settings *settings = sim->settings;
+    if (!settings->spectral)
+        return NULL;
+    const struct spectra spectra = simulation_spectra(sim, &solver->next, block);
+    double *work = solver->work.data;
+    budget->gas.floors += spectral_mend(settings->spectral, spectra);
+    budget->spectrum_edges = spectral_compress(settings->spectral, spectra, solver->mhd->compression, work);
+    if (settings->cr.gas_coupled && !settings->model.frozen)
+        return work;
+    budget->uncoupled = sum_values(work, spectra.count);
+    return NULL;
+}
+
+static void look_ahead(struct gas_solver *solver, const struct simulation *sim, int block)
+{
+    const int next = sim->gas.ndim < 3 || solver->mhd->model.frozen ? -1 : lookahead_next(sim->mesh, block);
+    const int count = next < 0 ? 0 : lookahead_list(sim->halo, next, &sim->gas, solver->lines, GAS_STEP_LINES);
+    solver->mhd->soon = (struct prefetch){solver->lines, count, 0};
+}
+
+/* From the gathered tile to the block of `next`. Returns whether a cell is newly in trouble. */
+static bool advance_block(const struct level_step *at, int block, struct block_budget *budget)
+{
+    struct gas_solver *solver = at->solver;
+    struct simulation *sim = at->sim;
+    struct mhd *mhd = solver->mhd;
+    const struct gas new = gas_of_block(&solver->next, block);
+    const struct fluxes fluxes = {{mhd->fluxes[0], mhd->fluxes[1], mhd->fluxes[2]},
+                                  {mhd->edges[0], mhd->edges[1], mhd->edges[2]}};
+    *budget = (struct block_budget){0};
+    look_ahead(solver, sim, block);
+    mhd_find_fluxes(mhd, &at->step);
+    reflux_take_edges(solver->reflux, block, &fluxes);
+    mhd_match_energy_flux(mhd);
+    reflux_take(solver->reflux, block, &fluxes);
+    reflux_give(solver->reflux, block, &fluxes);
+    budget->boundaries =
+        flux_through_walls(sim->settings, mhd, mesh_node(sim->mesh, block)) * at->step.dt / at->step.dx;
+    mhd_update(mhd, &at->step, &new, &budget->gas);
+    const double *work = compress_cosmic_rays(solver, sim, block, budget);
+    sim->timing.updates[PART_GAS] += simulation_block_cells(sim);
+    return !mhd->model.frozen && mhd_settle(mhd, &at->step, &new, work, &budget->gas);
+}
+
+static bool tile_has_mark(const struct tile *tile, const struct domain *domain)
+{
+    const struct box all = box_cube(domain->ndim, -MHD_GHOSTS, domain->block_size + MHD_GHOSTS);
+    FOR_BOX (all, i, j, k)
+        if (*array_at(tile->part[0], GAS_MARK, i, j, k) > 0)
+            return true;
+    return false;
+}
+
+/* Advances the level's leaves, or in a redo those near a marked cell. Returns whether any rank has newly marked one. */
+static bool advance_leaves(const struct level_step *at, struct block_budget *budgets)
+{
+    struct gas_solver *solver = at->solver;
+    struct simulation *sim = at->sim;
+    bool trouble = false;
+    halo_exchange(sim->halo, at->level, &sim->gas, &sim->gas);
+    FOR_LEVEL_LEAVES (sim->mesh, at->level, block) {
+        halo_gather(sim->halo, block, &sim->gas, &sim->gas, &at->rules, &solver->tile);
+        if (!at->step.redo || tile_has_mark(&solver->tile, &sim->settings->domain))
+            trouble |= advance_block(at, block, &budgets[block - sim->mesh->level_start[at->level]]);
+    }
+    return parallel_max(trouble) > 0;
+}
+
+static void book(struct ledger *ledger, const struct block_budget *budget, double volume)
+{
+    ledger_add(ledger, ADDED_BOUNDARIES, volume * budget->boundaries);
+    ledger_add(ledger, ADDED_GRAVITY, volume * budget->gas.gravity);
+    ledger_add(ledger, ADDED_PRESSURE_FIX, volume * budget->gas.pressure_fix);
+    ledger_add(ledger, ADDED_FLOORS, volume * budget->gas.floors);
+    ledger_add(ledger, FLOOR_MASS, volume * budget->gas.floor_mass);
+    ledger_add(ledger, ADDED_SPECTRUM_EDGES, volume * budget->spectrum_edges);
+    ledger_add(ledger, ADDED_UNCOUPLED, volume * budget->uncoupled);
+}
+
+static struct failure step_leaves(struct gas_solver *solver, struct simulation *sim, int level, double time, double dt)
+{
+    const struct mesh *mesh = sim->mesh;
+    const struct gas old = gas_of_tile(&solver->tile);
+    const size_t bytes = (size_t)simulation_block_cells(sim) * sizeof(double);
+    struct boundary_context boundaries = {sim->settings, time};
+    struct level_step at = {
+        solver, sim, level, {&old, dt, domain_dx(&sim->settings->domain, level), false}, boundaries_rules(&boundaries)};
+    struct block_budget *budgets = solver->budgets;
+    for (int redos = 0; advance_leaves(&at, budgets) && redos < MAX_REDOS; redos++) {
+        at.step.redo = true;
+        FOR_LEVEL_LEAVES (mesh, level, block)
+            memcpy(array_var(field_cells(&sim->gas, block), GAS_MARK),
+                   array_var(field_cells(&solver->next, block), GAS_MARK), bytes);
+    }
+    FOR_LEVEL_LEAVES (mesh, level, block) {
+        field_swap(&sim->gas, &solver->next, block);
+        book(&sim->ledger, &budgets[block - mesh->level_start[level]], simulation_cell_volume(sim, block));
+        if (at.step.redo)
+            memset(array_var(field_cells(&sim->gas, block), GAS_MARK), 0, bytes);
+    }
+    return at.step.redo ? faults_find(sim, time + dt) : NO_FAILURE;
+}
+
+/* The finer level goes first: its steps then set this level's, and its fluxes replace those on the faces they share. */
+// NOLINTNEXTLINE(misc-no-recursion)
+static struct failure advance_level(struct gas_solver *solver, struct simulation *sim, int level, double time,
+                                    double *dt)
+{
+    const struct settings *settings = sim->settings;
+    struct failure failure = NO_FAILURE;
+    *dt = fmin(*dt, sim->speeds[level].step);
+    if (level < sim->mesh->tree->finest) {
+        const int count = substeps(sim, level);
+        double taken = 0;
+        reflux_begin(solver->reflux, level, solver->mhd->nfluxes);
+        for (int n = 0; n < count; n++) {
+            double part = *dt / count;
+            failure = advance_level(solver, sim, level + 1, time + taken, &part);
+            if (failure.reason)
+                return failure;
+            taken += part;
+        }
+        *dt = taken;
+        reflux_receive(solver->reflux, level, *dt);
+    }
+    if (sim->leaves[level])
+        failure = step_leaves(solver, sim, level, time, *dt);
+    if (failure.reason)
+        return failure;
+    if (level > settings->domain.levelmin)
+        reflux_commit(solver->reflux, level, *dt);
+    if (!settings->spectral) {
+        sources_advance_gas(sim, level, time, *dt);
+        timing_enter(&sim->timing, PART_GAS);
+        failure = simulation_find_speeds(sim, level, level, time + *dt);
+    }
+    /* Transport needs no more of the parents, and simulation_refresh() follows it. */
+    const struct field needed = settings->spectral ? simulation_density_and_field(sim) : sim->gas;
+    restriction_run(sim->restriction, level, &needed, &needed);
+    return failure;
+}
+
+struct failure gas_step_take(struct gas_solver *solver, struct simulation *sim, double *dt)
+{
+    const struct settings *settings = sim->settings;
+    timing_enter(&sim->timing, PART_GAS);
+    if (settings->model.frozen && settings->spectral && simulation_speeds(sim).flow == 0)
+        return NO_FAILURE;
+    return advance_level(solver, sim, settings->domain.levelmin, sim->time, dt);
+}

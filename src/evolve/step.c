@@ -1,0 +1,142 @@
+#include "evolve/step.h"
+
+#include "base/memory.h"
+#include "evolve/flags.h"
+#include "evolve/gas_step.h"
+#include "evolve/remesh.h"
+#include "evolve/sources.h"
+#include "mhd/measure.h"
+#include "transport/transport.h"
+
+struct solvers {
+    struct gas_solver *gas;
+    struct transport *transport; /* NULL without cosmic rays */
+};
+
+struct solvers *step_create(const struct simulation *sim)
+{
+    struct solvers *solvers = NEW(struct solvers, 1);
+    solvers->gas = gas_step_create(sim);
+    solvers->transport = sim->settings->spectral ? transport_create(sim) : NULL;
+    return solvers;
+}
+
+void step_free(struct solvers *solvers)
+{
+    gas_step_free(solvers->gas);
+    transport_free(solvers->transport);
+    free(solvers);
+}
+
+void step_plan(struct solvers *solvers, const struct mesh *mesh)
+{
+    gas_step_plan(solvers->gas, mesh);
+    if (solvers->transport)
+        transport_plan(solvers->transport, mesh);
+}
+
+ptrdiff_t step_block_size(const struct solvers *solvers)
+{
+    return solvers->gas->next.size + (solvers->transport ? transport_block_size(solvers->transport) : 0);
+}
+
+/* What the gas, the cosmic rays and the namelist allow of the coming step. */
+static double longest_step(const struct simulation *sim)
+{
+    const struct settings *settings = sim->settings;
+    const double dt = fmin(gas_step_longest(sim), settings->run.dt_max > 0 ? settings->run.dt_max : INFINITY);
+    return settings->spectral ? fmin(dt, transport_longest_step(sim)) : dt;
+}
+
+double step_reach(const struct simulation *sim)
+{
+    const double dt = longest_step(sim);
+    const struct gas_speeds speeds = simulation_speeds(sim);
+    return (sim->settings->model.frozen ? speeds.flow : speeds.signal) * dt + transport_front_reach(sim, dt);
+}
+
+/* A step under way. Each process below does nothing once one has failed. */
+struct step {
+    struct solvers *solvers;
+    struct simulation *sim;
+    double until, dt;
+    struct failure failure;
+};
+
+static void regrid(struct step *step)
+{
+    struct simulation *sim = step->sim;
+    const struct settings *settings = sim->settings;
+    if (settings->domain.levelmax == settings->domain.levelmin || settings->run.static_all)
+        return;
+    timing_enter(&sim->timing, PART_REGRID);
+    struct tree *tree = flags_find_tree(sim, step_reach(sim), false);
+    if (!tree)
+        return;
+    step->failure = remesh_state(sim, tree);
+    step_plan(step->solvers, sim->mesh);
+    sim->timing.updates[PART_REGRID] += sim->mesh->count * simulation_block_cells(sim);
+}
+
+/* A step may stretch by round-off, so that no sliver is left before an output. */
+static void choose_length(struct step *step)
+{
+    const double left = step->until - step->sim->time, longest = longest_step(step->sim);
+    step->dt = left < longest * (1 + 1e-9) ? left : longest;
+}
+
+static void move_gas(struct step *step)
+{
+    if (!step->failure.reason)
+        step->failure = gas_step_take(step->solvers->gas, step->sim, &step->dt);
+}
+
+static void transport_cosmic_rays(struct step *step)
+{
+    if (!step->failure.reason && step->solvers->transport)
+        transport_advance(step->solvers->transport, step->sim, &step->solvers->gas->next, step->dt);
+}
+
+/* Without cosmic rays the levels sub-cycle, and each has had its sources after each of its own steps. */
+static void apply_sources(struct step *step)
+{
+    struct simulation *sim = step->sim;
+    if (step->failure.reason || !sim->settings->spectral)
+        return;
+    for (int level = sim->settings->domain.levelmin; level <= sim->mesh->tree->finest; level++)
+        sources_advance_gas(sim, level, sim->time, step->dt);
+    timing_enter(&sim->timing, PART_GAS);
+    step->failure = simulation_refresh(sim, sim->time + step->dt);
+}
+
+static void advance_clock(struct step *step)
+{
+    struct simulation *sim = step->sim;
+    const double after = sim->time + step->dt;
+    if (!step->failure.reason && after == sim->time && step->dt < step->until - sim->time)
+        step->failure = (struct failure){"the step has become too short to advance the time", sim->time};
+    if (step->failure.reason)
+        return;
+    ledger_close_step(&sim->ledger);
+    sim->time = after >= step->until * (1 - 1e-13) ? step->until : after;
+    sim->last_dt = step->dt;
+    sim->step++;
+}
+
+struct failure step_take(struct solvers *solvers, struct simulation *sim, double until)
+{
+    struct step step = {.solvers = solvers, .sim = sim, .until = until};
+    regrid(&step);
+    choose_length(&step);
+    move_gas(&step);
+    transport_cosmic_rays(&step);
+    apply_sources(&step);
+    advance_clock(&step);
+    return step.failure;
+}
+
+void step_review(struct solvers *solvers, const struct simulation *sim)
+{
+    if (solvers->transport)
+        transport_review(solvers->transport, sim, longest_step(sim));
+}

@@ -1,0 +1,84 @@
+#include "mhd/measure.h"
+
+#include "mhd/lanes.h"
+
+/* Runs over a block's rows a vector at a time, with `left` cells to go in the row and `n` cells done. */
+#define FOR_CELL_VECTORS(model)                                                                                        \
+    FOR_ROWS (box_cube((model)->ndim, 0, (model)->block_size), j, k)                                                   \
+        for (int i = 0, left = (model)->block_size, n = (k * left + j) * left; left > 0;                               \
+             i += VEC_LANES, n += VEC_LANES, left -= VEC_LANES)
+
+void gas_centre_field(const struct gas_model *model, const struct gas *gas, int axis, double *field)
+{
+    FOR_CELL_VECTORS (model) {
+        vec centred[3];
+        load_cell_field(gas, model->ndim, i, j, k, left, centred);
+        vec_store_some(field + n, centred[axis], left);
+    }
+}
+
+void gas_kinetic_energy(const struct gas_model *model, const struct gas *gas, double *energy)
+{
+    FOR_CELL_VECTORS (model) {
+        vec momentum[3];
+        for (int a = 0; a < 3; a++)
+            momentum[a] = vec_load_some(array_at(gas->cells, GAS_MOMENTUM + a, i, j, k), left);
+        vec density = vec_load_some(array_at(gas->cells, GAS_DENSITY, i, j, k), left);
+        vec_store_some(energy + n, 0.5 * squared_length(momentum) / density, left);
+    }
+}
+
+void gas_magnetic_energy(const struct gas_model *model, const struct gas *gas, double *energy)
+{
+    FOR_CELL_VECTORS (model) {
+        vec field[3];
+        load_cell_field(gas, model->ndim, i, j, k, left, field);
+        vec_store_some(energy + n, 0.5 * squared_length(field), left);
+    }
+}
+
+double gas_largest_divergence(const struct gas_model *model, const struct gas *gas)
+{
+    vec largest = {0};
+    FOR_CELL_VECTORS (model) {
+        vec divergence = {0};
+        for (int a = 0; a < model->ndim; a++) {
+            const double *face = array_at(gas->field[a], 0, i, j, k);
+            divergence += vec_load_some(face + gas->field[a].stride[a], left) - vec_load_some(face, left);
+        }
+        largest = vec_max(largest, vec_abs(divergence));
+    }
+    return vec_largest(largest);
+}
+
+struct gas_speeds gas_find_speeds(const struct gas_model *model, const struct gas *gas, double dx)
+{
+    const double courant = model->courant_factor;
+    vec largest = vec_set(model->small_speed), signal = {0}, flow = {0}, alfven2 = {0}, poison = {0};
+    FOR_CELL_VECTORS (model) {
+        const double *cell = array_at(gas->cells, 0, i, j, k);
+        const ptrdiff_t var = gas->cells.var;
+        vec field[3], sum = {0}, pull = {0};
+        load_cell_field(gas, model->ndim, i, j, k, left, field);
+        vec volume = 1 / vec_load_some(cell + GAS_DENSITY * var, left), field2 = squared_length(field);
+        vec stiffness = model->gamma * (model->gamma - 1) * vec_load_some(cell + GAS_THERMAL * var, left);
+        if (model->cr_pressure)
+            stiffness += vec_load_some(cell + (model->cr_pressure + 1) * var, left);
+        for (int a = 0; a < model->ndim; a++) {
+            vec speed = vec_abs(vec_load_some(cell + (GAS_MOMENTUM + a) * var, left)) * volume;
+            flow = vec_max(flow, speed);
+            speed += vec_sqrt(fast_stiffness(stiffness, field2, field[a] * field[a]) * volume);
+            signal = vec_max(signal, speed);
+            sum += speed;
+            if (model->gravity)
+                pull += vec_abs(vec_load_some(cell + (model->gravity + a) * var, left));
+        }
+        if (model->gravity) /* the speed S for which dt = C dx / S solves sum * dt + pull * dt^2 / 2 = C dx */
+            sum = 0.5 * (sum + vec_sqrt(sum * sum + 2 * courant * dx * pull));
+        largest = vec_max(largest, sum);
+        alfven2 = vec_max(alfven2, field2 * volume);
+        poison += sum - sum; // NOLINT(misc-redundant-expression): zero, unless the sum is not finite
+    }
+    return (struct gas_speeds){courant * dx / vec_largest(largest) + vec_sum(poison, VEC_LANES), vec_largest(signal),
+                               sqrt(vec_largest(alfven2)), vec_largest(flow)};
+}

@@ -1,0 +1,75 @@
+#include "report/contents.h"
+
+#include "base/memory.h"
+#include "report/snapshots.h"
+
+#include <string.h>
+
+int contents_conventions(const struct settings *settings, struct convention list[MAX_CONVENTIONS])
+{
+    const struct convention first[] = {
+        {"UNITS", "units_density", "units_density", settings->units.density},
+        {"UNITS", "units_time", "units_time", settings->units.time},
+        {"UNITS", "units_length", "units_length", settings->units.length},
+        {"HYDRO", "gamma", "gamma", settings->model.gamma},
+        {"HYDRO", "npscal", "scalars", settings->model.nscalars},
+        {"CR", "cr_advect", "cosmic_rays", settings->cr.on},
+        {"SPECTRAL", "nbins", "bins", settings->has_bins ? settings->nbins : 0},
+    };
+    int count = COUNT_OF(first);
+    memcpy(list, first, sizeof first);
+    for (int n = 0; settings->has_bins && n < settings->nbins; n++) {
+        const struct spectral_bin bin = spectral_bin(settings->spectral, n);
+        const struct convention own[] = {{"SPECTRAL", "p_min", "p_low", bin.p_low},
+                                         {"SPECTRAL", "p_max", "p_high", bin.p_high},
+                                         {"SPECTRAL", "species", "mass", bin.mass}};
+        for (size_t part = 0; part < COUNT_OF(own); part++) {
+            list[count] = own[part];
+            snprintf(list[count++].name, NAME_SIZE, "%.8s_%02d", own[part].name, n);
+        }
+    }
+    return count;
+}
+
+int contents_fields(const struct simulation *sim, struct field views[STORED_FIELDS], struct named_field *named)
+{
+    const struct gas_model *model = &sim->settings->model;
+    static const char *const names[STORED_FIELDS] = {"gas", "scalars", "cr_moments", "cr_flux", "cr_flux_across"};
+    views[0] = sim->gas;
+    views[0].ncells = GAS_THERMAL + 1;
+    views[1] = field_slice(&sim->gas, model->scalars, model->nscalars);
+    views[2] = field_slice(&sim->gas, model->moments, model->nmoments);
+    views[3] = views[4] = sim->cr_flux;
+    views[3].nfaces = model->nmoments;
+    views[4].nfaces -= model->nmoments;
+    for (int part = 1; part < 4; part++)
+        views[4].offset[part] += model->nmoments * views[4].layout[part].var;
+    int count = 0;
+    for (int n = 0; n < STORED_FIELDS; n++)
+        if (views[n].ncells + views[n].nfaces > 0)
+            named[count++] = (struct named_field){names[n], &views[n]};
+    return count;
+}
+
+void contents_write(const struct simulation *sim, const char *path)
+{
+    struct convention *conventions = NEW(struct convention, MAX_CONVENTIONS);
+    struct named_real *reals = NEW(struct named_real, 2 + ACCOUNTS + MAX_CONVENTIONS);
+    int nreals = 0;
+    reals[nreals++] = (struct named_real){"time", sim->time};
+    reals[nreals++] = (struct named_real){"dt", sim->last_dt};
+    for (int account = 0; account < ACCOUNTS; account++)
+        reals[nreals++] = (struct named_real){account_names[account], sim->ledger.totals[account]};
+    for (int n = 0, count = contents_conventions(sim->settings, conventions); n < count; n++)
+        reals[nreals++] = (struct named_real){conventions[n].name, conventions[n].value};
+    const struct named_integer integers[] = {{"step", sim->step}, {"output", sim->outputs}};
+    struct named_text texts[PROVENANCE_TEXTS];
+    snapshots_provenance(sim->settings, texts);
+    struct field views[STORED_FIELDS];
+    struct named_field fields[STORED_FIELDS];
+    const int nfields = contents_fields(sim, views, fields);
+    checkpoint_write(path, &(struct checkpoint_contents){sim->mesh, fields, nfields, reals, nreals, integers,
+                                                         COUNT_OF(integers), texts, PROVENANCE_TEXTS});
+    free(reals);
+    free(conventions);
+}

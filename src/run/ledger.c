@@ -1,0 +1,27 @@
+#include "run/ledger.h"
+
+const char *const account_names[ACCOUNTS] = {
+    [ADDED_BOUNDARIES] = "added_boundaries",
+    [ADDED_GRAVITY] = "added_gravity",
+    [ADDED_COOLING] = "added_cooling",
+    [ADDED_HADRONIC] = "added_hadronic",
+    [ADDED_RADIATION] = "added_radiation",
+    [ADDED_SPECTRUM_EDGES] = "added_spectrum_edges",
+    [ADDED_INJECTION] = "added_injection",
+    [ADDED_DIV_U] = "added_div_u",
+    [ADDED_UNCOUPLED] = "added_uncoupled",
+    [ADDED_PATCH] = "added_patch",
+    [ADDED_PRESSURE_FIX] = "added_pressure_fix",
+    [ADDED_REGRID] = "added_regrid",
+    [ADDED_FLOORS] = "added_floors",
+    [FLOOR_MASS] = "floor_mass",
+};
+
+void ledger_close_step(struct ledger *ledger)
+{
+    sum_over_ranks(ledger->pending, ACCOUNTS);
+    for (int account = 0; account < ACCOUNTS; account++) {
+        ledger->totals[account] += sum_value(&ledger->pending[account]);
+        ledger->pending[account] = (struct sum){0};
+    }
+}

@@ -1,0 +1,151 @@
+#include "run/simulation.h"
+
+#include "base/memory.h"
+#include "base/parallel.h"
+#include "mhd/measure.h"
+#include "run/boundaries.h"
+
+#include <string.h>
+
+/* The factors for transport across the field that lie far below what the mesh itself lets through. */
+#define NEGLIGIBLE_ACROSS 1e-5
+
+struct field simulation_new_gas(const struct settings *settings)
+{
+    const struct gas_model *model = &settings->model;
+    struct field gas = field_create(&settings->domain, model->nvar, 1, 3);
+    gas.traits[GAS_DENSITY].positive = gas.traits[GAS_THERMAL].positive = true;
+    for (int a = 0; a < 3; a++) {
+        gas.traits[GAS_MOMENTUM + a].odd[a] = gas.traits[GAS_MOMENTUM + a].carried = true;
+        if (model->gravity)
+            gas.traits[model->gravity + a].odd[a] = true;
+    }
+    for (int s = 0; s < model->nscalars; s++)
+        gas.traits[model->scalars + s].carried = true;
+    for (int m = 0; m < model->nmoments; m++)
+        gas.traits[model->moments + m].positive = true;
+    if (model->cr_pressure)
+        gas.traits[model->cr_pressure].positive = gas.traits[model->cr_pressure + 1].positive = true;
+    return gas;
+}
+
+struct tile simulation_new_tile(const struct settings *settings)
+{
+    return tile_create(settings->domain.ndim, settings->domain.block_size, MHD_GHOSTS, settings->model.nvar, 1);
+}
+
+struct array simulation_new_scratch(const struct simulation *sim, int count)
+{
+    struct array scratch = sim->gas.layout[0];
+    scratch.data = memory_doubles((size_t)(count * scratch.var));
+    return scratch;
+}
+
+struct simulation *simulation_create(const struct settings *settings, struct timing timing)
+{
+    const struct cr_params *cr = &settings->cr;
+    const bool crosses = cr->streaming && fmax(cr->perp_factor, cr->streaming_perp_factor) > NEGLIGIBLE_ACROSS;
+    struct simulation *sim = NEW(struct simulation, 1);
+    sim->settings = settings;
+    sim->timing = timing;
+    sim->gas = simulation_new_gas(settings);
+    if (settings->spectral)
+        sim->cr_flux =
+            field_create(&settings->domain, 0, settings->model.nmoments * (crosses ? 2 : 1), settings->domain.ndim);
+    return sim;
+}
+
+static void drop_mesh(struct simulation *sim)
+{
+    halo_free(sim->halo);
+    restriction_free(sim->restriction);
+    mesh_free(sim->mesh);
+}
+
+void simulation_free(struct simulation *sim)
+{
+    drop_mesh(sim);
+    field_free(&sim->gas);
+    field_free(&sim->cr_flux);
+    free(sim);
+}
+
+void simulation_adopt(struct simulation *sim, struct mesh *mesh)
+{
+    drop_mesh(sim);
+    sim->mesh = mesh;
+    memset(sim->leaves, 0, sizeof sim->leaves);
+    for (int n = 0; n < mesh->tree->count; n++)
+        sim->leaves[mesh->tree->nodes[n].level] += node_is_leaf(&mesh->tree->nodes[n]);
+    field_resize(&sim->gas, mesh->count);
+    if (sim->settings->spectral)
+        field_resize(&sim->cr_flux, mesh->count);
+    sim->halo = halo_create(mesh, (struct halo_plan){.ghosts = MHD_GHOSTS, .parents_too = true}, sim->gas.ncells, 1);
+    sim->restriction = restriction_create(mesh, false);
+}
+
+/* Negated, the largest speeds reduce together with the shortest step. A state that is not finite has a negative step.
+ */
+enum { LIMIT_STEP, LIMIT_SIGNAL, LIMIT_ALFVEN, LIMIT_FLOW, LIMITS };
+
+static void find_limits(const struct simulation *sim, int level, double time, double limits[LIMITS])
+{
+    limits[LIMIT_STEP] = INFINITY;
+    FOR_LEVEL_LEAVES (sim->mesh, level, block) {
+        const struct gas gas = gas_of_block(&sim->gas, block);
+        struct gas_speeds speeds =
+            gas_find_speeds(&sim->settings->model, &gas, domain_dx(&sim->settings->domain, level));
+        boundaries_add_speeds(sim->settings, mesh_node(sim->mesh, block), time, &speeds);
+        const double own[LIMITS] = {speeds.step > 0 ? speeds.step : -1, -speeds.signal, -speeds.alfven, -speeds.flow};
+        for (int n = 0; n < LIMITS; n++)
+            limits[n] = fmin(limits[n], own[n]);
+    }
+}
+
+struct failure simulation_find_speeds(struct simulation *sim, int first_level, int last_level, double time)
+{
+    double limits[MAX_LEVEL + 1][LIMITS] = {0};
+    for (int level = first_level; level <= last_level; level++)
+        find_limits(sim, level, time, limits[level]);
+    parallel_min_each(&limits[0][0] + (ptrdiff_t)first_level * LIMITS, (last_level - first_level + 1) * LIMITS);
+    for (int level = first_level; level <= last_level; level++) {
+        const double *own = limits[level];
+        if (own[LIMIT_STEP] < 0)
+            return (struct failure){"a wave speed is too large for double precision", time};
+        sim->speeds[level] =
+            (struct gas_speeds){own[LIMIT_STEP], -own[LIMIT_SIGNAL], -own[LIMIT_ALFVEN], -own[LIMIT_FLOW]};
+    }
+    return NO_FAILURE;
+}
+
+struct failure simulation_refresh(struct simulation *sim, double time)
+{
+    const struct settings *settings = sim->settings;
+    if (settings->spectral && settings->cr.gas_coupled)
+        FOR_LEAVES (sim->mesh, block) {
+            const struct array pressure = array_from(field_cells(&sim->gas, block), settings->model.cr_pressure);
+            spectral_pressure(settings->spectral, simulation_spectra(sim, &sim->gas, block), array_var(pressure, 0),
+                              array_var(pressure, 1));
+        }
+    restriction_run_all(sim->restriction, &sim->gas);
+    return simulation_find_speeds(sim, settings->domain.levelmin, settings->domain.levelmax, time);
+}
+
+struct gas_speeds simulation_speeds(const struct simulation *sim)
+{
+    struct gas_speeds all = {.step = INFINITY};
+    for (int level = sim->settings->domain.levelmin; level <= sim->mesh->tree->finest; level++) {
+        const struct gas_speeds *own = &sim->speeds[level];
+        all = (struct gas_speeds){fmin(all.step, own->step), fmax(all.signal, own->signal),
+                                  fmax(all.alfven, own->alfven), fmax(all.flow, own->flow)};
+    }
+    return all;
+}
+
+int64_t simulation_leaf_cells(const struct simulation *sim)
+{
+    int64_t leaves = 0;
+    for (int level = 0; level <= MAX_LEVEL; level++)
+        leaves += sim->leaves[level];
+    return leaves * simulation_block_cells(sim);
+}

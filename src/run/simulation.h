@@ -1,0 +1,112 @@
+/* The state of a run.
+ *
+ * Between coarse steps the parents hold the means of their children, and the cosmic rays' pressure and `speeds` are
+ * those of the state. The leaves of `gas` and `cr_flux`, the clock and the ledger determine all the rest. */
+#ifndef AMARNA_RUN_SIMULATION_H
+#define AMARNA_RUN_SIMULATION_H
+
+#include "amr/halo.h"
+#include "amr/restriction.h"
+#include "mhd/measure.h"
+#include "run/ledger.h"
+#include "run/timing.h"
+#include "settings/settings.h"
+
+struct simulation {
+    const struct settings *settings;
+
+    double time, last_dt;
+    int64_t step;
+    int outputs; /* the number of the last one */
+    struct ledger ledger;
+    struct timing timing;
+
+    struct mesh *mesh;
+    int64_t leaves[MAX_LEVEL + 1];           /* on each level, over all ranks */
+    struct gas_speeds speeds[MAX_LEVEL + 1]; /* the same */
+    struct field gas;                        /* the variables of mhd/gas.h */
+    struct field cr_flux;                    /* relative to the gas; see simulation_create() */
+
+    /* The mesh's plans for gathering a block of `gas` with its ghost cells, and for averaging onto parents. */
+    struct halo *halo;
+    struct restriction *restriction;
+};
+
+/* Why a run cannot go on, and at which time; `reason` is NULL if it can. It is the same on every rank, and is handed
+ * upwards to the time loop. */
+struct failure {
+    const char *reason;
+    double time;
+};
+
+#define NO_FAILURE ((struct failure){NULL, 0})
+
+/* A run with no mesh yet. A face of `cr_flux` holds a flux for each moment, and then, if streaming and transport across
+ * the field are both on, the part of each that crosses the field. */
+struct simulation *simulation_create(const struct settings *settings, struct timing timing);
+void simulation_free(struct simulation *sim);
+
+/* A field with the variables of `gas` and no blocks, and a tile for one block of it with its ghost cells. */
+struct field simulation_new_gas(const struct settings *settings);
+struct tile simulation_new_tile(const struct settings *settings);
+
+/* Takes a mesh in place of the old one. The fields get its number of blocks, but are not moved. */
+void simulation_adopt(struct simulation *sim, struct mesh *mesh);
+
+/* Collective. Brings all that follows from the leaves' state at `time` up to date. Fails if that is not finite. */
+struct failure simulation_refresh(struct simulation *sim, double time) __attribute__((warn_unused_result));
+
+/* Collective. The part of that which sets the speeds of some levels. */
+struct failure simulation_find_speeds(struct simulation *sim, int first_level, int last_level, double time)
+    __attribute__((warn_unused_result));
+
+/* The largest speeds, and the shortest step, of all levels. */
+struct gas_speeds simulation_speeds(const struct simulation *sim);
+
+int64_t simulation_leaf_cells(const struct simulation *sim);
+
+static inline struct gas gas_of_tile(const struct tile *tile)
+{
+    return (struct gas){tile->part[0], {tile->part[1], tile->part[2], tile->part[3]}};
+}
+
+static inline struct gas gas_of_block(const struct field *field, int block)
+{
+    const struct tile tile = tile_of_block(field, block);
+    return gas_of_tile(&tile);
+}
+
+static inline ptrdiff_t simulation_block_cells(const struct simulation *sim)
+{
+    return box_volume(mesh_cells(sim->mesh));
+}
+
+static inline double simulation_cell_volume(const struct simulation *sim, int block)
+{
+    return domain_cell_volume(&sim->settings->domain, mesh_node(sim->mesh, block)->level);
+}
+
+/* The cosmic rays of one block of a field with the variables of `gas`. */
+static inline struct spectra simulation_spectra(const struct simulation *sim, const struct field *field, int block)
+{
+    const struct array cells = field_cells(field, block);
+    return (struct spectra){array_var(cells, sim->settings->model.moments), cells.var, simulation_block_cells(sim)};
+}
+
+/* So many arrays of a value for each cell of a block, laid out as the variables of `gas`. Free `data`. */
+struct array simulation_new_scratch(const struct simulation *sim, int count);
+
+/* This rank's leaves on one level. */
+#define FOR_LEVEL_LEAVES(mesh, level, block)                                                                           \
+    FOR_BLOCKS (mesh, level, block)                                                                                    \
+        if (node_is_leaf(mesh_node(mesh, block)))
+
+/* A view of the gas without its other variables. */
+static inline struct field simulation_density_and_field(const struct simulation *sim)
+{
+    struct field view = sim->gas;
+    view.ncells = GAS_DENSITY + 1;
+    return view;
+}
+
+#endif

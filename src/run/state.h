@@ -1,0 +1,20 @@
+/* The state at a point, as users give it, and the variables of a cell. */
+#ifndef AMARNA_RUN_STATE_H
+#define AMARNA_RUN_STATE_H
+
+#include "settings/settings.h"
+
+struct patch_cell state_place(const struct domain *domain, const struct node *node, int i, int j, int k, double time);
+
+/* All but the cosmic rays' flux. */
+void state_read(const struct settings *settings, const struct gas *gas, int i, int j, int k, struct patch_state *state);
+
+/* Write the density, momentum, thermal energy and scalars, and the cosmic rays' moments and pressure. `cell` is the
+ * cell's first variable, and `stride` leads to the next. */
+void state_write_gas(const struct settings *settings, const struct patch_state *state, double *cell, ptrdiff_t stride);
+void state_write_cosmic_rays(const struct settings *settings, double energy, double *cell, ptrdiff_t stride);
+
+/* What is wrong with a state, or NULL. */
+const char *state_fault(const struct settings *settings, const struct patch_state *state);
+
+#endif

@@ -1,0 +1,25 @@
+/* Check keys against each other, record errors and notices in the namelist, and work out what is automatic. Each leaves
+ * values on which the later checks can go on, so that all errors are reported together. */
+#ifndef AMARNA_SETTINGS_CHECKS_H
+#define AMARNA_SETTINGS_CHECKS_H
+
+#include "settings/settings.h"
+
+void checks_domain(struct settings *settings);
+void checks_gas(struct settings *settings);
+void checks_refinement(struct settings *settings);
+void checks_cosmic_rays(struct settings *settings);
+void checks_gravity(struct settings *settings);
+void checks_regions(struct settings *settings);
+
+/* Sorts tout, drops what lies beyond the end, and sets the end time. */
+void checks_times(struct settings *settings);
+
+/* Sets the kinds of the domain's faces; and then, once the cosmic rays' bins exist, the imposed states. */
+void checks_boundaries(struct settings *settings);
+void checks_imposed_states(struct settings *settings);
+
+/* Gives a notice for each of the keys, separated by spaces, that the input sets: it has no effect `because`. */
+void checks_idle_keys(const struct settings *settings, const char *group, const char *keys, const char *because);
+
+#endif

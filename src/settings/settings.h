@@ -1,0 +1,61 @@
+/* All that the input says of a run, checked and worked out. It does not change while the run goes. */
+#ifndef AMARNA_SETTINGS_SETTINGS_H
+#define AMARNA_SETTINGS_SETTINGS_H
+
+#include "amr/prolong.h"
+#include "cooling/cooling.h"
+#include "mhd/gas.h"
+#include "settings/keys_cr.h"
+#include "spectral/spectral.h"
+
+struct settings {
+    struct namelist *namelist;
+    char *overrides;    /* one on each line */
+    bool has_dimension; /* otherwise ndim is a stand-in, so that the checks can go on */
+
+    struct run_params run;
+    struct amr_params amr;
+    struct output_params output;
+    struct init_params init;
+    struct hydro_params hydro;
+    struct refine_params refine;
+    struct boundary_params boundary;
+    struct units units;
+    struct gravity_params gravity;
+    struct cooling_params cooling_params;
+    struct cr_params cr, nothing;
+    struct spectral_params spectral_params;
+
+    struct domain domain;
+    struct gas_model model;
+    enum interpolation cell_interpolation, face_interpolation;
+    struct patch_state imposed[3][2]; /* beyond each imposed face of the box */
+    double end_time;                  /* infinite if only nstepmax ends the run */
+
+    struct cooling *cooling;        /* NULL without cooling */
+    struct spectral_grid *spectral; /* NULL without cosmic rays */
+    bool has_bins;                  /* otherwise they are one grey group */
+    int nbins, moments_per_bin;
+    double pressure_share, stiffness_share; /* of a unit of CR energy with the initial spectrum */
+
+    const struct patch *patch; /* one without hooks if the run has none */
+    struct patch_run patch_run;
+    void *patch_params;
+};
+
+/* The entry of a list by level. */
+static inline int settings_entry(const struct settings *settings, int level)
+{
+    const int entry = level - settings->amr.levelmin;
+    return entry < MAX_LISTED_LEVELS ? entry : MAX_LISTED_LEVELS - 1;
+}
+
+/* Sets the cosmic rays' flux relative to the gas from the one in the lab frame. */
+static inline void settings_set_lab_flux(const struct settings *settings, struct patch_state *state,
+                                         const double flux[3])
+{
+    for (int a = 0; a < 3; a++)
+        state->cr_flux[a] = flux[a] - (1 + settings->pressure_share) * state->cr_energy * state->velocity[a];
+}
+
+#endif
