@@ -44,6 +44,15 @@ ENVIRONMENT = {
 }
 
 
+def command(*words, cwd, succeeds=True, **variables):
+    """Returns all that the command printed. It runs apart from any make that runs these tests."""
+    inherited = {name: value for name, value in os.environ.items() if name not in ("MAKEFLAGS", "MAKELEVEL", "MFLAGS")}
+    ended = subprocess.run([str(word) for word in words], cwd=cwd, env={**ENVIRONMENT, **inherited, **variables},
+                           stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    assert (ended.returncode == 0) == succeeds, ended.stdout[-4000:]
+    return ended.stdout
+
+
 @dataclass
 class Run:
     """A run that has ended."""

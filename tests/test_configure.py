@@ -1,13 +1,11 @@
 """The build as a user meets it: from a release's files, with a library missing, and with a patch of their own."""
 
-import os
 import re
 import shutil
-import subprocess
 
 import pytest
 
-from harness import ENVIRONMENT, PROGRAM, ROOT
+from harness import PROGRAM, ROOT, command
 
 PATCH = """
 #include "driver/patch.h"
@@ -21,15 +19,6 @@ static void initial_state(const struct patch_run *run, const struct patch_cell *
 
 const struct patch ramp_patch = {.name = "ramp", .summary = "A ramp of density", .initial_state = initial_state};
 """
-
-
-def run(*command, cwd, succeeds=True, **variables):
-    """Returns all that the command printed. It runs apart from any make that runs these tests."""
-    inherited = {name: value for name, value in os.environ.items() if name not in ("MAKEFLAGS", "MAKELEVEL", "MFLAGS")}
-    ended = subprocess.run([str(word) for word in command], cwd=cwd, env={**ENVIRONMENT, **inherited, **variables},
-                           stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
-    assert (ended.returncode == 0) == succeeds, ended.stdout[-4000:]
-    return ended.stdout
 
 
 @pytest.fixture(scope="module")
@@ -46,7 +35,7 @@ def found():
 def release(found, tmp_path_factory):
     """What `make dist` packs."""
     folder = tmp_path_factory.mktemp("release") / "amarna"
-    run("make", "distdir", f"distdir={folder}", cwd=PROGRAM.parent)
+    command("make", "distdir", f"distdir={folder}", cwd=PROGRAM.parent)
     return folder
 
 
@@ -55,14 +44,14 @@ def configure(release, found, tmp_path):
     """Configures the release in tmp_path."""
     def call(*options, succeeds=True, **variables):
         settings = (f"{name}={value}" for name, value in {**found, **variables}.items())
-        return run(release / "configure", "--quiet", *options, *settings, cwd=tmp_path, succeeds=succeeds)
+        return command(release / "configure", "--quiet", *options, *settings, cwd=tmp_path, succeeds=succeeds)
     return call
 
 
 def test_a_release_holds_every_file_of_the_project(release):
     if not (ROOT / ".git").exists() or not shutil.which("git"):
         pytest.skip("this is not a git checkout")
-    tracked = run("git", "-c", f"safe.directory={ROOT}", "ls-files", cwd=ROOT).splitlines()
+    tracked = command("git", "-c", f"safe.directory={ROOT}", "ls-files", cwd=ROOT).splitlines()
     assert [name for name in tracked if not name.startswith(".") and not (release / name).exists()] == []
 
 
@@ -82,15 +71,15 @@ def test_a_serial_hdf5_is_named_as_the_cause(configure, tmp_path):
         (prefix / name).mkdir(parents=True)
     (prefix / "include" / "hdf5.h").write_text("int H5open(void);\n")
     (prefix / "open.c").write_text("int H5open(void) { return 0; }\n")
-    run("cc", "-c", "open.c", cwd=prefix)
-    run("ar", "crs", "lib/libhdf5.a", "open.o", cwd=prefix)
+    command("cc", "-c", "open.c", cwd=prefix)
+    command("ar", "crs", "lib/libhdf5.a", "open.o", cwd=prefix)
     printed = configure(f"--with-hdf5={prefix}", HDF5_CFLAGS="", HDF5_LIBS="", succeeds=False)
     assert "is serial" in printed and "apt install libhdf5-openmpi-dev" in printed
 
 
 def test_without_check_only_the_unit_tests_are_refused(configure, tmp_path):
     assert "apt install check" in configure(CHECK_LIBS="-lcheck_absent")
-    assert "apt install check" in run("make", "libunit.a", cwd=tmp_path, succeeds=False)
+    assert "apt install check" in command("make", "libunit.a", cwd=tmp_path, succeeds=False)
 
 
 @pytest.mark.parametrize("name, exists, message", [
@@ -104,23 +93,41 @@ def test_a_wrong_patch_folder_is_refused(configure, tmp_path, name, exists, mess
     assert message in configure(f"--with-patch={tmp_path / name}", succeeds=False)
 
 
-def test_a_patch_from_outside_is_built_installed_and_run(configure, tmp_path, tmp_path_factory):
+def test_a_patch_from_outside_is_built_installed_and_run(configure, release, tmp_path, tmp_path_factory):
     outside = tmp_path_factory.mktemp("outside")
     (outside / "ramp").mkdir()
     (outside / "ramp" / "ramp.c").write_text(PATCH)
     configure(f"--with-patch={outside / 'ramp'}", f"--prefix={outside}", "--disable-native", CFLAGS="-O0")
     assert "=native" not in (tmp_path / "Makefile").read_text()
-    run("make", "-j2", "install", cwd=tmp_path)
+    command("make", "-j2", "install", cwd=tmp_path)
 
     (outside / "ramp.nml").write_text("""&RUN_PARAMS hydro=T patch='ramp' nstepmax=1 /
                                          &AMR_PARAMS ndim=1 levelmin=4 levelmax=4 /""")
-    run(outside / "bin" / "amarna", "ramp.nml", cwd=outside)
+    command(outside / "bin" / "amarna", "ramp.nml", cwd=outside)
     names, start = (line.split(",") for line in (outside / "history.csv").read_text().splitlines()[:2])
     assert float(start[names.index("mass")]) == pytest.approx(3, rel=1e-14)
-    assert "usage" in run(outside / "bin" / "amarna-plot", "--help", cwd=outside, PYTHONPATH="")
+    assert "usage" in command(outside / "bin" / "amarna-plot", "--help", cwd=outside, PYTHONPATH="")
+
+    # The installation alone builds a further patch, by its own rules or by pkg-config's flags.
+    hidden = {folder: folder.rename(folder.with_suffix(".away")) for folder in (release, tmp_path)}
+    try:
+        command(outside / "bin" / "amarna-new-patch", "cloud", cwd=outside)
+        command("make", "-C", "cloud", cwd=outside)
+        command(outside / "cloud" / "amarna", "--output-dir", "run", "cloud/cloud.nml", "run.nstepmax=1", cwd=outside)
+        assert "cloud_mass" in (outside / "run" / "history.csv").read_text()
+        (outside / "list.c").write_text(PATCH + "const struct patch *const patch_list[] = {&ramp_patch, 0};")
+        command("sh", "-c", "$(pkg-config --variable=cc amarna) list.c $(pkg-config --cflags --libs amarna)",
+                cwd=outside, PKG_CONFIG_PATH=str(outside / "lib" / "pkgconfig"))
+        assert "A ramp of density" in command("./a.out", "--list-patches", cwd=outside)
+    finally:
+        for folder, away in hidden.items():
+            away.rename(folder)
+    command("make", "uninstall", cwd=tmp_path)
+    assert [path for name in ("bin", "include", "lib", "share") for path in (outside / name).rglob("*")
+            if path.is_file() and path.suffix != ".pyc"] == []
 
 
 def test_without_apt_the_packages_are_listed(tmp_path):
-    printed = run(shutil.which("bash"), ROOT / "tools" / "install-packages", "check", "libopenmpi-dev",
-                  cwd=tmp_path, succeeds=False, PATH=str(tmp_path))
+    printed = command(shutil.which("bash"), ROOT / "tools" / "install-packages", "check", "libopenmpi-dev",
+                      cwd=tmp_path, succeeds=False, PATH=str(tmp_path))
     assert printed.split()[-2:] == ["check", "libopenmpi-dev"]

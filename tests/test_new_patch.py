@@ -1,40 +1,25 @@
 """amarna-new-patch, and the patch that it writes."""
 
 import math
-import os
 import subprocess
 
 import pytest
 
 import harness
-from harness import PROGRAM, ROOT
+from harness import PROGRAM, command
 
 
 def new_patch(folder, *arguments, status=0):
-    ended = subprocess.run([ROOT / "tools" / "amarna-new-patch", *arguments], cwd=folder, capture_output=True,
+    ended = subprocess.run([PROGRAM.parent / "amarna-new-patch", *arguments], cwd=folder, capture_output=True,
                            text=True)
     assert ended.returncode == status, ended.stderr
     return ended.stdout + ended.stderr
 
 
-# Links the program once more, with the build's own objects and flags, and with this patch alone.
-RELINK = """
-relink:
-\t$(SHELL) $(srcdir)/tools/generate $(HERE)/list.c patch_list my_cloud
-\t$(COMPILE) $(WARNING_CFLAGS) -Werror $(LDFLAGS) -o $(HERE)/amarna $(HERE)/list.c $(HERE)/my_cloud/my_cloud.c \\
-\t    $(amarna_OBJECTS) $(filter-out libpatches.a,$(amarna_LDADD)) $(LIBS)
-"""
-
-
 def test_the_new_patch_compiles_cleanly_and_runs(amarna, tmp_path, monkeypatch):
-    if not (PROGRAM.parent / "Makefile").exists():
-        pytest.skip("the program is not in its build folder")
-    assert f"--with-patch={tmp_path}/my_cloud " in new_patch(tmp_path, "my_cloud/")
-    (tmp_path / "relink.mk").write_text(RELINK)
-    apart = {name: value for name, value in os.environ.items() if name not in ("MAKEFLAGS", "MAKELEVEL", "MFLAGS")}
-    subprocess.run(["make", "-o", "Makefile", "-f", "Makefile", "-f", tmp_path / "relink.mk",
-                    f"HERE={tmp_path}", "relink"], cwd=PROGRAM.parent, env=apart, check=True)
-    monkeypatch.setattr(harness, "PROGRAM", tmp_path / "amarna")
+    assert f"make -C {tmp_path}/my_cloud\n" in new_patch(tmp_path, "my_cloud/")
+    command("make", "-C", "my_cloud", "CFLAGS=-Wextra -Werror", cwd=tmp_path)
+    monkeypatch.setattr(harness, "PROGRAM", tmp_path / "my_cloud" / "amarna")
 
     namelist = tmp_path / "my_cloud" / "my_cloud.nml"
     run = amarna(namelist)
@@ -48,7 +33,8 @@ def test_the_new_patch_compiles_cleanly_and_runs(amarna, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("arguments, words", [
     ([], "give one folder"), (["a", "b"], "give one folder"), (["--all"], "unknown option"), (["my-cloud"], "a C name"),
-    (["2d"], "a C name"), (["a b/cloud"], "make cannot use"), (["Hydro"], "already has a meaning")])
+    (["2d"], "a C name"), (["a b/cloud"], "make cannot use"), (["Hydro"], "already has a meaning"),
+    (["--makefile", "cloud"], "must hold cloud.c")])
 def test_a_name_that_would_not_build_is_refused(tmp_path, arguments, words):
     assert words in new_patch(tmp_path, *arguments, status=2)
     assert not list(tmp_path.iterdir())

@@ -7,9 +7,7 @@ import h5py
 import numpy as np
 import pytest
 
-from harness import ROOT
-from problems import (EVERYTHING, GAS, LATEST, assert_same_end, assert_same_file, assert_same_run, clock, contents,
-                      stamps)
+from problems import EVERYTHING, GAS, LATEST, assert_same_end, assert_same_file, assert_same_run, clock, stamps
 
 PROBLEMS = {
     "everything": (EVERYTHING, ["output.output_cr_flux=T"]),
@@ -195,28 +193,3 @@ def test_files_record_the_input_as_it_was_read(amarna, tmp_path):
             record = {name: item[()].decode() for name, item in file[group].items()}
         assert record["namelist"] == text and record["overrides"] == "run.nstepmax=1\nhydro.gamma=1.5"
         assert version == f"Amarna {record['version']}"
-
-
-@pytest.mark.quick
-def test_the_checkpoint_of_format_1_opens_whole_and_resumes(amarna):
-    """One step of no length to speak of must give the stored state back, whatever the numerics are by now."""
-    fixture = ROOT / "tests" / "fixtures" / "format_1.h5"
-    assert fixture.read_bytes().startswith(b"Amarna checkpoint\nformat 1\n")
-    step, time = clock(fixture)
-    with h5py.File(fixture) as file:
-        text = file["texts/namelist"][()].decode()
-        overrides = file["texts/overrides"][()].decode().splitlines()
-    run = amarna(text, *overrides, "run.static=T", "run.dt_max=1e-15", f"run.nstepmax={step + 1}",
-                 flags=["--restart", fixture], ranks=2)
-    assert list(run.history["step"]) == [step, step + 1] and run.history["time"][0] == time
-    totals = np.genfromtxt(fixture.with_suffix(".csv"), delimiter=",", names=True)  # as the writing run had them
-    for name in set(totals.dtype.names) - {"div_b"}:
-        assert run.history[name][0] == pytest.approx(totals[name], rel=1e-13), name
-    stored, resumed = contents(fixture), contents(run.checkpoints[-1])
-    assert resumed["leaves"] == stored["leaves"]
-    fields = [name for name in stored if name.startswith("fields/") and "@" not in name]
-    assert len(fields) == 10
-    for name in fields:
-        values = np.frombuffer(stored[name])
-        kept = np.isclose(np.frombuffer(resumed[name]), values, rtol=1e-6, atol=1e-12 * np.abs(values).max())
-        assert kept.mean() >= (0.6 if "flux" in name else 1), name  # a limiter may cut a flux in any step

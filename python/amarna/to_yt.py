@@ -14,12 +14,14 @@ def _with_units(name: str, units: str) -> Callable[[Any, Any], Any]:
 
 def load_in_yt(snapshot: Union[Snapshot, PathLike]) -> Any:
     """As yt.load, with ("gas", "cr_energy") and every other field of Amarna's own, in its units."""
-    from yt.loaders import load  # here, because yt takes seconds to import and nothing else needs it
+    # Here, because yt takes seconds to import and nothing else needs it.
+    from yt.frontends.flash.api import FLASHFieldInfo
+    from yt.loaders import load
 
     if not isinstance(snapshot, Snapshot):
         snapshot = open_snapshot(snapshot)
     dataset = load(str(snapshot.path))
-    known = {name for name, _ in dataset.field_info.known_other_fields}
+    known = {name for name, _ in FLASHFieldInfo.known_other_fields}
     for name, units in snapshot.blocks.stored.items():
         if name not in known and ("gas", name) not in dataset.derived_field_list:
             dataset.add_field(("gas", name), _with_units(name, units), sampling_type="cell", units=units)
