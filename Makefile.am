@@ -11,7 +11,7 @@ libamarna_a_SOURCES =
 bin_PROGRAMS = amarna
 noinst_SCRIPTS =
 EXTRA_PROGRAMS =
-EXTRA_DIST = doc namelists quickstart tools $(wildcard $(srcdir)/*.md $(srcdir)/LICENSE*)
+EXTRA_DIST = doc namelists pyproject.toml quickstart tools $(wildcard $(srcdir)/*.md $(srcdir)/LICENSE*)
 CLEANFILES =
 PHONY_TARGETS =
 

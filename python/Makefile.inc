@@ -2,14 +2,17 @@
 python_package = \
     python/amarna/__init__.py \
     python/amarna/blocks.py \
+    python/amarna/hdf5.py \
     python/amarna/history.py \
     python/amarna/initial.py \
     python/amarna/py.typed \
     python/amarna/sampling.py \
+    python/amarna/scripts.py \
     python/amarna/snapshot.py \
     python/amarna/spectrum.py \
     python/amarna/to_yt.py \
-    python/amarna/units.py
+    python/amarna/units.py \
+    python/amarna/yt_frontend.py
 python_plot_package = \
     python/amarna/plot/__init__.py \
     python/amarna/plot/budget.py \

@@ -7,6 +7,7 @@ from typing import Any, Callable, Iterator
 import h5py
 import numpy as np
 
+from .hdf5 import open_hdf5
 from .units import Integers, Reals, Units
 
 BATCH_CELLS = 1 << 20
@@ -45,7 +46,7 @@ class Blocks:
         if not path.is_file():
             raise FileNotFoundError(f"there is no snapshot {path}")
         try:
-            with h5py.File(path, "r") as file:
+            with open_hdf5(path) as file:
                 self._read_header(file)
         except KeyError as error:
             raise ValueError(f"{path} is not one of Amarna's snapshots, which are named output_*.h5") from error
@@ -105,7 +106,7 @@ class Blocks:
         """Goes through the blocks where `chosen` is true, a few at a time: their rows, and a way to read them."""
         rows = np.flatnonzero(chosen)
         count = max(1, BATCH_CELLS // int(self.shape.prod()))
-        with h5py.File(self.path, "r") as file:
+        with open_hdf5(self.path) as file:
             for first in range(0, len(rows), count):
                 batch = rows[first:first + count]
                 yield batch, functools.partial(self._read, file, batch)

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Callable, Optional, Sequence, Union
 
-import h5py
 import numpy as np
 import numpy.typing as npt
 
 from .snapshot import PathLike
+from .hdf5 import open_hdf5
 from .units import Reals
 
 DIVERGENCE_TOLERANCE = 1e-11  # as in the program
@@ -102,7 +102,7 @@ def write_initial(path: PathLike, grid: Grid, *, density: Values, pressure: Valu
 
     temporary = Path(path).with_name(f".{Path(path).name}.{os.getpid()}.tmp")
     try:
-        with h5py.File(temporary, "w") as file:
+        with open_hdf5(temporary, "w") as file:
             for name, values in datasets.items():
                 file[name] = values
         os.replace(temporary, path)

@@ -1,0 +1,8 @@
+"""The commands that pip installs; see pyproject.toml."""
+
+import sys
+
+
+def plot() -> int:
+    from .plot.command import main
+    return main(sys.argv[1:])
