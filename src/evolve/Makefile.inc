@@ -1,4 +1,6 @@
 libamarna_a_SOURCES += \
+    src/evolve/compress.c \
+    src/evolve/compress.h \
     src/evolve/flags.c \
     src/evolve/flags.h \
     src/evolve/gas_step.c \

@@ -33,7 +33,7 @@ struct gas_solver *gas_step_create(const struct simulation *sim)
     solver->next = simulation_new_gas(sim->settings);
     solver->mhd = mhd_create(&sim->settings->model);
     solver->tile = simulation_new_tile(sim->settings);
-    solver->work = simulation_new_scratch(sim, 1);
+    solver->compressor = compress_create(sim);
     return solver;
 }
 
@@ -43,7 +43,7 @@ void gas_step_free(struct gas_solver *solver)
     mhd_free(solver->mhd);
     reflux_free(solver->reflux);
     tile_free(&solver->tile);
-    free(solver->work.data);
+    compress_free(&solver->compressor);
     free(solver->budgets);
     free(solver);
 }
@@ -100,16 +100,17 @@ static double flux_through_walls(const struct settings *settings, struct mhd *mh
 }
 
 /* Compresses the cosmic rays, and returns the work that the gas pays in each cell, or NULL if it pays none. */
-static const double *compress_cosmic_rays(const struct gas_solver *solver, const struct simulation *sim, int block,
-                                          struct block_budget *budget)
+static const double *compress_cosmic_rays(const struct level_step *at, int block, struct block_budget *budget)
 {
+    const struct gas_solver *solver = at->solver;
+    const struct simulation *sim = at->sim;
     const struct settings *settings = sim->settings;
     if (!settings->spectral)
         return NULL;
     const struct spectra spectra = simulation_spectra(sim, &solver->next, block);
-    double *work = solver->work.data;
+    const double *work = solver->compressor.work.data;
     budget->gas.floors += spectral_mend(settings->spectral, spectra);
-    budget->spectrum_edges = spectral_compress(settings->spectral, spectra, solver->mhd->compression, work);
+    budget->spectrum_edges = compress_block(&solver->compressor, settings, solver->mhd, &at->step, spectra);
     if (settings->cr.gas_coupled && !settings->model.frozen)
         return work;
     budget->uncoupled = sum_values(work, spectra.count);
@@ -142,7 +143,7 @@ static bool advance_block(const struct level_step *at, int block, struct block_b
     budget->boundaries =
         flux_through_walls(sim->settings, mhd, mesh_node(sim->mesh, block)) * at->step.dt / at->step.dx;
     mhd_update(mhd, &at->step, &new, &budget->gas);
-    const double *work = compress_cosmic_rays(solver, sim, block, budget);
+    const double *work = compress_cosmic_rays(at, block, budget);
     sim->timing.updates[PART_GAS] += simulation_block_cells(sim);
     return !mhd->model.frozen && mhd_settle(mhd, &at->step, &new, work, &budget->gas);
 }

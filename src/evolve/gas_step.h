@@ -3,6 +3,7 @@
 #define AMARNA_EVOLVE_GAS_STEP_H
 
 #include "amr/reflux.h"
+#include "evolve/compress.h"
 #include "mhd/mhd.h"
 #include "run/simulation.h"
 
@@ -14,7 +15,7 @@ struct gas_solver {
     struct mhd *mhd;
     struct reflux *reflux;
     struct tile tile;
-    struct array work;            /* on the cosmic rays, in each cell of a block */
+    struct compressor compressor;
     struct block_budget *budgets; /* of each block of a level */
     size_t budget_capacity;
     const double *lines[GAS_STEP_LINES]; /* to be prefetched */

@@ -44,8 +44,9 @@ static double discard_work(const struct spectral_grid *grid, struct spectra spec
     return -vec_sum(sum, VEC_LANES);
 }
 
-double spectral_compress(const struct spectral_grid *grid, struct spectra spectra, const double *compression,
-                         double *work)
+/* `by_bin` is 1 if each bin has its own compression, and otherwise 0. */
+static double compress(const struct spectral_grid *grid, struct spectra spectra, const double *compression, int by_bin,
+                       double *work)
 {
     if (grid->grey) {
         grey_compress(grid, spectra, compression, work);
@@ -56,18 +57,32 @@ double spectral_compress(const struct spectral_grid *grid, struct spectra spectr
 
     vec edges = vec_set(0);
     for (ptrdiff_t i = 0; i < spectra.count; i += VEC_LANES) {
-        const vec shift = spectra_load(spectra, compression, 0, i) * (1.0 / 3);
         struct tally tally = {0};
         for (int s = 0; s < grid->nspecies; s++) {
             struct spectrum spectrum;
             load(&grid->species[s], spectra, i, &spectrum);
-            species_shift(&grid->species[s], &spectrum, &shift, 0, &tally);
+            vec shifts[SPECTRAL_MAX_BINS];
+            for (int b = 0; b < (by_bin ? grid->species[s].nbins : 1); b++)
+                shifts[b] = spectra_load(spectra, compression, by_bin * (grid->species[s].first + b), i) * (1.0 / 3);
+            species_shift(&grid->species[s], &spectrum, shifts, by_bin, &tally);
             store(&grid->species[s], spectra, i, &spectrum);
         }
         spectra_store(spectra, work, 0, i, tally.work);
         edges += spectra_counted(spectra, i, tally.edges);
     }
     return vec_sum(edges, VEC_LANES);
+}
+
+double spectral_compress(const struct spectral_grid *grid, struct spectra spectra, const double *compression,
+                         double *work)
+{
+    return compress(grid, spectra, compression, 0, work);
+}
+
+double spectral_compress_bins(const struct spectral_grid *grid, struct spectra spectra, const double *compression,
+                              double *work)
+{
+    return compress(grid, spectra, compression, 1, work);
 }
 
 /* The default integrator. Losses and injection are solved together; the shifts are split from them. */

@@ -69,6 +69,10 @@ void spectral_transport_factors(const struct spectral_grid *grid, struct spectra
 double spectral_compress(const struct spectral_grid *grid, struct spectra spectra, const double *compression,
                          double *work);
 
+/* The same, with a compression for each bin. */
+double spectral_compress_bins(const struct spectral_grid *grid, struct spectra spectra, const double *compression,
+                              double *work);
+
 /* The surroundings of the cells during one step. */
 struct spectral_medium {
     const double *density;
