@@ -31,9 +31,20 @@ static double uniform(int stream, int i)
     return hash_uniform(hash_add(hash_add(0, (uint64_t)stream), (uint64_t)i));
 }
 
-static struct spectral_grid *protons(int nbins)
+#define ELECTRONS "species='electron' nbins=15 p_min=0.1 p_max=1e4 synchrotron=T inverse_compton=T "
+#define ALL_LOSSES "electron_collisions=T bremsstrahlung=T radiation_temperature=2.7,30 radiation_density=0.26,0.5"
+#define BOTH                                                                                                           \
+    "species='proton','electron' nbins=2*15 p_min=2*0.1 p_max=2*1e4 synchrotron=T coulomb=T hadronic=T "               \
+    "inverse_compton=T "
+static const char *const electrons[][2] = {{"synchrotron and Thomson", ELECTRONS},
+                                           {"all losses", ELECTRONS ALL_LOSSES},
+                                           {"all losses, beside 15 of protons", BOTH ALL_LOSSES},
+                                           {"the same, with secondaries", BOTH ALL_LOSSES " secondaries=T"}};
+
+static struct spectral_grid *grid_of(const char *keys, int nbins)
 {
-    char *text = memory_printf("&SPECTRAL_PARAMS nbins=%d p_min=0.01 p_max=100 coulomb=T hadronic=T /", nbins);
+    char *text = nbins ? memory_printf("&SPECTRAL_PARAMS nbins=%d %s /", nbins, keys)
+                       : memory_printf("&SPECTRAL_PARAMS %s /", keys);
     struct namelist *namelist = namelist_parse("bench", text, strlen(text));
     struct spectral_params params;
     spectral_params_read(namelist, &params);
@@ -62,6 +73,7 @@ static void set_cells(struct bench *bench, enum kernel kernel)
 static void run(struct bench *bench, enum kernel kernel)
 {
     const struct spectral_medium medium = {.density = bench->density,
+                                           .magnetic_energy = bench->density,
                                            .streaming = kernel == STREAMING ? bench->streaming : NULL,
                                            .injection = kernel == INJECTION ? bench->injection : NULL};
     if (kernel == PRESSURE)
@@ -97,10 +109,17 @@ int main(void)
     enum { ARRAYS = 8, SIZE = 2 * 50 * STRIDE };
     double *memory = memory_doubles(ARRAYS * SIZE), times[KERNELS][COUNT_OF(bins)];
     vec_flush_denormals();
+    struct bench bench = {NULL,
+                          {memory, STRIDE, CELLS},
+                          memory + SIZE,
+                          memory + 2 * SIZE,
+                          memory + 3 * SIZE,
+                          memory + 4 * SIZE,
+                          memory + 5 * SIZE,
+                          memory + 6 * SIZE,
+                          memory + 7 * SIZE};
     for (size_t k = 0; k < COUNT_OF(bins); k++) {
-        struct bench bench = {protons(bins[k]),  {memory, STRIDE, CELLS}, memory + SIZE,
-                              memory + 2 * SIZE, memory + 3 * SIZE,       memory + 4 * SIZE,
-                              memory + 5 * SIZE, memory + 6 * SIZE,       memory + 7 * SIZE};
+        bench.grid = grid_of("p_min=0.01 p_max=100 coulomb=T hadronic=T", bins[k]);
         for (int kernel = 0; kernel < KERNELS; kernel++)
             times[kernel][k] = nanoseconds(&bench, kernel);
         spectral_free(bench.grid);
@@ -110,6 +129,13 @@ int main(void)
            CELLS, VEC_LANES, "", bins[0], bins[1], bins[2]);
     for (int kernel = 0; kernel < KERNELS; kernel++)
         printf("%-34s %7.1f %7.1f %7.1f\n", names[kernel], times[kernel][0], times[kernel][1], times[kernel][2]);
+    printf("\n%-34s %7s %7s %7s %s\n", "15 bins of electrons; B^2/2 = n", "n = 1", "n = 1e6", "random", "injection");
+    for (size_t k = 0; k < COUNT_OF(electrons); k++) {
+        bench.grid = grid_of(electrons[k][1], 0);
+        printf("%-34s %7.1f %7.1f %7.1f %9.1f\n", electrons[k][0], nanoseconds(&bench, LOSSES),
+               nanoseconds(&bench, DENSE), nanoseconds(&bench, MIXED), nanoseconds(&bench, INJECTION));
+        spectral_free(bench.grid);
+    }
     free(memory);
     return 0;
 }

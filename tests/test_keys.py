@@ -79,6 +79,11 @@ SCENES = {
         spectral.p_max=2*30 spectral.energy_share=2*0.5 spectral.inverse_compton=T spectral.inject_rate=1
         spectral.integrator=explicit""", """spectral.energy_share=0.9,0.1 spectral.synchrotron=T
         spectral.inverse_compton=F spectral.u_rad=9 spectral.inject_slope=4.4 spectral.epsilon_p=1e-3"""),
+    "all losses": (EVERYTHING, f"""{ONE_LEVEL} spectral.species=proton,electron spectral.nbins=3,3 spectral.p_min=2*0.3
+        spectral.p_max=2*30 spectral.energy_share=2*0.5 spectral.inverse_compton=T spectral.radiation_temperature=3e3
+        spectral.radiation_density=1""", """spectral.p_edges=0.3,1,2,30 spectral.electron_collisions=T
+        spectral.bremsstrahlung=T spectral.secondaries=T spectral.radiation_temperature=3e4
+        spectral.radiation_density=2"""),
 }
 
 # Keys that cannot change alone, or whose result is a message.

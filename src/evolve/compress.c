@@ -163,17 +163,18 @@ static void compress_bin(const struct compressor *compressor, const struct mhd *
     }
 }
 
-double compress_block(const struct compressor *compressor, const struct settings *settings, const struct mhd *mhd,
-                      const struct mhd_step *step, struct spectra spectra)
+struct spectral_budget compress_block(const struct compressor *compressor, const struct settings *settings,
+                                      const struct mhd *mhd, const struct mhd_step *step, struct spectra spectra)
 {
     const bool shifts = !settings->has_bins || settings->spectral_params.adiabatic;
     if (!shifts || !find_leeway(mhd, step, compressor->leeway.data))
-        return spectral_compress(settings->spectral, spectra, mhd->compression, compressor->work.data);
+        return spectral_compress_bins(settings->spectral, spectra, mhd->compression, false, compressor->work.data);
     /* A bin's streaming factor is its gamma, q / 3. */
     spectral_transport_factors(settings->spectral, spectra, 0, settings->nbins, NULL, compressor->gamma.data);
     for (int bin = 0; bin < settings->nbins; bin++) {
         const int moment = bin * settings->moments_per_bin;
         compress_bin(compressor, mhd, step, bin, moment, spectra.moments + moment * spectra.stride);
     }
-    return spectral_compress_bins(settings->spectral, spectra, compressor->compression.data, compressor->work.data);
+    return spectral_compress_bins(settings->spectral, spectra, compressor->compression.data, true,
+                                  compressor->work.data);
 }

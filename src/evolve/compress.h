@@ -18,7 +18,7 @@ void compress_free(struct compressor *compressor);
 
 /* After mhd_update(), which has carried the moments into `spectra`. Shifts their momenta, and returns the energy
  * density that entered across the outer momentum edges, summed over the cells. */
-double compress_block(const struct compressor *compressor, const struct settings *settings, const struct mhd *mhd,
-                      const struct mhd_step *step, struct spectra spectra);
+struct spectral_budget compress_block(const struct compressor *compressor, const struct settings *settings,
+                                      const struct mhd *mhd, const struct mhd_step *step, struct spectra spectra);
 
 #endif

@@ -16,7 +16,8 @@ enum { MAX_SUBSTEPS = 64, MAX_REDOS = 3 };
 /* What one block's step has added, in energy density; it is booked once the step stands. */
 struct block_budget {
     struct mhd_budget gas;
-    double boundaries, spectrum_edges, uncoupled;
+    struct spectral_budget spectrum;
+    double boundaries, uncoupled;
 };
 
 struct level_step {
@@ -110,7 +111,7 @@ static const double *compress_cosmic_rays(const struct level_step *at, int block
     const struct spectra spectra = simulation_spectra(sim, &solver->next, block);
     const double *work = solver->compressor.work.data;
     budget->gas.floors += spectral_mend(settings->spectral, spectra);
-    budget->spectrum_edges = compress_block(&solver->compressor, settings, solver->mhd, &at->step, spectra);
+    budget->spectrum = compress_block(&solver->compressor, settings, solver->mhd, &at->step, spectra);
     if (settings->cr.gas_coupled && !settings->model.frozen)
         return work;
     budget->uncoupled = sum_values(work, spectra.count);
@@ -179,7 +180,9 @@ static void book(struct ledger *ledger, const struct block_budget *budget, doubl
     ledger_add(ledger, ADDED_PRESSURE_FIX, volume * budget->gas.pressure_fix);
     ledger_add(ledger, ADDED_FLOORS, volume * budget->gas.floors);
     ledger_add(ledger, FLOOR_MASS, volume * budget->gas.floor_mass);
-    ledger_add(ledger, ADDED_SPECTRUM_EDGES, volume * budget->spectrum_edges);
+    ledger_add(ledger, ADDED_SPECTRUM_EDGES, volume * budget->spectrum.edges);
+    for (int edge = 0; edge < 2; edge++)
+        ledger_add(ledger, ENTERED_BELOW + edge, volume * budget->spectrum.entered[edge]);
     ledger_add(ledger, ADDED_UNCOUPLED, volume * budget->uncoupled);
 }
 

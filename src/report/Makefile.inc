@@ -1,6 +1,8 @@
 libamarna_a_SOURCES += \
     src/report/contents.c \
     src/report/contents.h \
+    src/report/edges.c \
+    src/report/edges.h \
     src/report/outputs.c \
     src/report/outputs.h \
     src/report/profile.c \

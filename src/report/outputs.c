@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "io/folder.h"
 #include "report/contents.h"
+#include "report/edges.h"
 #include "report/snapshots.h"
 #include "report/totals.h"
 #include "run/faults.h"
@@ -16,14 +17,14 @@ struct outputs outputs_open(const char *folder, const struct simulation *sim, bo
     folder_prepare(folder);
     if (!resumed) {
         folder_remove_outputs(folder);
-        return (struct outputs){folder, history_create(folder, names, count)};
+        return (struct outputs){.folder = folder, .history = history_create(folder, names, count)};
     }
     /* A row that only the end of an earlier job wrote goes, so that the history is that of an unbroken run. */
     const bool regular = sim->step % sim->settings->run.ncontrol == 0;
     struct history *history = history_resume(folder, names, count, regular ? sim->step : sim->step - 1);
     folder_remove_after(folder, SERIES_CHECKPOINTS, sim->outputs);
     folder_remove_after(folder, SERIES_SNAPSHOTS, sim->outputs);
-    return (struct outputs){folder, history};
+    return (struct outputs){.folder = folder, .history = history};
 }
 
 void outputs_close(struct outputs *outputs)
@@ -37,9 +38,11 @@ struct failure outputs_add_row(struct outputs *outputs, const struct simulation 
     if (history_last_step(outputs->history) == sim->step)
         return NO_FAILURE;
     const struct failure failure = totals_measure(sim, values);
-    if (!failure.reason)
-        history_append(outputs->history, values);
-    return failure;
+    if (failure.reason)
+        return failure;
+    history_append(outputs->history, values);
+    edges_review(sim, values[COLUMN_CR], outputs->told_of_edges);
+    return NO_FAILURE;
 }
 
 /* The checkpoint comes last: a run that resumes from it finds all that is earlier in place. */

@@ -8,6 +8,7 @@
 struct outputs {
     const char *folder;
     struct history *history;
+    bool told_of_edges[2];
 };
 
 /* Files in the folder that are later than the state, or all of them unless the state is `resumed`, are replaced. */

@@ -33,7 +33,7 @@ int totals_names(const struct settings *settings, const char *names[MAX_COLUMNS]
                                                      "energy_total",
                                                      "div_b"};
     memcpy(names, first, sizeof first);
-    memcpy(names + COLUMN_LEDGER, account_names, sizeof account_names);
+    memcpy(names + COLUMN_LEDGER, account_names, HISTORY_ACCOUNTS * sizeof *names);
     memcpy(names + COLUMN_PATCH, settings->patch->columns, sizeof settings->patch->columns);
     return COLUMN_PATCH + patch_columns(settings->patch);
 }
@@ -118,7 +118,7 @@ struct failure totals_measure(const struct simulation *sim, double values[MAX_CO
     values[COLUMN_TOTAL] =
         values[COLUMN_KINETIC] + values[COLUMN_THERMAL] + values[COLUMN_MAGNETIC] + values[COLUMN_CR];
     values[COLUMN_DIVERGENCE] = totals_divergence(sim);
-    memcpy(values + COLUMN_LEDGER, sim->ledger.totals, sizeof sim->ledger.totals);
+    memcpy(values + COLUMN_LEDGER, sim->ledger.totals, HISTORY_ACCOUNTS * sizeof *values);
     for (int n = 0; n < count; n++)
         if (!isfinite(values[n]))
             return (struct failure){memory_printf("the history's %s is not finite", names[n]), sim->time};

@@ -15,6 +15,8 @@ const char *const account_names[ACCOUNTS] = {
     [ADDED_REGRID] = "added_regrid",
     [ADDED_FLOORS] = "added_floors",
     [FLOOR_MASS] = "floor_mass",
+    [ENTERED_BELOW] = "entered_below",
+    [ENTERED_ABOVE] = "entered_above",
 };
 
 void ledger_close_step(struct ledger *ledger)

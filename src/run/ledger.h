@@ -20,7 +20,11 @@ enum account {
     ADDED_REGRID,
     ADDED_FLOORS,
     FLOOR_MASS, /* not an energy */
-    ACCOUNTS
+    /* Parts of ADDED_SPECTRUM_EDGES, for a notice. Checkpoints hold them, and the history does not. */
+    ENTERED_BELOW,
+    ENTERED_ABOVE,
+    ACCOUNTS,
+    HISTORY_ACCOUNTS = ENTERED_BELOW
 };
 
 extern const char *const account_names[ACCOUNTS];

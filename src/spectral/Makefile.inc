@@ -3,18 +3,19 @@ libamarna_a_SOURCES += \
     src/spectral/bin.c \
     src/spectral/bin.h \
     src/spectral/closure.c \
+    src/spectral/course.c \
+    src/spectral/course.h \
     src/spectral/gauss.h \
     src/spectral/grey.c \
     src/spectral/grid.c \
     src/spectral/grid.h \
     src/spectral/inject.c \
-    src/spectral/octaves.h \
+    src/spectral/notices.c \
     src/spectral/params.c \
     src/spectral/params.h \
-    src/spectral/particle.h \
-    src/spectral/path.c \
-    src/spectral/path.h \
     src/spectral/remap.c \
+    src/spectral/secondaries.c \
+    src/spectral/secondaries.h \
     src/spectral/shift.c \
     src/spectral/slices.c \
     src/spectral/species.h \
@@ -26,6 +27,7 @@ tests_unit_test_spectral_SOURCES = \
     tests/unit/test_spectral.c \
     tests/unit/test_spectral.h \
     tests/unit/test_spectral_cells.c \
+    tests/unit/test_spectral_electrons.c \
     tests/unit/test_spectral_exact.c \
     tests/unit/test_spectral_zone.c
 tests_unit_test_spectral_LDADD = $(UNIT_LIBS)

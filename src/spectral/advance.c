@@ -1,5 +1,6 @@
 /* The steps of spectral.h that change the spectra: each hands one species in one vector of cells to the kernels. */
 #include "spectral/grid.h"
+#include "spectral/secondaries.h"
 
 /* Streaming lowers ln p by no more than this in one step. Only a bin that is nearly empty, beside a full one, asks for
  * more, and it has then lost all but 2% of its own energy. */
@@ -26,6 +27,21 @@ INLINE void store(const struct species *species, struct spectra spectra, ptrdiff
     }
 }
 
+/* Adds what has crossed the edges in the cells from i on to a sum over all cells. */
+INLINE void count_edges(struct tally *sum, const struct tally *tally, struct spectra spectra, ptrdiff_t i)
+{
+    sum->edges += spectra_counted(spectra, i, tally->edges);
+    for (int edge = 0; edge < 2; edge++)
+        sum->entered[edge] += spectra_counted(spectra, i, tally->entered[edge]);
+}
+
+static struct spectral_budget budget_of_edges(const struct tally *sum)
+{
+    return (struct spectral_budget){
+        .edges = vec_sum(sum->edges, VEC_LANES),
+        .entered = {vec_sum(sum->entered[0], VEC_LANES), vec_sum(sum->entered[1], VEC_LANES)}};
+}
+
 /* Without adiabatic changes the gas still works against the pressure, and the work leaves across the edges. */
 static double discard_work(const struct spectral_grid *grid, struct spectra spectra, const double *compression,
                            double *work)
@@ -44,18 +60,17 @@ static double discard_work(const struct spectral_grid *grid, struct spectra spec
     return -vec_sum(sum, VEC_LANES);
 }
 
-/* `by_bin` is 1 if each bin has its own compression, and otherwise 0. */
-static double compress(const struct spectral_grid *grid, struct spectra spectra, const double *compression, int by_bin,
-                       double *work)
+struct spectral_budget spectral_compress_bins(const struct spectral_grid *grid, struct spectra spectra,
+                                              const double *compression, bool by_bin, double *work)
 {
     if (grid->grey) {
         grey_compress(grid, spectra, compression, work);
-        return 0;
+        return (struct spectral_budget){0};
     }
     if (!grid->params.adiabatic)
-        return discard_work(grid, spectra, compression, work);
+        return (struct spectral_budget){.edges = discard_work(grid, spectra, compression, work)};
 
-    vec edges = vec_set(0);
+    struct tally sum = {0};
     for (ptrdiff_t i = 0; i < spectra.count; i += VEC_LANES) {
         struct tally tally = {0};
         for (int s = 0; s < grid->nspecies; s++) {
@@ -68,21 +83,15 @@ static double compress(const struct spectral_grid *grid, struct spectra spectra,
             store(&grid->species[s], spectra, i, &spectrum);
         }
         spectra_store(spectra, work, 0, i, tally.work);
-        edges += spectra_counted(spectra, i, tally.edges);
+        count_edges(&sum, &tally, spectra, i);
     }
-    return vec_sum(edges, VEC_LANES);
+    return budget_of_edges(&sum);
 }
 
 double spectral_compress(const struct spectral_grid *grid, struct spectra spectra, const double *compression,
                          double *work)
 {
-    return compress(grid, spectra, compression, 0, work);
-}
-
-double spectral_compress_bins(const struct spectral_grid *grid, struct spectra spectra, const double *compression,
-                              double *work)
-{
-    return compress(grid, spectra, compression, 1, work);
+    return spectral_compress_bins(grid, spectra, compression, false, work).edges;
 }
 
 /* The default integrator. Losses and injection are solved together; the shifts are split from them. */
@@ -90,17 +99,19 @@ static void follow_characteristics(const struct species *species, struct spectru
                                    struct tally *tally)
 {
     if (step->streaming) {
-        struct tally streamed = {0};
-        species_shift(species, spectrum, step->streaming, 1, &streamed);
-        tally->heat -= streamed.work;
-        tally->edges += streamed.edges;
+        const vec work = tally->work;
+        species_shift(species, spectrum, step->streaming, 1, tally);
+        tally->heat -= tally->work - work;
+        tally->work = work;
     }
     const vec half_shift = vec_set(step->shift / 2);
     if (step->shift != 0)
         species_shift(species, spectrum, &half_shift, 0, tally);
-    if (species->cools)
+    if (species->course)
+        course_run(species, spectrum, step, tally);
+    else if (species->cools)
         species_remap(species, spectrum, step->exposure, step->hardest, tally);
-    if (vec_any(step->injected != 0))
+    if (!species->course && vec_any(step->injected != 0))
         species_inject(species, spectrum, step->injected, step->exposure, tally);
     for (int b = 0; b < species->nbins; b++)
         spectrum->number[b] = bin_mend(&species->bins[b], spectrum->energy[b], spectrum->number[b]);
@@ -113,14 +124,12 @@ static struct step step_of(const struct spectral_grid *grid, int s, struct spect
                            const struct spectral_medium *medium, ptrdiff_t i, double dt)
 {
     const struct species *species = &grid->species[s];
-    vec agent = vec_set(0), rate = vec_set(species->inject_rate);
-    if (species->particle.radiative > 0) {
-        agent += grid->radiation;
-        if (grid->params.synchrotron)
-            agent += spectra_load(spectra, medium->magnetic_energy, 0, i);
-    } else if (species->cools) {
-        agent = spectra_load(spectra, medium->density, 0, i);
-    }
+    const bool radiates = species->particle.radiative > 0;
+    const vec density = species->cools ? spectra_load(spectra, medium->density, 0, i) : vec_set(0);
+    const vec field =
+        radiates && grid->params.synchrotron ? spectra_load(spectra, medium->magnetic_energy, 0, i) : vec_set(0);
+    const vec agent = radiates ? grid->radiation + field : density;
+    vec rate = vec_set(species->inject_rate);
     if (medium->injection)
         rate += spectra_load(spectra, medium->injection, s, i);
     const double hardest = medium->injection ? fmin(species->hardest, species->inject_index) : species->hardest;
@@ -129,7 +138,10 @@ static struct step step_of(const struct spectral_grid *grid, int s, struct spect
         .injected = rate * dt,
         .shift = grid->params.adiabatic ? -grid->params.div_u * dt / 3 : 0,
         /* Radiative losses are faster still above the top edge, and there have steepened any power law by one. */
-        .hardest = species->particle.radiative > 0 ? fmax(hardest, 0) + 1 : hardest,
+        .hardest = radiates ? fmax(hardest, 0) + 1 : hardest,
+        .density = density,
+        .field = field,
+        .dt = dt,
     };
 }
 
@@ -143,45 +155,101 @@ static void find_streaming_shifts(const struct species *species, const struct sp
     }
 }
 
+/* The update of one vector of cells, from cell i on. */
+struct update {
+    const struct spectral_grid *grid;
+    struct spectra spectra;
+    const struct spectral_medium *medium;
+    double dt;
+    ptrdiff_t i;
+    vec heat;
+    struct births *born;
+    /* Over the vectors so far: */
+    struct tally sum;
+    vec escaped[2], injected;
+};
+
+/* Of the energy that has gone into pions, hadronic_heating stands for the secondaries. What the electrons get is
+ * therefore taken from that share first. `spectrum` comes as the new one, and the spectra still hold the old. */
+static void share_hadronic_losses(struct update *update, const struct species *species, const struct spectrum *spectrum,
+                                  struct tally *tally)
+{
+    vec fed = vec_set(0);
+    if (species->yields) {
+        struct spectrum mean;
+        load(species, update->spectra, update->i, &mean);
+        for (int b = 0; b < species->nbins; b++) {
+            mean.energy[b] = 0.5 * (mean.energy[b] + spectrum->energy[b]);
+            mean.number[b] = 0.5 * (mean.number[b] + spectrum->number[b]);
+        }
+        fed = secondaries_add(species, &mean, vec_max(tally->escaped, vec_set(0)), update->born);
+    }
+    const vec heat = vec_max(update->grid->params.hadronic_heating * tally->escaped - fed, vec_set(0));
+    tally->heat += heat;
+    tally->escaped -= heat + fed;
+}
+
+static void advance_species(struct update *update, int s)
+{
+    const struct spectral_grid *grid = update->grid;
+    const struct species *species = &grid->species[s];
+    const struct spectra spectra = update->spectra;
+    const ptrdiff_t i = update->i;
+    struct spectrum spectrum;
+    load(species, spectra, i, &spectrum);
+    struct step step = step_of(grid, s, spectra, update->medium, i, update->dt);
+    step.secondaries = s == grid->fed ? update->born : NULL;
+    vec shifts[SPECTRAL_MAX_BINS];
+    if (update->medium->streaming) {
+        find_streaming_shifts(species, &spectrum, spectra, update->medium->streaming, i, shifts);
+        step.streaming = shifts;
+    }
+    struct tally tally = {0};
+    if (grid->params.integrator == SPECTRAL_CHARACTERISTICS || species->course)
+        follow_characteristics(species, &spectrum, &step, &tally);
+    else
+        species_subcycle(species, &spectrum, &step, grid->params.integrator, grid->params.epsilon_p, &tally);
+    if (species->particle.hadronic > 0)
+        share_hadronic_losses(update, species, &spectrum, &tally);
+    store(species, spectra, i, &spectrum);
+
+    update->heat += tally.heat;
+    update->escaped[grid->params.particle[s]] += spectra_counted(spectra, i, tally.escaped);
+    update->injected += spectra_counted(spectra, i, step.injected);
+    update->sum.work += spectra_counted(spectra, i, tally.work);
+    count_edges(&update->sum, &tally, spectra, i);
+}
+
+/* The species that takes the secondaries comes last. */
+static void advance_vector(struct update *update)
+{
+    const struct spectral_grid *grid = update->grid;
+    update->heat = update->born->energy = vec_set(0);
+    if (grid->fed >= 0)
+        memset(update->born->above, 0, 2 * (size_t)grid->species[grid->fed].course->slices * sizeof(vec));
+    for (int s = 0; s < grid->nspecies; s++)
+        if (s != grid->fed)
+            advance_species(update, s);
+    if (grid->fed >= 0)
+        advance_species(update, grid->fed);
+}
+
 struct spectral_budget spectral_advance(const struct spectral_grid *grid, struct spectra spectra,
                                         const struct spectral_medium *medium, double dt, double *heat)
 {
     if (grid->grey)
         return grey_advance(grid, spectra, medium, dt, heat);
 
-    vec escaped[2] = {0}, edges = vec_set(0), injected = vec_set(0), work = vec_set(0);
-    for (ptrdiff_t i = 0; i < spectra.count; i += VEC_LANES) {
-        vec cell_heat = vec_set(0);
-        for (int s = 0; s < grid->nspecies; s++) {
-            const struct species *species = &grid->species[s];
-            struct spectrum spectrum;
-            load(species, spectra, i, &spectrum);
-            struct step step = step_of(grid, s, spectra, medium, i, dt);
-            vec shifts[SPECTRAL_MAX_BINS];
-            if (medium->streaming) {
-                find_streaming_shifts(species, &spectrum, spectra, medium->streaming, i, shifts);
-                step.streaming = shifts;
-            }
-            struct tally tally = {0};
-            if (grid->params.integrator == SPECTRAL_CHARACTERISTICS)
-                follow_characteristics(species, &spectrum, &step, &tally);
-            else
-                species_subcycle(species, &spectrum, &step, grid->params.integrator, grid->params.epsilon_p, &tally);
-            store(species, spectra, i, &spectrum);
-
-            cell_heat += tally.heat;
-            escaped[grid->params.particle[s]] += spectra_counted(spectra, i, tally.escaped);
-            edges += spectra_counted(spectra, i, tally.edges);
-            injected += spectra_counted(spectra, i, step.injected);
-            work += spectra_counted(spectra, i, tally.work);
-        }
-        spectra_store(spectra, heat, 0, i, cell_heat);
+    struct births born;
+    struct update update = {.grid = grid, .spectra = spectra, .medium = medium, .dt = dt, .born = &born};
+    for (; update.i < spectra.count; update.i += VEC_LANES) {
+        advance_vector(&update);
+        spectra_store(spectra, heat, 0, update.i, update.heat);
     }
-    return (struct spectral_budget){
-        .hadronic = -vec_sum(escaped[SPECTRAL_PROTON], VEC_LANES),
-        .radiated = -vec_sum(escaped[SPECTRAL_ELECTRON], VEC_LANES),
-        .edges = vec_sum(edges, VEC_LANES),
-        .injected = vec_sum(injected, VEC_LANES),
-        .adiabatic = vec_sum(work, VEC_LANES),
-    };
+    struct spectral_budget budget = budget_of_edges(&update.sum);
+    budget.hadronic = -vec_sum(update.escaped[SPECTRAL_PROTON], VEC_LANES);
+    budget.radiated = -vec_sum(update.escaped[SPECTRAL_ELECTRON], VEC_LANES);
+    budget.injected = vec_sum(update.injected, VEC_LANES);
+    budget.adiabatic = vec_sum(update.sum.work, VEC_LANES);
+    return budget;
 }

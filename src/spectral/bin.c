@@ -157,6 +157,8 @@ void bin_tabulate(struct bin *bin, double p_low, double p_high, const struct bin
 {
     bin->low = edge_at(setting->particle, p_low);
     bin->high = edge_at(setting->particle, p_high);
+    bin->start = log(p_low / setting->p_lowest);
+    bin->width = log(p_high / setting->p_lowest) - bin->start;
     const struct quadrature quadrature = quadrature_create(bin, setting);
     const struct integrals steep = integrate(bin, &quadrature, setting->q_max - 3),
                            hard = integrate(bin, &quadrature, -setting->q_max - 3),

@@ -6,7 +6,7 @@
 #define AMARNA_SPECTRAL_BIN_H
 
 #include "base/vec.h"
-#include "spectral/particle.h"
+#include "particle/particle.h"
 
 /* A bin with no more energy than this counts as empty. */
 #define BIN_EMPTY 1e-280
@@ -32,6 +32,7 @@ struct edge {
 
 struct bin {
     struct edge low, high;
+    double start, width;                           /* in ln p, counted from the lowest edge of the species */
     double least_ratio, most_ratio, initial_ratio; /* e/n at the slopes q_max, -q_max and slope_init */
     double least_number, most_number;              /* the limits of n/e */
     double largest_omega[2];                       /* of energy and number */
@@ -42,7 +43,7 @@ struct bin {
 
 struct bin_setting {
     const struct particle *particle;
-    double q_max, slope_init, diffusivity_slope;
+    double p_lowest, q_max, slope_init, diffusivity_slope;
 };
 
 void bin_tabulate(struct bin *bin, double p_low, double p_high, const struct bin_setting *setting);

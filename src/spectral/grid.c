@@ -3,12 +3,12 @@
 
 #include "base/memory.h"
 #include "spectral/gauss.h"
+#include "spectral/secondaries.h"
 
 /* The coefficients of Diallo et al. (2026), section 2.2.2. */
 static const double COULOMB_LOSS = 19.7 / (1e3 * CGS_MEGAYEAR); /* GeV/c cm^3/s */
 static const double IONISATION_OVER_COULOMB = 0.57;
 static const double HADRONIC_CROSS_SECTION = 3.72e-26, INELASTICITY = 0.5; /* cm^2 */
-static const double THOMSON_CROSS_SECTION = 6.6524587e-25;                 /* cm^2 */
 
 /* Nucleons per cm^3 times seconds, in one code unit of density times time. */
 static double nucleon_exposure(const struct units *units)
@@ -25,7 +25,6 @@ static struct particle proton(const struct spectral_params *params, const struct
         .mass = PROTON_MASS,
         .coulomb = COULOMB_LOSS * electrons * targets,
         .hadronic = params->hadronic * CGS_LIGHT_SPEED * HADRONIC_CROSS_SECTION * INELASTICITY * nucleons,
-        .hadronic_heating = params->hadronic_heating,
     };
 }
 
@@ -37,15 +36,34 @@ static struct particle electron(const struct spectral_params *params, const stru
     return (struct particle){.mass = ELECTRON_MASS, .radiative = radiates * loss * exposure};
 }
 
+static struct electron_setting electron_setting(const struct spectral_params *params,
+                                                const struct spectral_setting *setting)
+{
+    struct electron_setting result = {.collisions = params->electron_collisions,
+                                      .bremsstrahlung = params->bremsstrahlung,
+                                      .synchrotron = params->synchrotron,
+                                      .inverse_compton = params->inverse_compton,
+                                      .units = setting->units,
+                                      .hydrogen_fraction = setting->hydrogen_fraction,
+                                      .ionised_fraction = params->ionised_fraction,
+                                      .radiation = {params->u_rad}};
+    for (int k = 0; k < MOST_GREY_BODIES && spectral_params_have_grey_bodies(params); k++) {
+        result.kelvin[k] = params->radiation_temperature[k];
+        result.radiation[k] = params->radiation_density[k];
+    }
+    return result;
+}
+
 /* The moments of one power law through all the bins of a species, with this much energy in all. */
 static void spread(const struct species *species, double index, double energy, double *moments)
 {
-    const int peak = index > 0 ? 0 : species->nbins - 1; /* scale from here, so that nothing overflows */
+    const double peak =
+        species->bins[index > 0 ? 0 : species->nbins - 1].start; /* scale from here, so that nothing overflows */
     double sum = 0;
     for (int b = 0; b < species->nbins; b++) {
         bin_integrate(&species->bins[b], &species->particle, index, &moments[2 * b], &moments[2 * b + 1]);
         for (int m = 2 * b; m < 2 * b + 2; m++)
-            moments[m] *= exp(-index * (b - peak) * species->width);
+            moments[m] *= exp(-index * (species->bins[b].start - peak));
         sum += moments[2 * b];
     }
     for (int m = 0; m < 2 * species->nbins; m++)
@@ -65,6 +83,29 @@ static double escaping_energy(const struct particle *particle, double p)
     return sum;
 }
 
+/* One path serves all cells if the losses are one rate times one agent, and the source is one power law. */
+static void prepare_losses(const struct spectral_grid *grid, int s, const struct spectral_setting *setting,
+                           struct species *species)
+{
+    const struct spectral_params *params = &grid->params;
+    const double p_low = species->bins[0].low.p;
+    const bool in_gas =
+        params->particle[s] == SPECTRAL_ELECTRON && (params->electron_collisions || params->bremsstrahlung);
+    const bool on_grey_bodies =
+        params->particle[s] == SPECTRAL_ELECTRON && params->inverse_compton && spectral_params_have_grey_bodies(params);
+    species->cools = in_gas || species->bins[species->nbins - 1].high.rate > 0;
+    species->escaping_below = escaping_energy(&species->particle, p_low);
+    if (in_gas || on_grey_bodies || s == grid->fed) {
+        const struct electron_setting surroundings = electron_setting(params, setting);
+        species_cut_slices(species);
+        species->course = course_create(species, &surroundings);
+    } else if (species->cools && params->integrator == SPECTRAL_CHARACTERISTICS) {
+        species->path = path_create(&species->particle, p_low, species->top);
+        species_cut_slices(species);
+        species_tabulate_injection(species);
+    }
+}
+
 static void add_species(struct spectral_grid *grid, int s, const struct spectral_setting *setting)
 {
     const struct spectral_params *params = &grid->params;
@@ -76,9 +117,10 @@ static void add_species(struct spectral_grid *grid, int s, const struct spectral
         .first = grid->nbins,
         .nbins = params->nbins[s],
         .bins = grid->bins + grid->nbins,
-        .width = spectral_params_width(params, s),
+        .narrowest = INFINITY,
         .q_max = params->q_max,
-        .open = params->boundary[s] == SPECTRAL_OPEN,
+        .open_below = spectral_open_below(params->boundary[s]),
+        .open_above = spectral_open_above(params->boundary[s]),
         .hardest = params->injects[s] ? fmin(initial, injected) : initial,
         .steepest = params->injects[s] ? fmax(initial, injected) : initial,
         .inject_rate = params->inject_rate[s],
@@ -86,22 +128,18 @@ static void add_species(struct spectral_grid *grid, int s, const struct spectral
         .injected = NEW(double, 2 * params->nbins[s]),
     };
 
-    const double width = species->width;
-    const double p_low = params->p_min[s] * (params->range == SPECTRAL_CENTRES ? exp(-width / 2) : 1);
-    const struct bin_setting bin_setting = {&species->particle, params->q_max, params->slope_init[s],
+    const double p_low = spectral_params_edge(params, s, 0);
+    const struct bin_setting bin_setting = {&species->particle, p_low, params->q_max, params->slope_init[s],
                                             setting->diffusivity_slope};
-    for (int b = 0; b < species->nbins; b++)
-        bin_tabulate(&grid->bins[grid->nbins++], p_low * exp(b * width), p_low * exp((b + 1) * width), &bin_setting);
+    for (int b = 0; b < species->nbins; b++) {
+        struct bin *bin = &grid->bins[grid->nbins++];
+        bin_tabulate(bin, spectral_params_edge(params, s, b), spectral_params_edge(params, s, b + 1), &bin_setting);
+        species->narrowest = fmin(species->narrowest, bin->width);
+        species->top = bin->start + bin->width;
+    }
     spread(species, initial, params->energy_share[s], grid->shares + 2 * species->first);
     spread(species, injected, 1, species->injected);
-
-    species->cools = species->bins[species->nbins - 1].high.rate > 0;
-    species->escaping_below = escaping_energy(&species->particle, p_low);
-    if (species->cools && params->integrator == SPECTRAL_CHARACTERISTICS) {
-        species->path = path_create(&species->particle, p_low, width, species->nbins);
-        species_cut_slices(species);
-        species_tabulate_injection(species);
-    }
+    prepare_losses(grid, s, setting, species);
 }
 
 struct spectral_grid *spectral_create(const struct spectral_params *params, const struct spectral_setting *setting)
@@ -116,8 +154,14 @@ struct spectral_grid *spectral_create(const struct spectral_params *params, cons
     grid->shares = NEW(double, 2 * nbins);
     grid->corrects_diffusivity = params->kappa_correction && setting->diffusivity_slope != 0;
     grid->radiation = params->inverse_compton * params->u_rad * CGS_ELECTRONVOLT / units_pressure(&setting->units);
+    const bool feeds = params->secondaries && params->hadronic && spectral_params_first(params, SPECTRAL_PROTON) >= 0;
+    grid->fed = feeds ? spectral_params_first(params, SPECTRAL_ELECTRON) : -1;
     for (int s = 0; s < params->nspecies; s++)
         add_species(grid, s, setting);
+    for (int s = 0; s < params->nspecies && grid->fed >= 0; s++)
+        if (params->particle[s] == SPECTRAL_PROTON)
+            grid->species[s].yields =
+                secondaries_create(&grid->species[s], &grid->species[grid->fed], nucleon_exposure(&setting->units));
     return grid;
 }
 
@@ -144,31 +188,12 @@ void spectral_free(struct spectral_grid *grid)
         free(species->slices);
         free(species->first_slice);
         free(species->injection.rows);
+        free(species->course);
+        secondaries_free(species->yields);
     }
     free(grid->bins);
     free(grid->shares);
     free(grid);
-}
-
-void spectral_warn(const struct spectral_grid *grid, struct namelist *namelist)
-{
-    const double widest = 0.501; /* dex; doc/momentum-space.md has the errors against the width */
-    for (int s = 0; s < grid->nspecies; s++) {
-        const struct species *species = &grid->species[s];
-        const double width = species->width / log(10);
-        if (species->cools && width > widest)
-            namelist_notice(
-                namelist, "SPECTRAL", "nbins",
-                "the bins of species %d are %.2g dex wide, too wide for its losses: where these curve the "
-                "spectrum, a bin's energy can be off by 70%% or more at 1 dex, and by a few percent at 1/3 dex. "
-                "Use %d bins or more over this range",
-                s + 1, width, (int)ceil(3 * width * species->nbins - 1e-6));
-        if (species->cools && grid->params.integrator != SPECTRAL_CHARACTERISTICS)
-            namelist_notice(namelist, "SPECTRAL", "integrator",
-                            "the sub-cycles of species %d multiply as its losses get faster; 'auto' costs the same in "
-                            "any gas",
-                            s + 1);
-    }
 }
 
 int spectral_species(const struct spectral_grid *grid)

@@ -16,6 +16,7 @@ struct spectral_grid {
     struct species species[SPECTRAL_MAX_SPECIES];
     struct bin *bins;
     bool corrects_diffusivity;
+    int fed;          /* the species that takes the secondaries, or -1 */
     double radiation; /* the energy density that electrons scatter */
 };
 

@@ -12,7 +12,7 @@
 enum { INJECTION_BITS = 4 };
 
 /* The columns: these, and then the moments. */
-enum { COLUMN_EDGES, COLUMN_ESCAPED, COLUMN_MOMENTS };
+enum { COLUMN_EDGES, COLUMN_ENTERED, COLUMN_ESCAPED, COLUMN_MOMENTS };
 
 /* Adds to `sum` the integral of a cooled burst over the exposures from `from` to `to`. */
 static void integrate_burst(const struct species *species, double from, double to, double *sum)
@@ -33,6 +33,7 @@ static void integrate_burst(const struct species *species, double from, double t
         struct tally tally = {0};
         species_remap(species, &burst, exposure, species->inject_index, &tally);
         sum[COLUMN_EDGES] += vec_sum(weight * tally.edges, NODES);
+        sum[COLUMN_ENTERED] += vec_sum(weight * tally.entered[1], NODES);
         sum[COLUMN_ESCAPED] += vec_sum(weight * tally.escaped, NODES);
         for (int b = 0; b < species->nbins; b++) {
             sum[COLUMN_MOMENTS + 2 * b] += vec_sum(weight * burst.energy[b], NODES);
@@ -51,7 +52,7 @@ void species_tabulate_injection(struct species *species)
     }
     /* From well before the fastest bin is crossed, until only 2^-40 of the injection is left in the slowest. */
     struct injection_table *table = &species->injection;
-    table->pace = 16 * fastest / fmin(species->width, 1);
+    table->pace = 16 * fastest / fmin(species->narrowest, 1);
     const int last = (ilogb(table->pace / slowest) + 40) << INJECTION_BITS;
     table->last_clock = octaves_start(last - 1, INJECTION_BITS);
     table->columns = COLUMN_MOMENTS + 2 * species->nbins;
@@ -100,6 +101,7 @@ void species_inject(const struct species *species, struct spectrum *spectrum, ve
     const vec escaped =
         species->particle.radiative > 0 ? lost : scale * interpolate(table, COLUMN_ESCAPED, start, place.fraction);
     tally->edges += edges;
+    tally->entered[1] += scale * interpolate(table, COLUMN_ENTERED, start, place.fraction);
     tally->escaped += escaped;
     tally->heat += lost - escaped;
 }

@@ -6,8 +6,8 @@
 
 #include "base/limiter.h"
 
-/* The limits on bins and momenta allow no more slices than this. The walk takes them CHUNK at a time. */
-enum { MOST_SLICES = 4 * SPECTRAL_MAX_BINS + 200, CHUNK = 16 };
+/* The walk takes this many slices at a time. */
+enum { CHUNK = 16 };
 
 /* The old spectrum in one bin, across which u runs from 0 to 1. The number of particles between two positions is the
  * difference of amplitude * primitive(index, bent(u)), which is `low` and `high` at the edges. */
@@ -15,15 +15,16 @@ struct source {
     vec index; /* per bin, not per unit of ln p */
     vec amplitude, low, high;
     vec bend, pivot;
+    vec start, scale, end; /* u = (x - start) * scale, up to the position `end` */
 };
 
-/* Below this index, per unit of ln p, differences of an exponential would lose too many digits. */
-static const double FLAT = 4e-3;
+/* Below this index, differences of an exponential would lose too many digits. */
+static const double FLAT = 2e-3;
 
 /* A multiple of the integral of exp(-index u), given the first half of that exponential. */
-INLINE vec primitive(vec index, vec u, struct exp_parts begun, double width)
+INLINE vec primitive(vec index, vec u, struct exp_parts begun)
 {
-    const vmask flat = vec_abs(index) < FLAT * width;
+    const vmask flat = vec_abs(index) < FLAT;
     const vec steep = vec_exp_join(begun);
     if (__builtin_expect(!vec_any(flat), 1))
         return steep;
@@ -40,11 +41,12 @@ INLINE vec bent(const struct source *source, vec u)
 }
 
 /* `fall` is the first half of exp(-index). */
-INLINE struct source power_law(vec number, vec index, struct exp_parts fall, double width)
+INLINE struct source power_law(const struct bin *bin, double end, vec number, vec index, struct exp_parts fall)
 {
-    const vec low = vec_select(vec_abs(index) < FLAT * width, vec_set(0), vec_set(1));
-    const vec high = primitive(index, vec_set(1), fall, width), amplitude = number / (high - low);
-    return (struct source){index, amplitude, amplitude * low, amplitude * high, vec_set(0), vec_set(0)};
+    const vec low = vec_select(vec_abs(index) < FLAT, vec_set(0), vec_set(1));
+    const vec high = primitive(index, vec_set(1), fall), amplitude = number / (high - low);
+    return (struct source){index,      amplitude,           amplitude * low,         amplitude * high, vec_set(0),
+                           vec_set(0), vec_set(bin->start), vec_set(1 / bin->width), vec_set(end)};
 }
 
 /* The sources of all the bins, and one more for what lies above the top edge. That one counts u from the top bin. */
@@ -52,34 +54,39 @@ static void find_sources(const struct species *species, const struct spectrum *s
                          struct source *sources)
 {
     const int last = species->nbins - 1;
-    const double width = species->width;
+    const struct bin *bins = species->bins;
     vec index[SPECTRAL_MAX_BINS], pivot[SPECTRAL_MAX_BINS];
     for (int b = 0; b <= last; b++)
         index[b] = bin_variable(&species->bins[b], spectrum->energy[b], spectrum->number[b]);
     for (int b = 0; b <= last; b++) {
         const struct place place = bin_place(&species->bins[b], index[b]);
-        index[b] = width * bin_lookup(&species->bins[b], BIN_INDEX, place);
+        index[b] = bin_lookup(&species->bins[b], BIN_INDEX, place);
         pivot[b] = bin_lookup(&species->bins[b], BIN_PIVOT, place);
     }
     struct exp_parts falls[SPECTRAL_MAX_BINS];
     for (int b = 0; b <= last; b++)
-        falls[b] = vec_exp_split(-index[b]);
+        falls[b] = vec_exp_split(-index[b] * bins[b].width);
     for (int b = 0; b <= last; b++)
-        sources[b] = power_law(spectrum->number[b], index[b], falls[b], width);
+        sources[b] = power_law(&bins[b], b < last ? bins[b + 1].start : species->top, spectrum->number[b],
+                               index[b] * bins[b].width, falls[b]);
 
     /* At the pivot, the bend makes the index grow across a bin by bend (6 + index (2 - 4 pivot)). Match that to the
      * limited growth from bin to bin. */
     for (int b = 1; b < last; b++) {
-        const vec growth = 2 * limiter_half_central(index[b] - index[b - 1], index[b + 1] - index[b]);
+        const double width = bins[b].width;
+        const vec below = (index[b] - index[b - 1]) * (2 * width / (width + bins[b - 1].width));
+        const vec above = (index[b + 1] - index[b]) * (2 * width / (width + bins[b + 1].width));
+        const vec growth = 2 * width * limiter_half_central(below, above);
         const vec per_bend = 6 + vec_max(sources[b].index * (2 - 4 * pivot[b]), vec_set(0));
         sources[b].bend = vec_clamp(growth / per_bend, vec_set(-1), vec_set(1));
         sources[b].pivot = pivot[b];
     }
 
     struct source *above = &sources[last + 1];
-    const vec beyond = vec_max(sources[last].index, vec_set(width * hardest));
-    *above =
-        species->open ? power_law(spectrum->number[last], beyond, vec_exp_split(-beyond), width) : (struct source){0};
+    const vec beyond = vec_max(sources[last].index, vec_set(bins[last].width * hardest));
+    *above = species->open_above
+                 ? power_law(&bins[last], INFINITY, spectrum->number[last], beyond, vec_exp_split(-beyond))
+                 : (struct source){.end = vec_set(INFINITY)};
     above->low = above->high;
 }
 
@@ -93,7 +100,9 @@ INLINE struct source gather_source(const struct source *sources, vec bin)
     return (struct source){
         vec_gather((const double *)&sources->index, at), vec_gather((const double *)&sources->amplitude, at),
         vec_gather((const double *)&sources->low, at),   vec_gather((const double *)&sources->high, at),
-        vec_gather((const double *)&sources->bend, at),  vec_gather((const double *)&sources->pivot, at)};
+        vec_gather((const double *)&sources->bend, at),  vec_gather((const double *)&sources->pivot, at),
+        vec_gather((const double *)&sources->start, at), vec_gather((const double *)&sources->scale, at),
+        vec_gather((const double *)&sources->end, at)};
 }
 
 /* A walk up the old spectrum, in which each cell is at its own position. */
@@ -105,8 +114,7 @@ struct walk {
 
 /* Moves on through `count` rising positions, and replaces each by the number of particles passed on the way to it.
  * The search, with its branches, is kept apart from the exponentials, which the processor can then overlap. */
-INLINE void walk_through(struct walk *walk, vec *positions, int count, const struct source *sources, int nbins,
-                         double width)
+INLINE void walk_through(struct walk *walk, vec *positions, int count, const struct source *sources)
 {
     struct {
         vec index, amplitude, u;
@@ -114,26 +122,25 @@ INLINE void walk_through(struct walk *walk, vec *positions, int count, const str
         vmask moved;
     } stops[CHUNK];
     for (int k = 0; k < count; k++) {
-        const vec capped = vec_min(positions[k], vec_set(nbins + 0.5));
-        vmask beyond = stops[k].moved = capped > walk->bin + 1;
+        vmask beyond = stops[k].moved = positions[k] > walk->source.end;
         stops[k].first_high = walk->source.high;
         stops[k].between = vec_set(0);
         while (vec_any(beyond)) {
             walk->bin += vec_select(beyond, vec_set(1), vec_set(0));
             walk->source = gather_source(sources, walk->bin);
-            beyond = capped > walk->bin + 1;
+            beyond = positions[k] > walk->source.end;
             stops[k].between += vec_select(beyond, walk->source.high - walk->source.low, vec_set(0));
         }
         stops[k].index = walk->source.index;
         stops[k].amplitude = walk->source.amplitude;
         stops[k].low = walk->source.low;
-        stops[k].u = bent(&walk->source, positions[k] - vec_min(walk->bin, vec_set(nbins - 1)));
+        stops[k].u = bent(&walk->source, (positions[k] - walk->source.start) * walk->source.scale);
     }
     struct exp_parts begun[CHUNK];
     for (int k = 0; k < count; k++)
         begun[k] = vec_exp_split(-stops[k].index * stops[k].u);
     for (int k = 0; k < count; k++)
-        positions[k] = stops[k].amplitude * primitive(stops[k].index, stops[k].u, begun[k], width);
+        positions[k] = stops[k].amplitude * primitive(stops[k].index, stops[k].u, begun[k]);
     for (int k = 0; k < count; k++) {
         const vec skipped = vec_max(stops[k].first_high - walk->reached, vec_set(0)) + stops[k].between;
         const vec from = vec_select(stops[k].moved, stops[k].low, walk->reached);
@@ -142,17 +149,14 @@ INLINE void walk_through(struct walk *walk, vec *positions, int count, const str
     }
 }
 
-/* The number of particles that end the step below the lowest edge, and then in each slice. Returns how many of them
- * all came from above the top edge. */
-static vec count_arrivals(const struct species *species, const struct source *sources, vec exposure, vec *counts)
+/* Replaces the origins by the number of particles that end the step below the lowest edge, and then in each slice.
+ * Returns how many of them all came from above the top edge. */
+static vec count_arrivals(const struct species *species, const struct source *sources, vec *counts)
 {
     const int nbins = species->nbins, points = species->first_slice[nbins] + 1;
-    const struct path path = species->path;
-    for (int k = 0; k < points; k++)
-        counts[k] = path_origin(&path, k ? species->slices[k - 1].top : species->bottom, exposure);
     struct walk walk = {vec_set(0), sources[0], sources[0].low};
     for (int k = 0; k < points; k += CHUNK)
-        walk_through(&walk, counts + k, points - k < CHUNK ? points - k : CHUNK, sources, nbins, species->width);
+        walk_through(&walk, counts + k, points - k < CHUNK ? points - k : CHUNK, sources);
     return vec_select(walk.bin == (double)nbins, walk.reached - sources[nbins].low, vec_set(0));
 }
 
@@ -163,38 +167,36 @@ static void find_old_tops(const struct species *species, const struct source *so
     const int *first = species->first_slice;
     for (int b = 0; b < species->nbins; b++)
         for (int k = first[b]; k < first[b + 1] - 1; k++)
-            tops[k] = bent(&sources[b], vec_set(species->slices[k].top.x - b));
+            tops[k] = bent(&sources[b], vec_set(species->slices[k].top.x - species->bins[b].start) * sources[b].scale);
     for (int b = 0; b < species->nbins; b++)
         for (int k = first[b]; k < first[b + 1] - 1; k++)
             begun[k] = vec_exp_split(-sources[b].index * tops[k]);
     for (int b = 0; b < species->nbins; b++) {
         for (int k = first[b]; k < first[b + 1] - 1; k++)
-            tops[k] = sources[b].amplitude * primitive(sources[b].index, tops[k], begun[k], species->width);
+            tops[k] = sources[b].amplitude * primitive(sources[b].index, tops[k], begun[k]);
         tops[first[b + 1] - 1] = sources[b].high;
     }
 }
 
-void species_remap(const struct species *species, struct spectrum *spectrum, vec exposure, double hardest,
-                   struct tally *tally)
+void species_move(const struct species *species, struct spectrum *spectrum, vec *origins, double hardest,
+                  struct move *move)
 {
-    const int nbins = species->nbins;
     struct source sources[SPECTRAL_MAX_BINS + 1];
     find_sources(species, spectrum, hardest, sources);
-    vec counts[MOST_SLICES + 1], old_tops[MOST_SLICES];
+    vec *counts = origins, old_tops[MOST_SLICES], lost = vec_set(0);
     find_old_tops(species, sources, old_tops);
-    const vec entered = count_arrivals(species, sources, exposure, counts), left = counts[0];
+    move->entered = count_arrivals(species, sources, counts);
+    move->left = counts[0];
 
-    vec lost = vec_set(0), escaped = vec_set(0);
-    for (int b = 0; b < nbins; b++) {
+    for (int b = 0; b < species->nbins; b++) {
         vec number = vec_set(0), energy = vec_set(0), old_energy = vec_set(0), old_reached = sources[b].low;
-        for (int k = species->first_slice[b]; k < species->first_slice[b + 1]; k++) {
-            const struct slice *slice = &species->slices[k];
+        for (int k = species->first_slice[b], end = species->first_slice[b + 1]; k < end; k++) {
             const vec before = old_tops[k] - old_reached, now = counts[k + 1];
             old_reached = old_tops[k];
             number += now;
-            energy += slice->energy * now;
-            old_energy += slice->energy * before;
-            escaped += slice->escaping * (before - now);
+            energy += species->slices[k].energy * now;
+            old_energy += species->slices[k].energy * before;
+            move->emptied[k] = before - now;
         }
         /* Take out the error that the rule makes on the old spectrum, or it would add up over many short steps. */
         energy += (spectrum->energy[b] - old_energy) * vec_min(energy / old_energy, vec_set(1));
@@ -203,15 +205,30 @@ void species_remap(const struct species *species, struct spectrum *spectrum, vec
         spectrum->energy[b] = energy;
         spectrum->number[b] = number;
     }
+    move->lost = lost;
+}
 
-    const struct slice *bottom = species->slices, *top = &species->slices[species->first_slice[nbins] - 1];
-    vec edges = entered * top->energy;
-    escaped += entered * top->escaping;
+void species_remap(const struct species *species, struct spectrum *spectrum, vec exposure, double hardest,
+                   struct tally *tally)
+{
+    const int slices = species->first_slice[species->nbins];
+    const struct path path = species->path;
+    vec origins[MOST_SLICES + 1];
+    for (int k = 0; k <= slices; k++)
+        origins[k] = path_origin(&path, k ? species->slices[k - 1].top : species->bottom, exposure);
+    struct move move;
+    species_move(species, spectrum, origins, hardest, &move);
+
+    const struct slice *bottom = species->slices, *top = &species->slices[slices - 1];
+    vec edges = move.entered * top->energy, escaped = move.entered * top->escaping;
+    tally->entered[1] += edges;
+    for (int k = 0; k < slices && species->particle.hadronic > 0; k++)
+        escaped += species->slices[k].escaping * move.emptied[k];
     if (!species_stops_below(species)) {
-        edges -= left * bottom->energy;
-        escaped -= left * bottom->escaping;
+        edges -= move.left * bottom->energy;
+        escaped -= move.left * bottom->escaping;
     }
-    lost += edges;
+    const vec lost = move.lost + edges;
     escaped = species->particle.radiative > 0 ? lost : vec_max(vec_min(escaped, lost), vec_set(0));
     tally->edges += edges;
     tally->escaped += escaped;

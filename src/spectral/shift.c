@@ -57,13 +57,13 @@ INLINE struct crossing only(vmask where, struct crossing crossing)
 INLINE struct crossing enter(const struct species *species, bool top, vec number, vec index, vec shift)
 {
     const vmask inward = top ? shift < 0 : shift > 0;
-    if (!species->open || !vec_any(inward))
+    if (!(top ? species->open_above : species->open_below) || !vec_any(inward))
         return (struct crossing){vec_set(0), vec_set(0)};
     index = top ? vec_max(index, vec_set(species->hardest)) : vec_min(index, vec_set(species->steepest));
-    const struct edge_densities density = bin_edge_densities(number, index, species->width);
+    const struct bin *bin = &species->bins[top ? species->nbins - 1 : 0];
+    const struct edge_densities density = bin_edge_densities(number, index, bin->width);
     const struct strip strip = strip_of(index, shift);
-    return only(inward, top ? cross(&species->bins[species->nbins - 1].high, density.high, &strip)
-                            : cross(&species->bins[0].low, density.low, &strip));
+    return only(inward, top ? cross(&bin->high, density.high, &strip) : cross(&bin->low, density.low, &strip));
 }
 
 /* One shift by `share` of the whole, small enough for the strips. A cell whose share is 0 keeps its bits. */
@@ -81,7 +81,7 @@ static void shift_once(const struct species *species, struct spectrum *spectrum,
     for (int b = 0; b < nbins; b++)
         index[b] = bin_lookup(&species->bins[b], BIN_INDEX, bin_place(&species->bins[b], index[b]));
     for (int b = 0; b < nbins; b++)
-        density[b] = bin_edge_densities(number[b], index[b], species->width);
+        density[b] = bin_edge_densities(number[b], index[b], species->bins[b].width);
 
     const int last = nbins - 1;
     const struct crossing from_above = enter(species, true, number[last], index[last], share * shifts[last * stride]);
@@ -111,10 +111,12 @@ static void shift_once(const struct species *species, struct spectrum *spectrum,
     number[last] -= from_above.number;
 
     /* A particle crosses an outer edge with the edge's energy; what it gains or loses outside is no work of ours. */
-    const vec edges = across_bottom * species->bins[0].low.energy[0] -
-                      (from_below.number + from_above.number) * species->bins[last].high.energy[0];
-    tally->edges += edges;
-    tally->work += work - from_below.energy - edges;
+    const vec bottom = across_bottom * species->bins[0].low.energy[0];
+    const vec top = -(from_below.number + from_above.number) * species->bins[last].high.energy[0];
+    tally->edges += bottom + top;
+    tally->work += work - from_below.energy - (bottom + top);
+    tally->entered[0] += bottom * (double)species->open_below;
+    tally->entered[1] += top * (double)species->open_above;
 
     for (int b = 0; b < nbins; b++) {
         energy[b] = vec_max(vec_set(0), energy[b]);
@@ -130,7 +132,7 @@ void species_shift(const struct species *species, struct spectrum *spectrum, con
         largest = vec_max(largest, vec_abs(shift[b]));
 
     /* Each cell takes its own number of equal parts. */
-    const double limit = fmin(fmin(0.1, species->width / 2), 1.3 / (species->q_max + 3));
+    const double limit = fmin(fmin(0.1, species->narrowest / 2), 1.3 / (species->q_max + 3));
     const vmask large = largest > limit;
     vec parts = vec_select(largest != 0, vec_set(1), vec_set(0)), share = parts;
     if (vec_any(large)) {

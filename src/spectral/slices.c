@@ -11,14 +11,14 @@
 static struct slice *cut_panel(const struct species *species, struct slice *slice, double from, double to)
 {
     const struct particle *particle = &species->particle;
-    const double p_low = species->bins[0].low.p, width = species->width;
-    const int nodes = (int)(2.7 + 1.5 * (to - from) * width);
-    const double rise = particle_energy(particle, p_low * exp(to * width)) - slice->energy;
+    const double p_low = species->bins[0].low.p;
+    const int nodes = (int)(2.7 + 1.5 * (to - from));
+    const double rise = particle_energy(particle, p_low * exp(to)) - slice->energy;
     double sum = 0;
     for (int pass = 0; pass < 2; pass++) /* the first normalises the weights, so that they add up to the rise */
         for (int i = 0; i < nodes; i++) {
             const struct gauss_node node = gauss_node(i, nodes, from, to);
-            const double p = p_low * exp(node.x * width), weight = node.weight * p * particle_speed(particle, p);
+            const double p = p_low * exp(node.x), weight = node.weight * p * particle_speed(particle, p);
             if (pass == 0) {
                 sum += weight;
                 continue;
@@ -34,9 +34,8 @@ static struct slice *cut_panel(const struct species *species, struct slice *slic
 
 void species_cut_slices(struct species *species)
 {
-    const double threshold = log(PION_THRESHOLD / species->bins[0].low.p) / species->width;
-    const int most_in_panel = (int)(4 + 1.5 * species->width);
-    species->slices = NEW(struct slice, (species->nbins + 1) * most_in_panel);
+    const double threshold = log(PION_THRESHOLD / species->bins[0].low.p);
+    species->slices = NEW(struct slice, MOST_SLICES + 1);
     species->first_slice = NEW(int, species->nbins + 1);
     species->bottom = path_point(&species->path, 0);
 
@@ -44,11 +43,13 @@ void species_cut_slices(struct species *species)
     slice->escaping = species->escaping_below;
     for (int b = 0; b < species->nbins; b++) {
         slice->energy = species->bins[b].low.energy[0];
-        const bool kinked = species->particle.hadronic > 0 && b < threshold && threshold < b + 1;
+        const double start = species->bins[b].start,
+                     end = b + 1 < species->nbins ? species->bins[b + 1].start : species->top;
+        const bool kinked = species->particle.hadronic > 0 && start < threshold && threshold < end;
         if (kinked)
-            slice = cut_panel(species, slice, b, threshold);
-        slice = cut_panel(species, slice, kinked ? threshold : b, b + 1);
-        slice->top = path_point(&species->path, b + 1);
+            slice = cut_panel(species, slice, start, threshold);
+        slice = cut_panel(species, slice, kinked ? threshold : start, end);
+        slice->top = path_point(&species->path, end);
         slice[1].escaping = slice->escaping;
         slice++;
         species->first_slice[b + 1] = (int)(slice - species->slices);

@@ -2,9 +2,12 @@
 #ifndef AMARNA_SPECTRAL_SPECIES_H
 #define AMARNA_SPECTRAL_SPECIES_H
 
+#include "particle/path.h"
 #include "spectral/bin.h"
 #include "spectral/params.h"
-#include "spectral/path.h"
+
+/* The limits on bins and momenta allow no more slices than this. */
+enum { MOST_SLICES = 4 * SPECTRAL_MAX_BINS + 200 };
 
 /* The remap cuts each bin into slices, at the nodes of a Gauss rule. See slices.c. */
 struct slice {
@@ -24,10 +27,10 @@ struct species {
     struct particle particle;
     int first, nbins; /* among the bins of all species */
     const struct bin *bins;
-    double width; /* of a bin in ln p */
+    double narrowest, top; /* in ln p: the least width of a bin, and the top edge over the lowest */
     double q_max;
 
-    bool open;
+    bool open_below, open_above;
     double hardest, steepest; /* the limits on the index of what enters from above and from below */
 
     double inject_rate, inject_index;
@@ -42,6 +45,9 @@ struct species {
     struct slice *slices;
     int *first_slice; /* of each bin, and one past the last */
     struct injection_table injection;
+
+    struct course *course; /* in place of the path and the table, for electrons that need it; see course.h */
+    struct yields *yields; /* for protons that make secondaries */
 };
 
 INLINE vec lane_numbers(void)
@@ -57,10 +63,11 @@ struct spectrum {
 
 /* Energy that a kernel has moved in each cell. Kernels add to it. */
 struct tally {
-    vec heat;    /* given to the gas */
-    vec escaped; /* as photons and neutrinos */
-    vec edges;   /* entered across the outer edges */
-    vec work;    /* gained by a shift of the momenta */
+    vec heat;       /* given to the gas */
+    vec escaped;    /* as photons and pions */
+    vec edges;      /* entered across the outer edges */
+    vec entered[2]; /* by the lower and the upper edge if it is open, less what a shift has taken out there again */
+    vec work;       /* gained by a shift of the momenta */
 };
 
 /* Protons that Coulomb losses push below the lowest edge soon stop, so their energy is lost rather than gone. */
@@ -73,8 +80,20 @@ static inline bool species_stops_below(const struct species *species)
 void species_shift(const struct species *species, struct spectrum *spectrum, const vec *shift, int stride,
                    struct tally *tally);
 
-/* Collisional or radiative losses over a whole step. Nothing enters from above with an index below `hardest`.
- * The result is linear in the particles, so its slopes may lie beyond q_max. */
+/* What losses have done to a spectrum. */
+struct move {
+    vec lost;                 /* the fall of the energy in the bins */
+    vec left, entered;        /* the particles that have crossed the lowest edge and the top one */
+    vec emptied[MOST_SLICES]; /* the fall of the number in each slice */
+};
+
+/* Brings the particles down from `origins` to the lowest edge and to the top of each slice, and overwrites the origins.
+ * Nothing enters from above with an index below `hardest`. The result is linear in the particles, so its slopes may lie
+ * beyond q_max. */
+void species_move(const struct species *species, struct spectrum *spectrum, vec *origins, double hardest,
+                  struct move *move);
+
+/* That move, along the species' path over a whole step. */
 void species_remap(const struct species *species, struct spectrum *spectrum, vec exposure, double hardest,
                    struct tally *tally);
 void species_cut_slices(struct species *species);
@@ -84,13 +103,23 @@ void species_inject(const struct species *species, struct spectrum *spectrum, ve
                     struct tally *tally);
 void species_tabulate_injection(struct species *species);
 
+/* The secondaries made during one step. */
+struct births {
+    vec energy;
+    vec above[2 * MOST_SLICES]; /* their number from each mark of the course to the top edge */
+};
+
 /* Everything that acts on a species during one step. */
 struct step {
     vec exposure;
     vec injected;         /* energy */
     double shift;         /* of ln p, by div_u */
     const vec *streaming; /* the shift of each bin, not positive; or NULL */
-    double hardest;       /* as for species_remap() */
+    double hardest;       /* as for species_move() */
+    /* For a course, in place of the exposure: */
+    vec density, field; /* B^2/2 */
+    double dt;
+    const struct births *secondaries; /* or NULL */
 };
 
 /* The whole step by one of the integrators of Diallo et al. (2026). */

@@ -37,7 +37,7 @@ struct spectral_bin {
     int species;
 };
 
-/* Records a notice for each species whose bins are too wide for the losses switched on. */
+/* Records a notice for each key that is idle or doubtful, such as bins too wide for the losses switched on. */
 void spectral_warn(const struct spectral_grid *grid, struct namelist *namelist);
 
 int spectral_species(const struct spectral_grid *grid);
@@ -69,10 +69,6 @@ void spectral_transport_factors(const struct spectral_grid *grid, struct spectra
 double spectral_compress(const struct spectral_grid *grid, struct spectra spectra, const double *compression,
                          double *work);
 
-/* The same, with a compression for each bin. */
-double spectral_compress_bins(const struct spectral_grid *grid, struct spectra spectra, const double *compression,
-                              double *work);
-
 /* The surroundings of the cells during one step. */
 struct spectral_medium {
     const double *density;
@@ -86,12 +82,18 @@ struct spectral_medium {
 
 /* Energy densities that entered (+) or left (-) the gas and the cosmic rays together, summed over the cells. */
 struct spectral_budget {
-    double hadronic;  /* the share of hadronic losses that does not heat; the grey group's decay */
-    double radiated;  /* synchrotron and inverse Compton */
+    double hadronic;  /* the share of hadronic losses that neither heats nor feeds electrons; the grey group's decay */
+    double radiated;  /* synchrotron, inverse Compton and bremsstrahlung */
     double edges;     /* across the outer momentum edges */
     double injected;  /* inside the bins' range */
     double adiabatic; /* the work of div_u, which no gas pays */
+    /* No part of the sum: what has entered by open lower and upper edges, less what shifts took out there again. */
+    double entered[2];
 };
+
+/* spectral_compress(), with a compression for each bin if `by_bin`, and with `entered` beside `edges`. */
+struct spectral_budget spectral_compress_bins(const struct spectral_grid *grid, struct spectra spectra,
+                                              const double *compression, bool by_bin, double *work);
 
 bool spectral_needs_field(const struct spectral_grid *grid);
 

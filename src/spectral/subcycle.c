@@ -34,21 +34,20 @@ static void find_fluxes(const struct species *species, const struct spectrum *sp
         places[b] = bin_locate(bin, energy, number);
         const vec index = bin_lookup(bin, BIN_INDEX, places[b]);
         const vec low = share * step_shift(step, b, bin->low.rate), high = share * step_shift(step, b, bin->high.rate);
-        const struct edge_densities density = bin_edge_densities(number, index, species->width);
+        const struct edge_densities density = bin_edge_densities(number, index, bin->width);
         const vec down = -carried(density.low, index, vec_min(low, zero));
         const vec up = carried(density.high, index, vec_max(high, zero));
         /* No bin gives more energy than it has. */
         const vec allowed = vec_min(energy / (down * bin->low.energy[0] + up * bin->high.energy[0]), vec_set(1));
         flux[b] -= allowed * down;
         flux[b + 1] = allowed * up;
-        if (species->open && b == 0) {
+        if (species->open_below && b == 0) {
             const vec outside = vec_min(index, vec_set(species->steepest));
-            flux[0] += carried(bin_edge_densities(number, outside, species->width).low, outside, vec_max(low, zero));
+            flux[0] += carried(bin_edge_densities(number, outside, bin->width).low, outside, vec_max(low, zero));
         }
-        if (species->open && b == last) {
+        if (species->open_above && b == last) {
             const vec outside = vec_max(index, vec_set(step->hardest));
-            flux[b + 1] +=
-                carried(bin_edge_densities(number, outside, species->width).high, outside, vec_min(high, zero));
+            flux[b + 1] += carried(bin_edge_densities(number, outside, bin->width).high, outside, vec_min(high, zero));
         }
     }
 }
@@ -87,7 +86,10 @@ static void subcycle(const struct species *species, struct spectrum *spectrum, c
     }
 
     const double bottom = species->bins[0].low.energy[0];
-    tally->edges += flux[0] * bottom - flux[species->nbins] * species->bins[species->nbins - 1].high.energy[0];
+    const vec from_above = -flux[species->nbins] * species->bins[species->nbins - 1].high.energy[0];
+    tally->edges += flux[0] * bottom + from_above;
+    tally->entered[0] += vec_max(flux[0], vec_set(0)) * bottom;
+    tally->entered[1] += from_above * (double)species->open_above;
     if (species_stops_below(species)) {
         /* Of those that leave at the bottom, the share that collisions push out. */
         const double rate = species->bins[0].low.rate;
@@ -107,7 +109,7 @@ void species_subcycle(const struct species *species, struct spectrum *spectrum, 
         largest = vec_max(vec_abs(step_shift(step, b, species->bins[b].low.rate)), largest);
         largest = vec_max(vec_abs(step_shift(step, b, species->bins[b].high.rate)), largest);
     }
-    const vec needed = largest / fmin(epsilon * species->width, LARGEST_SHIFT);
+    const vec needed = largest / fmin(epsilon * species->narrowest, LARGEST_SHIFT);
     if (vec_any(needed > 1e9))
         fail("the losses of cosmic rays would take %.1e sub-cycles in one step; use integrator='auto' in "
              "&SPECTRAL_PARAMS",

@@ -46,6 +46,8 @@ static void advance_spectra(struct simulation *sim, struct array scratch, int bl
     ledger_add(&sim->ledger, ADDED_HADRONIC, volume * budget.hadronic);
     ledger_add(&sim->ledger, ADDED_RADIATION, volume * budget.radiated);
     ledger_add(&sim->ledger, ADDED_SPECTRUM_EDGES, volume * budget.edges);
+    for (int edge = 0; edge < 2; edge++)
+        ledger_add(&sim->ledger, ENTERED_BELOW + edge, volume * budget.entered[edge]);
     ledger_add(&sim->ledger, ADDED_INJECTION, volume * budget.injected);
     ledger_add(&sim->ledger, ADDED_DIV_U, volume * budget.adiabatic);
     if (settings->cr.gas_coupled && !settings->model.frozen)

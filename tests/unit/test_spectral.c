@@ -45,6 +45,14 @@ static const char *const refusals[][2] = {
     {"nbins=5,5 p_min=1 p_max=10", "2 values for 1 species"},
     {"species='proton','electron' " FIVE_BINS, "species 2"},
     {"species='proton','electron' nbins=200,200 p_min=1,1 p_max=1e3,1e3", "400 bins"},
+    {"p_edges=1", "a bin needs two"},
+    {"p_edges=1,10,100,0.1,1", "p_edges(4,1) = 0.1 follows 100"},
+    {"p_edges=1,,100", "must rise"},
+    {"p_edges=0,1,100", "a first edge"},
+    {"p_edges=1,1.0001,100", "too narrow"},
+    {"p_edges(:,1)=1,10 p_edges(:,2)=1,10", "more than the 1 species"},
+    {FIVE_BINS "radiation_temperature=3,30 radiation_density=0.26", "grey body 2 needs a radiation_density"},
+    {FIVE_BINS "radiation_density=0.26", "needs a radiation_temperature"},
     {FIVE_BINS "slope_init=11", "raise q_max"},
     {FIVE_BINS "inject_slope=-11", "raise q_max"},
     {FIVE_BINS "energy_share=0.5", "add up to 0.5"},
@@ -68,6 +76,14 @@ static const char *const notices[][2] = {
     {FIVE_BINS "adiabatic=F div_u=1", "adiabatic is off"},
     {FIVE_BINS "slope_init=2", "grow without limit"},
     {FIVE_BINS "species='electron' synchrotron=T p_boundary='open'", "are extrapolated"},
+    {FIVE_BINS "p_edges=1,3,10", "in place of nbins"},
+    {"p_edges=0.01,0.1,1,10 coulomb=T", "narrow ones from 0.1"},
+    {"species='proton','electron' nbins=2*15 p_min=2*0.01 p_max=2*100 coulomb=T", "electron_collisions"},
+    {FIVE_BINS "hadronic=T secondaries=T", "protons and electrons"},
+    {FIVE_BINS "species='electron' bremsstrahlung=T integrator='explicit'", "takes 'auto'"},
+    {FIVE_BINS "species='electron' inverse_compton=T u_rad=1 radiation_temperature=3 radiation_density=1",
+     "take its place"},
+    {SEVEN_BINS "coulomb=T hadronic=T", NULL},
     {FIVE_BINS, NULL},
     {"nbins=15 p_min=0.01 p_max=100 coulomb=T hadronic=T", NULL},
 };
@@ -216,5 +232,6 @@ Suite *suite(void)
     suite_add_tcase(result, tables);
     suite_add_tcase(result, zone_cases());
     suite_add_tcase(result, cell_cases());
+    suite_add_tcase(result, electron_cases());
     return result;
 }

@@ -7,6 +7,9 @@
 
 #include <check.h>
 
+/* The placing that doc/momentum-space.md recommends, over the range of the paper's free cooling. */
+#define SEVEN_BINS "p_edges=3.16227766e-3,0.1,0.3,0.8,2,5,20,316.227766 "
+
 extern const struct spectral_setting test_setting;
 
 /* A grid from the keys of &SPECTRAL_PARAMS, which must be valid. */
@@ -47,5 +50,6 @@ void exact_balance(const struct spectral_grid *grid, struct losses losses, doubl
 
 TCase *zone_cases(void);
 TCase *cell_cases(void);
+TCase *electron_cases(void);
 
 #endif

@@ -83,6 +83,10 @@ static const struct {
     {"coulomb=T hadronic=T synchrotron=T", 1e9},
     {"coulomb=T synchrotron=T inverse_compton=T p_boundary='closed','open' div_u=0.3", 1e9},
     {"hadronic=T adiabatic=F q_max=30", 1e9},
+    {"coulomb=T hadronic=T secondaries=T electron_collisions=T bremsstrahlung=T synchrotron=T inverse_compton=T "
+     "radiation_temperature=30 radiation_density=1 p_edges(:,1)=0.01,0.1,0.4,0.8,3,300",
+     1e9},
+    {"hadronic=T secondaries=T synchrotron=T p_boundary=2*'closed_below'", 1e9},
     {"coulomb=T hadronic=T synchrotron=T integrator='semi-implicit' div_u=-1", 1e-3},
     {"coulomb=T hadronic=T synchrotron=T integrator='explicit' epsilon_p=1", 1e-3},
     {"coulomb=T hadronic=T synchrotron=T integrator='implicit' epsilon_p=1 div_u=-3", 1e-3},

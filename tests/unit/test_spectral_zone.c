@@ -95,6 +95,52 @@ START_TEST(free_cooling_follows_the_characteristics)
 }
 END_TEST
 
+START_TEST(seven_placed_bins_hold_the_energy_of_free_cooling)
+{
+    const double q = 4.2 + 0.3 * _i, times[] = {1, 10, 40, 100};
+    struct spectral_grid *grid = grid_of(SEVEN_BINS "slope_init=%g coulomb=T hadronic=T", q);
+    for (size_t k = 0; k < COUNT_OF(times); k++) {
+        double exact[7];
+        exact_cooling(grid, protons, q, true, times[k], exact);
+        for (int steps = 1; steps <= 1000; steps *= 10) {
+            struct zone zone = zone_of(grid, 1);
+            zone_run(&zone, times[k], steps);
+            ck_assert_double_lt(errors_of(&zone, exact, 7).total, 0.006);
+        }
+    }
+    spectral_free(grid);
+}
+END_TEST
+
+/* A power law keeps its shape in uneven bins too, but for the bin that a closed edge starves. */
+START_TEST(each_edge_opens_and_closes_alone)
+{
+    const bool rising = _i % 2, open_below = _i / 2 % 2;
+    struct zone zone = zone_of(
+        grid_of("p_edges=0.1,0.5,0.6,3,4,100 p_boundary='%s' div_u=%d integrator='%s' epsilon_p=0.01",
+                open_below ? "closed_above" : "closed_below", rising ? -1 : 1, _i < 4 ? "auto" : "semi-implicit"),
+        1);
+    const struct spectral_budget budget = spectral_advance(
+        zone.grid, zone_spectra(&zone), &(struct spectral_medium){.density = &zone.density}, 0.3, &zone.heat);
+    const double growth = exp(rising ? 0.15 : -0.15);
+    const int inlet = rising ? 0 : 4;
+    const double fed = zone.moments[2 * inlet + 1] / spectral_shares(zone.grid)[2 * inlet + 1] / growth;
+    if (rising == open_below) {
+        for (int m = 0; m < 10; m++)
+            ck_assert_double_eq_tol(zone.moments[m] / spectral_shares(zone.grid)[m], growth, 1e-4);
+        const double p = rising ? 0.1 : 100;
+        const double density =
+            spectral_shares(zone.grid)[1] / exact_integral(spectral_bin(zone.grid, 0), 4.5, 0, 0, 0) * pow(p, -1.5);
+        ck_assert_double_eq_tol(
+            budget.entered[!rising] / (density * fabs(growth - 1) / 1.5 * exact_energy(p, 0.93827208816)), 1, 1e-3);
+    } else {
+        ck_assert_double_lt(fed, rising ? 0.9 : 0.9995);
+        ck_assert_double_eq(budget.entered[!rising], 0);
+    }
+    spectral_free(zone.grid);
+}
+END_TEST
+
 /* Hot gas takes steps that change the spectrum by parts in 1e10, and they must add up all the same. */
 START_TEST(a_very_short_step_loses_at_the_exact_rate)
 {
@@ -290,6 +336,8 @@ TCase *zone_cases(void)
     TCase *cases = tcase_create("zone");
     tcase_set_timeout(cases, 120);
     tcase_add_loop_test(cases, free_cooling_follows_the_characteristics, 0, COUNT_OF(coolings));
+    tcase_add_loop_test(cases, seven_placed_bins_hold_the_energy_of_free_cooling, 0, 3);
+    tcase_add_loop_test(cases, each_edge_opens_and_closes_alone, 0, 8);
     tcase_add_loop_test(cases, a_very_short_step_loses_at_the_exact_rate, 0, 4);
     tcase_add_test(cases, hadronic_losses_stop_at_their_threshold);
     tcase_add_loop_test(cases, injection_balances_losses, 0, 6);

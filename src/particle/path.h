@@ -2,18 +2,18 @@
  *
  * All particles of a species slide down one curve x(y), where x is ln p and y a clock that runs back in time at a pace
  * set by the exposure. Radiative losses have the curve in closed form; for collisions it is tabulated. Positions x are
- * counted in bins from the lowest edge. */
-#ifndef AMARNA_SPECTRAL_PATH_H
-#define AMARNA_SPECTRAL_PATH_H
+ * counted from the lowest edge. */
+#ifndef AMARNA_PARTICLE_PATH_H
+#define AMARNA_PARTICLE_PATH_H
 
-#include "spectral/octaves.h"
-#include "spectral/particle.h"
+#include "particle/octaves.h"
+#include "particle/particle.h"
 
 enum { PATH_BITS = 6, PATH_TERMS = 3 };
 
 struct path {
     struct particle particle;
-    double p_low, width;
+    double p_low;
     double highest; /* no particle comes from above this position */
     /* The clock is 1 at the pion threshold, where the curve has a kink, and has its own pace on either side. */
     double pace_below, pace_above, last_clock;
@@ -26,8 +26,8 @@ struct path_point {
     double x, clock;
 };
 
-/* `top` is the number of bins. */
-struct path path_create(const struct particle *particle, double p_low, double width, int top);
+/* `top` is the position of the top edge. */
+struct path path_create(const struct particle *particle, double p_low, double top);
 void path_free(struct path *path);
 
 struct path_point path_point(const struct path *path, double x);
@@ -55,7 +55,7 @@ INLINE vec path_origin(const struct path *path, struct path_point point, vec exp
     if (!path->rows) {
         /* 1/p grows in proportion to the exposure. */
         const vec left = vec_max(1 - exposure * point.clock, vec_set(1e-300));
-        origin = point.x - vec_log(left) * (1 / path->width);
+        origin = point.x - vec_log(left);
     } else if (point.clock >= 1) {
         origin = path_at_clock(path, point.clock + exposure * path->pace_above);
     } else if (path->pace_below > 0) {

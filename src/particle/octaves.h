@@ -1,7 +1,7 @@
 /* Tables against a positive variable y that spans many powers of two. Each octave is cut into 2^bits equal intervals,
  * so the bits of y are its row and no logarithm is needed. */
-#ifndef AMARNA_SPECTRAL_OCTAVES_H
-#define AMARNA_SPECTRAL_OCTAVES_H
+#ifndef AMARNA_PARTICLE_OCTAVES_H
+#define AMARNA_PARTICLE_OCTAVES_H
 
 #include "base/vec.h"
 

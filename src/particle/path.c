@@ -1,4 +1,4 @@
-#include "spectral/path.h"
+#include "particle/path.h"
 
 #include "base/memory.h"
 
@@ -40,9 +40,9 @@ static double climb(const struct path *path, double log_p, double step)
 /* The parabola through ln p at the start, middle and end of a row. */
 static void set_row(const struct path *path, double *row, double start, double middle, double end)
 {
-    row[0] = (start - log(path->p_low)) / path->width;
-    row[1] = (4 * (middle - start) - (end - start)) / path->width;
-    row[2] = (2 * (end - start) - 4 * (middle - start)) / path->width;
+    row[0] = start - log(path->p_low);
+    row[1] = 4 * (middle - start) - (end - start);
+    row[2] = 2 * (end - start) - 4 * (middle - start);
 }
 
 static void tabulate(struct path *path)
@@ -55,7 +55,7 @@ static void tabulate(struct path *path)
     const int first = (ilogb(first_clock) - 1) * (1 << PATH_BITS);
     size_t capacity = 0;
     double start = log_momentum_below(octaves_start(first, PATH_BITS));
-    const double last = log(fmax(path->p_low * exp(path->highest * path->width), 2 * PION_THRESHOLD));
+    const double last = log(fmax(path->p_low * exp(path->highest), 2 * PION_THRESHOLD));
     for (int row = first; start <= last; row++) {
         const double clock = octaves_start(row, PATH_BITS), half = (octaves_start(row + 1, PATH_BITS) - clock) / 2;
         const double middle = row < 0 ? log_momentum_below(clock + half) : climb(path, start, half);
@@ -68,9 +68,9 @@ static void tabulate(struct path *path)
     path->rows = path->memory - first * PATH_TERMS;
 }
 
-struct path path_create(const struct particle *particle, double p_low, double width, int top)
+struct path path_create(const struct particle *particle, double p_low, double top)
 {
-    struct path path = {.particle = *particle, .p_low = p_low, .width = width, .highest = top + REACH / width};
+    struct path path = {.particle = *particle, .p_low = p_low, .highest = top + REACH};
     if (particle->radiative == 0)
         tabulate(&path);
     return path;
@@ -83,7 +83,7 @@ void path_free(struct path *path)
 
 struct path_point path_point(const struct path *path, double x)
 {
-    const double p = path->p_low * exp(x * path->width);
+    const double p = path->p_low * exp(x);
     if (!path->rows)
         return (struct path_point){x, path->particle.radiative * p};
 

@@ -1,0 +1,9 @@
+libamarna_a_SOURCES += \
+    src/particle/electron.c \
+    src/particle/electron.h \
+    src/particle/octaves.h \
+    src/particle/particle.h \
+    src/particle/path.c \
+    src/particle/path.h \
+    src/particle/pion.c \
+    src/particle/pion.h
