@@ -24,6 +24,7 @@ TESTS = $(UNIT_TESTS)
 include src/base/Makefile.inc
 include src/namelist/Makefile.inc
 include src/particle/Makefile.inc
+include src/disk/Makefile.inc
 include src/amr/Makefile.inc
 include src/mhd/Makefile.inc
 include src/cr/Makefile.inc

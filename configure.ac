@@ -15,6 +15,7 @@ AC_PROG_RANLIB
 AC_CHECK_TOOL([AR], [ar])
 AC_CHECK_TOOL([PKG_CONFIG], [pkg-config], [false])
 AC_SEARCH_LIBS([exp], [m])
+AC_SEARCH_LIBS([pthread_create], [pthread])
 
 AMARNA_COMPILER_FLAGS
 AMARNA_MPI

@@ -36,6 +36,9 @@ CODE_CFLAGS=
 AMARNA_TRY_FLAGS([CODE_CFLAGS], [-std=c17])
 AS_IF([test -z "$CODE_CFLAGS"],
       [AC_MSG_ERROR([$CC does not compile C17. Install gcc 8 or clang 6, or a later one, and name it with CC=.])])
+# Intel's compilers reorder sums unless they are told not to, and then warn of the next line.
+AMARNA_FLAGS_IFELSE([-fp-model=precise],
+    [AMARNA_TRY_FLAGS([CODE_CFLAGS], [-fp-model=precise -Wno-overriding-option -Wno-overriding-t-option])])
 AMARNA_TRY_FLAGS([CODE_CFLAGS], [-ffp-contract=fast -fno-math-errno])
 
 AS_IF([test "$enable_sanitizers" = yes], [

@@ -1,4 +1,6 @@
 libamarna_a_SOURCES += \
+    src/base/arithmetic.c \
+    src/base/arithmetic.h \
     src/base/array.c \
     src/base/array.h \
     src/base/error.c \

@@ -27,9 +27,18 @@ static void print_line(FILE *stream, const char *prefix, const char *format, va_
 
 static const char error_prefix[] = "amarna: error: ";
 
+static void (*before_abort)(void);
+
+void fail_calls(void (*clean_up)(void))
+{
+    before_abort = clean_up;
+}
+
 void fail(const char *format, ...)
 {
     PRINT_LINE(stderr, error_prefix, format);
+    if (before_abort)
+        before_abort();
     parallel_abort(STATUS_FAILED);
 }
 

@@ -12,7 +12,10 @@ static double waited;
 
 void parallel_start(int *argc, char ***argv)
 {
-    MPI_Init(argc, argv);
+    /* Open MPI before 5.0.6 may put zeros over what another rank has written (its issue 12718). */
+    setenv("OMPI_MCA_fbtl_posix_write_datasieving", "0", 1);
+    int provided = 0;
+    MPI_Init_thread(argc, argv, MPI_THREAD_FUNNELED, &provided); /* a thread keeps the output folder's lock */
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     MPI_Comm_size(MPI_COMM_WORLD, &size);
     started = true;

@@ -207,10 +207,13 @@ INLINE vec vec_gather(const double *table, vmask index)
 INLINE void vec_gather_pair(const double *table, vmask index, vec pair[2])
 {
 #if VEC_LANES == 4
-    const vec even = _mm256_loadu2_m128d(table + index[2], table + index[0]);
-    const vec odd = _mm256_loadu2_m128d(table + index[3], table + index[1]);
-    pair[0] = _mm256_unpacklo_pd(even, odd);
-    pair[1] = _mm256_unpackhi_pd(even, odd);
+    vec both[2];
+    UNROLL
+    for (int i = 0; i < 2; i++) /* as _mm256_loadu2_m128d(), which gcc lacks before version 10 */
+        both[i] = _mm256_insertf128_pd(_mm256_castpd128_pd256(_mm_loadu_pd(table + index[i])),
+                                       _mm_loadu_pd(table + index[i + 2]), 1);
+    pair[0] = _mm256_unpacklo_pd(both[0], both[1]);
+    pair[1] = _mm256_unpackhi_pd(both[0], both[1]);
 #else
     pair[0] = vec_gather(table, index);
     pair[1] = vec_gather(table + 1, index);

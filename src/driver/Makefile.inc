@@ -4,4 +4,6 @@ libamarna_a_SOURCES += \
     src/driver/main.c \
     src/driver/options.c \
     src/driver/options.h \
-    src/driver/patch.h
+    src/driver/patch.h \
+    src/driver/platform.c \
+    src/driver/platform.h

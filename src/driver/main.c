@@ -3,10 +3,12 @@
 #include "base/parallel.h"
 #include "base/vec.h"
 #include "base/version.h"
+#include "disk/disk.h"
+#include "disk/folder.h"
+#include "disk/lock.h"
 #include "driver/loop.h"
 #include "driver/options.h"
-#include "io/disk.h"
-#include "io/folder.h"
+#include "driver/platform.h"
 #include "report/schedule.h"
 #include "report/stop.h"
 #include "start/footprint.h"
@@ -52,7 +54,11 @@ static struct failure start_or_resume(struct simulation *sim, const struct optio
 static void run(const struct options *options, struct timing timing)
 {
     struct settings *settings = read_settings(options);
+    if (options->command == COMMAND_RUN)
+        lock_take(options->folder);
     struct checkpoint *checkpoint = restart_open(options->restart, options->folder, settings);
+    if (!checkpoint && options->restart)
+        restart_allow_afresh(options->folder, settings, options->force);
     footprint_check_block(settings);
     struct simulation *sim = simulation_create(settings, timing);
     struct solvers *solvers = step_create(sim);
@@ -85,6 +91,8 @@ int main(int argc, char **argv)
     parallel_start(&argc, &argv);
     vec_flush_denormals();
     struct options options = options_parse(argc, argv);
+    if (options.command <= COMMAND_CHECK)
+        platform_check();
     switch (options.command) {
     case COMMAND_HELP:
         say("%s", options_help);

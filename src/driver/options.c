@@ -14,7 +14,7 @@ const char options_help[] =
     "  --ndim 1|2|3           the dimension, over ndim in &AMR_PARAMS\n"
     "  --output-dir DIR       where files go (default: the working directory)\n"
     "  --force                let a fresh run replace earlier outputs\n"
-    "  --restart FILE|latest  resume from a checkpoint; 'latest' starts afresh if there is none\n"
+    "  --restart FILE|latest  resume from a checkpoint; 'latest' also starts a new run\n"
     "  --check                check the input, print it with a memory estimate, and run nothing\n"
     "  --list-params          print every key\n"
     "  --list-patches         print the problems that are compiled in\n"

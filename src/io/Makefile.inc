@@ -3,16 +3,10 @@ libamarna_a_SOURCES += \
     src/io/checkpoint_layout.h \
     src/io/checkpoint_read.c \
     src/io/checkpoint_write.c \
-    src/io/disk.c \
-    src/io/disk.h \
     src/io/flash.c \
     src/io/flash.h \
-    src/io/folder.c \
-    src/io/folder.h \
     src/io/h5.c \
     src/io/h5.h \
-    src/io/history.c \
-    src/io/history.h \
     src/io/initial.c \
     src/io/initial.h \
     src/io/named.h \

@@ -16,7 +16,7 @@
 
 #define TITLE "Amarna checkpoint\n"
 
-enum { READ_BYTES = 1 << 20 };
+enum { READ_BYTES = 1 << 17 };
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "checksums read words as little-endian");
 
@@ -62,7 +62,9 @@ static bool read_at(int descriptor, char *bytes, size_t size, int64_t offset)
 
 bool seal_checksum_file(int descriptor, int64_t begin, int64_t end, uint64_t *checksum)
 {
-    char *buffer = NEW(char, READ_BYTES);
+    if (begin >= end)
+        return true;
+    char *buffer = memory_aligned(READ_BYTES, 64);
     bool good = true;
     for (int64_t at = begin; good && at < end; at += READ_BYTES) {
         size_t size = (size_t)(end - at < READ_BYTES ? end - at : READ_BYTES);

@@ -1,7 +1,7 @@
 #include "io/side_car.h"
 
 #include "base/memory.h"
-#include "io/disk.h"
+#include "disk/disk.h"
 
 #include <string.h>
 

@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
-#include "io/disk.h"
+#include "disk/disk.h"
 #include "io/flash.h"
 #include "io/side_car.h"
 

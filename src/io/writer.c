@@ -6,7 +6,7 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
-#include "io/disk.h"
+#include "disk/disk.h"
 #include "io/seal.h"
 
 #include <errno.h>
@@ -238,9 +238,7 @@ void writer_rows(struct writer *writer, const char *name, struct rows rows)
         for (; count < batch && first + count < rows.count; count++) {
             char *row = buffer + (size_t)count * row_bytes;
             rows.fill(rows.context, first + count, row);
-            if (writer->seal_format)
-                writer->checksum +=
-                    seal_checksum(row, row_bytes, offset + rows.index[first + count] * (int64_t)row_bytes);
+            writer->checksum += seal_checksum(row, row_bytes, offset + rows.index[first + count] * (int64_t)row_bytes);
         }
         write_batch(writer, dataset, type, count ? rows.index + first : NULL, count, buffer);
     }
@@ -253,6 +251,42 @@ static int compare_extents(const void *a, const void *b)
 {
     int64_t difference = ((const struct extent *)a)->begin - ((const struct extent *)b)->begin;
     return (difference > 0) - (difference < 0);
+}
+
+/* Collective. The checksum of the rows in the file, of which each rank reads an equal share. */
+static uint64_t read_rows(const struct writer *writer)
+{
+    int64_t total = 0;
+    for (size_t i = 0; i < writer->nbulk; i++)
+        total += writer->bulk[i].end - writer->bulk[i].begin;
+    const int64_t share = (total / parallel_size() / 8 + 1) * 8;
+    int64_t first = share * parallel_rank(); /* counted from the start of the next extent */
+    uint64_t checksum = 0;
+    int descriptor = open_temporary(writer, O_RDONLY);
+    for (const struct extent *rows = writer->bulk; rows < writer->bulk + writer->nbulk; rows++) {
+        const int64_t size = rows->end - rows->begin, end = first + share < size ? first + share : size;
+        require(writer,
+                seal_checksum_file(descriptor, rows->begin + (first > 0 ? first : 0), rows->begin + end, &checksum));
+        first -= size;
+    }
+    close(descriptor);
+    return seal_checksum_over_ranks(checksum);
+}
+
+/* Collective. MPI-IO has been known to lose bytes and report nothing. */
+static void read_back(const struct writer *writer, uint64_t written)
+{
+    if (read_rows(writer) == written)
+        return;
+    disk_forget(writer->temporary); /* a node's cache may lack what the other nodes wrote */
+    if (read_rows(writer) == written)
+        return;
+    if (parallel_rank() == 0)
+        unlink(writer->temporary);
+    fail_together(STATUS_FAILED,
+                  "cannot write %s: what is read back differs from what was written. The file system or MPI-IO loses "
+                  "data; earlier files are whole",
+                  writer->path);
 }
 
 /* Adds what lies between the rows to their checksum, and writes the header. */
@@ -283,6 +317,7 @@ void writer_finish(struct writer *writer)
     int descriptor = open_temporary(writer, O_WRONLY);
     require(writer, disk_sync(descriptor) && close(descriptor) == 0);
     uint64_t checksum = seal_checksum_over_ranks(writer->checksum); /* which also waits for those syncs */
+    read_back(writer, checksum);
 
     bool published = true;
     if (parallel_rank() == 0) {

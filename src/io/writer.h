@@ -43,10 +43,10 @@ struct rows {
     void *context;
 };
 
-/* Collective. In a sealed file a row must be a multiple of 8 bytes. */
+/* Collective. A row must be a multiple of 8 bytes. */
 void writer_rows(struct writer *writer, const char *name, struct rows rows);
 
-/* Collective. Syncs the file, gives it its name and frees the writer. */
+/* Collective. Syncs the file, reads its rows back, gives it its name and frees the writer. */
 void writer_finish(struct writer *writer);
 
 #endif

@@ -1,7 +1,9 @@
 #include "report/outputs.h"
 
 #include "base/memory.h"
-#include "io/folder.h"
+#include "disk/disk.h"
+#include "disk/folder.h"
+#include "disk/lock.h"
 #include "report/contents.h"
 #include "report/edges.h"
 #include "report/snapshots.h"
@@ -15,6 +17,7 @@ struct outputs outputs_open(const char *folder, const struct simulation *sim, bo
     const char *names[MAX_COLUMNS];
     const int count = totals_names(sim->settings, names);
     folder_prepare(folder);
+    lock_confirm();
     if (!resumed) {
         folder_remove_outputs(folder);
         return (struct outputs){.folder = folder, .history = history_create(folder, names, count)};
@@ -29,6 +32,7 @@ struct outputs outputs_open(const char *folder, const struct simulation *sim, bo
 
 void outputs_close(struct outputs *outputs)
 {
+    lock_confirm();
     history_close(outputs->history);
 }
 
@@ -40,9 +44,25 @@ struct failure outputs_add_row(struct outputs *outputs, const struct simulation 
     const struct failure failure = totals_measure(sim, values);
     if (failure.reason)
         return failure;
+    lock_confirm();
     history_append(outputs->history, values);
     edges_review(sim, values[COLUMN_CR], outputs->told_of_edges);
     return NO_FAILURE;
+}
+
+/* No checkpoint goes before the newest has been opened as a restart would open it. */
+static void prune_checkpoints(const char *folder, const char *newest, int kept)
+{
+    if (kept == 0)
+        return;
+    struct checkpoint_fault fault;
+    disk_forget(newest);
+    struct checkpoint *checkpoint = checkpoint_open(newest, &fault);
+    if (!checkpoint)
+        fail_together(STATUS_FAILED, "cannot read %s back, so the older checkpoints stay: %s", newest, fault.reason);
+    checkpoint_close(checkpoint);
+    lock_confirm();
+    folder_keep_checkpoints(folder, kept);
 }
 
 /* The checkpoint comes last: a run that resumes from it finds all that is earlier in place. */
@@ -56,10 +76,11 @@ struct failure outputs_write(struct outputs *outputs, struct simulation *sim)
     sim->outputs++;
     char *snapshot = folder_path(outputs->folder, SERIES_SNAPSHOTS, sim->outputs);
     char *checkpoint = folder_path(outputs->folder, SERIES_CHECKPOINTS, sim->outputs);
+    lock_confirm();
     snapshots_write(sim, outputs->folder, snapshot, false);
     history_sync(outputs->history);
     contents_write(sim, checkpoint);
-    folder_keep_checkpoints(outputs->folder, sim->settings->output.checkpoints_kept);
+    prune_checkpoints(outputs->folder, checkpoint, sim->settings->output.checkpoints_kept);
     say("Wrote %s at time %g", snapshot, sim->time);
     free(snapshot);
     free(checkpoint);
@@ -71,6 +92,8 @@ char *outputs_post_mortem(const char *folder, struct simulation *sim, struct fai
 {
     char *fault = faults_explain(sim, failure.reason), *path = memory_printf("%s/%s", folder, POST_MORTEM_NAME);
     sim->time = failure.time;
+    lock_take(folder); /* --check has none yet */
+    lock_confirm();
     folder_prepare(folder);
     snapshots_write(sim, folder, path, true);
     char *message = fault

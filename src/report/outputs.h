@@ -2,7 +2,7 @@
 #ifndef AMARNA_REPORT_OUTPUTS_H
 #define AMARNA_REPORT_OUTPUTS_H
 
-#include "io/history.h"
+#include "disk/history.h"
 #include "run/simulation.h"
 
 struct outputs {

@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
-#include "io/folder.h"
+#include "disk/folder.h"
 
 #include <inttypes.h>
 

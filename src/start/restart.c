@@ -1,7 +1,7 @@
 #include "start/restart.h"
 
 #include "base/memory.h"
-#include "io/folder.h"
+#include "disk/folder.h"
 #include "report/contents.h"
 #include "run/gravity.h"
 
@@ -86,8 +86,6 @@ struct checkpoint *restart_open(const char *wanted, const char *folder, struct s
         notice("nrestart=%d has no effect beside --restart", settings->run.nrestart);
     if (wanted && strcmp(wanted, "latest") == 0) {
         checkpoint = open_newest(folder, INT32_MAX, &path);
-        if (!checkpoint)
-            notice("%s holds no whole checkpoint, so the run starts afresh", folder);
     } else if (wanted) {
         struct checkpoint_fault fault;
         path = memory_printf("%s", wanted);
@@ -110,6 +108,16 @@ struct checkpoint *restart_open(const char *wanted, const char *folder, struct s
         say("Resuming from %s", path);
     free(path);
     return checkpoint;
+}
+
+void restart_allow_afresh(const char *folder, const struct settings *settings, bool force)
+{
+    if (!force && folder_has_results(folder, settings->output.foutput > 0))
+        fail_together(STATUS_BAD_INPUT,
+                      "%s holds the outputs of a run, but no whole checkpoint to resume from. Put one back, choose "
+                      "another --output-dir, or add --force to start afresh and replace the outputs",
+                      folder);
+    notice("%s holds no whole checkpoint, so the run starts afresh", folder);
 }
 
 void restart_read_clock(struct simulation *sim, const struct checkpoint *checkpoint)

@@ -10,6 +10,10 @@
  * checkpoint's. */
 struct checkpoint *restart_open(const char *wanted, const char *folder, struct settings *settings);
 
+/* For "latest" that has found no checkpoint. Ends the run with STATUS_BAD_INPUT if a fresh start would replace results,
+ * unless that is forced. */
+void restart_allow_afresh(const char *folder, const struct settings *settings, bool force);
+
 /* Reads the clock and the ledger; and then the mesh and the state. */
 void restart_read_clock(struct simulation *sim, const struct checkpoint *checkpoint);
 struct failure restart_read_state(struct simulation *sim, const struct checkpoint *checkpoint);

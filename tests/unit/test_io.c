@@ -1,6 +1,6 @@
 #include "test_io.h"
 
-#include "io/disk.h"
+#include "disk/disk.h"
 
 #include <dirent.h>
 #include <stdio.h>

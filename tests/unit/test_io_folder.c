@@ -1,6 +1,6 @@
 /* The output folder and history.csv. */
-#include "io/folder.h"
-#include "io/history.h"
+#include "disk/folder.h"
+#include "disk/history.h"
 
 #include "test_io.h"
 

@@ -1,8 +1,8 @@
 /* history.csv: a header, then rows of numbers at 17 digits. The first column is the step, and ascends.
  *
  * Every call is collective: the first rank writes, and a failure ends the run with STATUS_FAILED. */
-#ifndef AMARNA_IO_HISTORY_H
-#define AMARNA_IO_HISTORY_H
+#ifndef AMARNA_DISK_HISTORY_H
+#define AMARNA_DISK_HISTORY_H
 
 #include <stdint.h>
 

@@ -1,11 +1,13 @@
-#include "io/disk.h"
+#include "disk/disk.h"
 
 #include "base/memory.h"
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <signal.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #define TEMPORARY_PREFIX ".amarna-"
@@ -21,6 +23,28 @@ char *disk_folder(const char *path)
 {
     int length = (int)(disk_name(path) - path);
     return length ? memory_printf("%.*s", length, path) : memory_printf(".");
+}
+
+char *disk_absolute(const char *path)
+{
+    char here[PATH_MAX];
+    return path[0] != '/' && getcwd(here, sizeof here) ? memory_printf("%s/%s", here, path) : memory_printf("%s", path);
+}
+
+int disk_create_folder(const char *folder)
+{
+    if (!folder[0])
+        return ENOENT;
+    char *path = memory_printf("%s/", folder);
+    int error = 0;
+    for (char *slash = strchr(path + 1, '/'); slash && !error; slash = strchr(slash + 1, '/')) {
+        *slash = '\0';
+        if (access(path, F_OK) != 0 && mkdir(path, 0777) != 0 && errno != EEXIST)
+            error = errno;
+        *slash = '/';
+    }
+    free(path);
+    return error;
 }
 
 /* With the process number, because Open MPI names a semaphore after the file, and a killed job leaves that behind. */
@@ -76,6 +100,17 @@ bool disk_publish(const char *temporary, const char *path)
     bool synced = disk_sync(descriptor);
     close(descriptor);
     return synced;
+}
+
+void disk_forget(const char *path)
+{
+    int descriptor = open(path, O_RDONLY);
+    if (descriptor < 0)
+        return;
+#ifdef POSIX_FADV_DONTNEED
+    posix_fadvise(descriptor, 0, 0, POSIX_FADV_DONTNEED);
+#endif
+    close(descriptor);
 }
 
 void disk_fail(const char *path, const char *temporary, const char *cause)

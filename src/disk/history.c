@@ -1,9 +1,9 @@
-#include "io/history.h"
+#include "disk/history.h"
 
 #include "base/memory.h"
 #include "base/parallel.h"
-#include "io/disk.h"
-#include "io/folder.h"
+#include "disk/disk.h"
+#include "disk/folder.h"
 
 #include <errno.h>
 #include <fcntl.h>

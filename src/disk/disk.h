@@ -1,6 +1,6 @@
-/* Inside the room: files that appear whole or not at all. Nothing here communicates. */
-#ifndef AMARNA_IO_DISK_H
-#define AMARNA_IO_DISK_H
+/* Files that appear whole or not at all. Nothing here communicates. */
+#ifndef AMARNA_DISK_DISK_H
+#define AMARNA_DISK_DISK_H
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -9,6 +9,12 @@
 /* The last part of a path, and a newly allocated copy of what comes before it. */
 const char *disk_name(const char *path);
 char *disk_folder(const char *path);
+
+/* Newly allocated. */
+char *disk_absolute(const char *path);
+
+/* As mkdir -p. Returns 0 or an errno. */
+int disk_create_folder(const char *folder);
 
 /* The newly allocated name under which this process writes `path` until it is whole. */
 char *disk_temporary(const char *path);
@@ -25,6 +31,9 @@ bool disk_write(int descriptor, const void *bytes, size_t size);
 bool disk_sync(int descriptor);
 /* Renames a file that is already synced, and makes the new name survive a power cut. */
 bool disk_publish(const char *temporary, const char *path);
+
+/* Asks this node to drop a synced file from its cache, so that what is read next comes from the disk. */
+void disk_forget(const char *path);
 
 /* Removes `temporary`, unless it is NULL, and ends the run with STATUS_FAILED. */
 _Noreturn void disk_fail(const char *path, const char *temporary, const char *cause);

@@ -1,14 +1,13 @@
-#include "io/folder.h"
+#include "disk/folder.h"
 
 #include "base/memory.h"
 #include "base/parallel.h"
-#include "io/disk.h"
+#include "disk/disk.h"
 
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 /* How the files of one kind are named. */
@@ -85,16 +84,50 @@ int *folder_list(const char *folder, enum series series, int *count)
     return numbers;
 }
 
+static bool holds_file(const char *folder, const char *name)
+{
+    char *path = memory_printf("%s/%s", folder, name);
+    const bool found = access(path, F_OK) == 0;
+    free(path);
+    return found;
+}
+
 bool folder_has_outputs(const char *folder)
 {
     int snapshots = 0, checkpoints = 0;
     free(folder_list(folder, SERIES_SNAPSHOTS, &snapshots));
     free(folder_list(folder, SERIES_CHECKPOINTS, &checkpoints));
-    char *path = memory_printf("%s/" HISTORY_NAME, folder);
-    bool history = parallel_rank() == 0 && access(path, F_OK) == 0;
-    free(path);
+    bool history = parallel_rank() == 0 && holds_file(folder, HISTORY_NAME);
     parallel_broadcast(&history, sizeof history, 0);
     return snapshots || checkpoints || history;
+}
+
+/* The first row is that of the initial state. */
+static bool history_has_steps(const char *folder)
+{
+    char *path = memory_printf("%s/" HISTORY_NAME, folder), *line = NULL;
+    size_t capacity = 0;
+    FILE *stream = fopen(path, "r");
+    bool found = !stream && errno != ENOENT && errno != ENOTDIR; /* it may have */
+    while (stream && !found && getline(&line, &capacity, stream) > 0)
+        found = strtod(line, NULL) > 0;
+    if (stream)
+        fclose(stream);
+    free(line);
+    free(path);
+    return found;
+}
+
+bool folder_has_results(const char *folder, bool writes_checkpoints)
+{
+    int snapshots = 0, checkpoints = 0, *numbers = folder_list(folder, SERIES_SNAPSHOTS, &snapshots);
+    free(folder_list(folder, SERIES_CHECKPOINTS, &checkpoints));
+    bool found = checkpoints > 0 || (snapshots > 0 && numbers[snapshots - 1] > 1);
+    free(numbers);
+    if (parallel_rank() == 0 && (writes_checkpoints || snapshots > 0 || holds_file(folder, TIMING_NAME)))
+        found = found || history_has_steps(folder);
+    parallel_broadcast(&found, sizeof found, 0);
+    return found;
 }
 
 static void remove_file(const char *folder, const char *name)
@@ -123,21 +156,7 @@ static void remove_temporaries(const char *folder)
     closedir(listing);
 }
 
-/* As mkdir -p. These two return 0 or an errno. */
-static int create_with_parents(const char *folder)
-{
-    char *path = memory_printf("%s/", folder);
-    int error = 0;
-    for (char *slash = strchr(path + 1, '/'); slash && !error; slash = strchr(slash + 1, '/')) {
-        *slash = '\0';
-        if (access(path, F_OK) != 0 && mkdir(path, 0777) != 0 && errno != EEXIST)
-            error = errno;
-        *slash = '/';
-    }
-    free(path);
-    return error;
-}
-
+/* Returns 0 or an errno. */
 static int try_writing(const char *folder)
 {
     char *path = memory_printf("%s/trial", folder), *temporary = disk_temporary(path);
@@ -155,7 +174,7 @@ void folder_prepare(const char *folder)
 {
     char *message = NULL;
     if (parallel_rank() == 0) {
-        int error = folder[0] ? create_with_parents(folder) : ENOENT;
+        int error = disk_create_folder(folder);
         if (!error) {
             remove_temporaries(folder);
             error = try_writing(folder);

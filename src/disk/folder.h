@@ -1,8 +1,8 @@
 /* The output folder and its numbered files. Only the names that Amarna itself gives are ever listed or removed.
  *
  * All but folder_path() is collective: the first rank acts, and a failure ends the run with STATUS_FAILED. */
-#ifndef AMARNA_IO_FOLDER_H
-#define AMARNA_IO_FOLDER_H
+#ifndef AMARNA_DISK_FOLDER_H
+#define AMARNA_DISK_FOLDER_H
 
 #include <stdbool.h>
 
@@ -22,6 +22,10 @@ int *folder_list(const char *folder, enum series series, int *count);
 
 /* Whether it holds a snapshot, a checkpoint or a history. */
 bool folder_has_outputs(const char *folder);
+
+/* Whether it holds more than a job leaves that dies before its first checkpoint: the first snapshot and the first row
+ * of the history, or an unfinished history alone if the run never writes checkpoints. */
+bool folder_has_results(const char *folder, bool writes_checkpoints);
 
 /* Creates the folder and its parents if need be, makes sure that it can be written, and removes the temporary files
  * that a killed run has left. */
