@@ -28,6 +28,7 @@ SCENES = {
         output.output_single=T output.checkpoints_kept=1 output.walltime_hrs=1e-9 units.units_density=1e-24
         units.units_time=1e13 units.units_length=1e18"""),
     "outputs": (GAS, "output.tout=1e-3,2e-3,3e-3 output.walltime_hrs=9", "output.noutput=1 output.minutes_dump=540"),
+    "side-cars": (GAS, "", "output.output_side_cars=F output.xmf_max_leaves=9"),
     "wall clock": (GAS, "output.delta_tout=0", "output.checkpoint_minutes=1e-12"),
     "regions": (GAS, "", """init.nregion=1 init.region_type(2)=point init.x_center(2)=40 init.y_center(2)=50
         init.length_x(2)=40 init.length_y(2)=40 init.exp_region(2)=1 init.d_region(2)=2 init.u_region(2)=2

@@ -17,6 +17,8 @@ libamarna_a_SOURCES += \
     src/base/scratch.h \
     src/base/sum.c \
     src/base/sum.h \
+    src/base/terminal.c \
+    src/base/terminal.h \
     src/base/timer.h \
     src/base/units.h \
     src/base/vec.h \

@@ -23,4 +23,7 @@ void fail_if_any(enum exit_status status, const char *message);
 void say(const char *format, ...) PRINTF_LIKE(1, 2);
 void notice(const char *format, ...) PRINTF_LIKE(1, 2);
 
+/* For a terminal, on the first rank: a line that the next message replaces. It must fit the terminal's width. */
+void say_in_passing(const char *line);
+
 #endif

@@ -19,7 +19,6 @@ static const struct pattern patterns[] = {
     [SERIES_SNAPSHOTS] = {"output_", ".h5"},
     [SERIES_CHECKPOINTS] = {"checkpoint_", ".h5"},
 };
-static const struct pattern side_cars = {"output_", ".xmf"};
 
 static char *numbered_name(struct pattern pattern, int number)
 {
@@ -199,12 +198,15 @@ void folder_remove_after(const char *folder, enum series series, int number)
 {
     if (parallel_rank() != 0)
         return;
-    if (series == SERIES_SNAPSHOTS) {
-        remove_file(folder, POST_MORTEM_STEM ".xmf");
-        remove_file(folder, POST_MORTEM_NAME);
-        remove_above(folder, side_cars, number);
+    static const char *const suffixes[] = {XDMF_SUFFIX, VTK_SUFFIX, FLASH_SUFFIX, ".h5"};
+    if (series == SERIES_CHECKPOINTS)
+        remove_above(folder, patterns[series], number);
+    for (size_t n = 0; series == SERIES_SNAPSHOTS && n < COUNT_OF(suffixes); n++) {
+        char *post_mortem = memory_printf(POST_MORTEM_STEM "%s", suffixes[n]);
+        remove_file(folder, post_mortem);
+        free(post_mortem);
+        remove_above(folder, (struct pattern){patterns[series].prefix, suffixes[n]}, number);
     }
-    remove_above(folder, patterns[series], number);
 }
 
 void folder_remove_outputs(const char *folder)

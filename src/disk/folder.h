@@ -12,6 +12,11 @@
 #define POST_MORTEM_STEM "post_mortem"
 #define POST_MORTEM_NAME POST_MORTEM_STEM ".h5"
 
+/* What takes the place of a snapshot's ".h5" in the names of its side-cars. */
+#define XDMF_SUFFIX ".xmf"
+#define VTK_SUFFIX ".hdf"
+#define FLASH_SUFFIX "_hdf5_plt_cnt"
+
 enum series { SERIES_SNAPSHOTS, SERIES_CHECKPOINTS };
 
 /* "folder/output_00001.h5" or "folder/checkpoint_00001.h5", newly allocated. Numbers start at 1. */

@@ -34,8 +34,9 @@ static void check(struct simulation *sim, const char *folder, bool resumed, doub
     if (parallel_rank() == 0)
         namelist_print_values(sim->settings->namelist, stdout);
     say("! The input is valid. Memory: about %.3g MB for the base grid's %.0f cells, and %.0f bytes for each further "
-        "cell.",
-        1e-6 * cells * bytes_per_cell, cells, bytes_per_cell);
+        "cell, on %d rank(s). Each further rank adds %.3g MB for its copy of the tree.",
+        1e-6 * cells * bytes_per_cell, cells, bytes_per_cell, parallel_size(),
+        1e-6 * footprint_tree_bytes(&sim->settings->domain));
 }
 
 static struct failure start_or_resume(struct simulation *sim, const struct options *options,

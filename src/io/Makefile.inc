@@ -17,6 +17,8 @@ libamarna_a_SOURCES += \
     src/io/snapshot.c \
     src/io/snapshot.h \
     src/io/snapshot_contents.h \
+    src/io/views.c \
+    src/io/views.h \
     src/io/writer.c \
     src/io/writer.h
 

@@ -29,9 +29,8 @@ hid_t h5_access(void)
     return access;
 }
 
-hid_t h5_open_to_read(const char *path)
+static hid_t open_to_read(const char *path, hid_t access)
 {
-    hid_t access = h5_access();
     /* Room for the chunks of a compressed dataset that neighbouring blocks share. */
     H5Pset_cache(access, 0, 10007, 4 * (size_t)H5_BATCH_BYTES, 0.75);
     hid_t file = H5Fopen(path, H5F_ACC_RDONLY, access);
@@ -39,6 +38,18 @@ hid_t h5_open_to_read(const char *path)
     H5Pclose(access);
     H5Eset_current_stack(errors);
     return file;
+}
+
+hid_t h5_open_to_read(const char *path)
+{
+    return open_to_read(path, h5_access());
+}
+
+hid_t h5_open_to_read_boxes(const char *path)
+{
+    hid_t access = h5_access();
+    H5Pset_sieve_buf_size(access, 0);
+    return open_to_read(path, access);
 }
 
 struct shape h5_shape(hid_t dataset)
@@ -63,6 +74,20 @@ bool h5_read_part(hid_t dataset, hid_t type, const hsize_t *start, struct shape 
     H5Sclose(in_file);
     H5Eset_current_stack(errors);
     return good;
+}
+
+hid_t h5_select_rows(struct shape shape, const int *rows, int count)
+{
+    hid_t space = H5Screate_simple(shape.naxes, shape.size, NULL);
+    bool good = H5Sselect_none(space) >= 0;
+    for (int first = 0, end = 0; good && first < count; first = end) {
+        while (end < count && rows[end] - rows[first] == end - first)
+            end++;
+        const hsize_t start[H5_MAX_AXES] = {(hsize_t)rows[first]};
+        shape.size[0] = (hsize_t)(end - first);
+        good = H5Sselect_hyperslab(space, H5S_SELECT_OR, start, NULL, shape.size, NULL) >= 0;
+    }
+    return good ? space : H5I_INVALID_HID;
 }
 
 static herr_t keep_innermost(unsigned depth, const H5E_error2_t *error, void *cause)

@@ -25,11 +25,17 @@ hid_t h5_access(void);
 /* For this rank alone. Negative if it fails. */
 hid_t h5_open_to_read(const char *path);
 
+/* The same without HDF5's reading ahead, which fetches 64 kB for any short row of a box. */
+hid_t h5_open_to_read_boxes(const char *path);
+
 /* The shape of a dataset; -1 axes if it has too many or cannot be read. */
 struct shape h5_shape(hid_t dataset);
 
 /* Reads the part of a dataset that has `shape` and begins at `start`. */
 bool h5_read_part(hid_t dataset, hid_t type, const hsize_t *start, struct shape shape, void *values);
+
+/* A new dataspace of that shape, with some ascending indices of its first axis selected. Negative if it fails. */
+hid_t h5_select_rows(struct shape shape, const int *rows, int count);
 
 /* Why the last call to HDF5 has failed. Valid until the next call of this. */
 const char *h5_cause(void);

@@ -12,7 +12,14 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { TUPLE_SIZE = 24 * H5_MAX_AXES };
+enum { TUPLE_SIZE = 24 * H5_MAX_AXES, MOST_BRICK_CELLS = 1 << 18 };
+
+/* The cube of a dataset that was read last. A block's rows are too short to read one by one, and the Hilbert curve
+ * passes through all of an aligned cube before it leaves. */
+struct brick {
+    int at[3]; /* in bricks */
+    double *values;
+};
 
 struct initial_file {
     char *path;
@@ -20,7 +27,9 @@ struct initial_file {
     const struct initial_dataset *datasets;
     int ndatasets;
     hid_t file, *handles; /* negative where the file lacks the dataset */
-    char *faults;         /* one on each line, or NULL */
+    struct brick *bricks;
+    int brick_size;
+    char *faults; /* one on each line, or NULL */
 };
 
 static PRINTF_LIKE(2, 3) void add_fault(struct initial_file *file, const char *format, ...)
@@ -183,28 +192,46 @@ static void open_file(struct initial_file *file)
     if (file->faults)
         return;
     errno = 0;
-    file->file = h5_open_to_read(file->path);
+    file->file = h5_open_to_read_boxes(file->path);
     if (file->file < 0)
         add_fault(file, "the initial conditions are not a whole HDF5 file (%s)", h5_cause());
 }
 
+/* A rank reads too much only at the two ends of its part of the curve, so a brick is a small share of that. */
+static int choose_brick_size(const struct domain *domain)
+{
+    const double cells = ldexp(domain->boxes[0] * domain->boxes[1] * domain->boxes[2], domain->ndim * domain->levelmin);
+    const double most = fmin(MOST_BRICK_CELLS, cells / parallel_size() / 8);
+    int size = domain->block_size;
+    while (size < 1 << domain->levelmin && pow(2 * size, domain->ndim) <= most)
+        size *= 2;
+    return size;
+}
+
 struct initial_file *initial_open(const char *path, const struct domain *domain, const struct initial_dataset *datasets,
-                                  int ndatasets, char **faults)
+                                  int ndatasets, bool thorough, char **faults)
 {
     struct initial_file *file = NEW(struct initial_file, 1);
-    *file = (struct initial_file){memory_printf("%s", path), *domain, datasets, ndatasets, H5I_INVALID_HID,
-                                  NEW(hid_t, ndatasets),     NULL};
+    *file = (struct initial_file){.path = memory_printf("%s", path),
+                                  .domain = *domain,
+                                  .datasets = datasets,
+                                  .ndatasets = ndatasets,
+                                  .file = H5I_INVALID_HID,
+                                  .handles = NEW(hid_t, ndatasets),
+                                  .bricks = NEW(struct brick, ndatasets),
+                                  .brick_size = choose_brick_size(domain)};
     open_file(file);
     const bool opened = parallel_max(file->faults != NULL) == 0;
     for (int d = 0; d < ndatasets; d++) {
         file->handles[d] = H5I_INVALID_HID;
-        if (opened) {
+        if (opened)
             open_dataset(file, d);
-            check_values(file, d);
-        }
     }
     if (opened && H5Literate(file->file, H5_INDEX_NAME, H5_ITER_INC, NULL, refuse_if_unknown, file) < 0)
         add_fault(file, "its datasets cannot be listed (%s)", h5_cause());
+    if (opened && parallel_max(thorough || file->faults) > 0)
+        for (int d = 0; d < ndatasets; d++)
+            check_values(file, d);
     *faults = file->faults;
     return file;
 }
@@ -213,11 +240,14 @@ void initial_close(struct initial_file *file)
 {
     if (!file)
         return;
-    for (int d = 0; d < file->ndatasets; d++)
+    for (int d = 0; d < file->ndatasets; d++) {
         if (initial_has(file, d))
             H5Dclose(file->handles[d]);
+        free(file->bricks[d].values);
+    }
     if (file->file >= 0)
         H5Fclose(file->file);
+    free(file->bricks);
     free(file->handles);
     free(file->path);
     free(file);
@@ -228,17 +258,41 @@ bool initial_has(const struct initial_file *file, int dataset)
     return file->handles[dataset] >= 0;
 }
 
-void initial_read(const struct initial_file *file, int dataset, const struct node *root, struct array to)
+static bool read_brick(const struct initial_file *file, int dataset, const int at[3])
 {
-    const int ndim = file->domain.ndim, size = file->domain.block_size;
-    const struct box box = box_of(file, dataset, box_cube(ndim, 0, size));
+    struct brick *brick = &file->bricks[dataset];
+    if (brick->values && memcmp(brick->at, at, sizeof brick->at) == 0)
+        return true;
+    const int ndim = file->domain.ndim;
+    const struct box box = box_of(file, dataset, box_cube(ndim, 0, file->brick_size));
     hsize_t start[3] = {0};
     for (int a = 0; a < ndim; a++)
-        start[ndim - 1 - a] = (hsize_t)root->at[a] * (hsize_t)size;
-    double *values = memory_doubles((size_t)box_volume(box));
-    if (initial_has(file, dataset) &&
-        !h5_read_part(file->handles[dataset], H5T_NATIVE_DOUBLE, start, shape_of(ndim, box), values))
-        fail("cannot read '%s' from %s: %s", file->datasets[dataset].name, file->path, h5_cause());
-    array_copy(to, array_over(values, box), box, 1);
-    free(values);
+        start[ndim - 1 - a] = (hsize_t)at[a] * (hsize_t)file->brick_size;
+    if (!brick->values)
+        brick->values = memory_doubles((size_t)box_volume(box));
+    memcpy(brick->at, at, sizeof brick->at);
+    return h5_read_part(file->handles[dataset], H5T_NATIVE_DOUBLE, start, shape_of(ndim, box), brick->values);
+}
+
+bool initial_read(const struct initial_file *file, int dataset, const struct node *root, struct array to)
+{
+    const int ndim = file->domain.ndim, size = file->domain.block_size, across = file->brick_size / size;
+    const int at[3] = {root->at[0] / across, root->at[1] / across, root->at[2] / across};
+    const bool present = initial_has(file, dataset);
+    if (present && !read_brick(file, dataset, at))
+        return false;
+    const struct box block = box_of(file, dataset, box_cube(ndim, 0, size));
+    struct box brick = box_of(file, dataset, box_cube(ndim, 0, file->brick_size));
+    for (int a = 0; a < ndim; a++) { /* as seen from the block */
+        brick.lo[a] -= root->at[a] % across * size;
+        brick.hi[a] -= root->at[a] % across * size;
+    }
+    const struct array from = present ? array_over(file->bricks[dataset].values, brick) : to;
+    bool finite = true;
+    FOR_BOX (block, i, j, k) {
+        const double value = present ? *array_at(from, 0, i, j, k) : 0;
+        finite = finite && isfinite(value);
+        *array_at(to, 0, i, j, k) = value;
+    }
+    return finite;
 }

@@ -16,11 +16,11 @@ struct initial_dataset {
 struct initial_file;
 
 /* Collective. `datasets` lists all that the run can use, and must outlive the file. `*faults` becomes NULL, or newly
- * allocated lines that name what this rank has found: a dataset that is missing, has the wrong shape or holds a value
- * that is not finite, or an unknown one with as many axes as the grid. If any rank has a fault, the file can only be
- * closed. */
+ * allocated lines that name what this rank has found: a dataset that is missing or has the wrong shape, or an unknown
+ * one with as many axes as the grid. After such a fault, or if `thorough`, it also reads every value to see that it is
+ * finite. If any rank has a fault, the file can only be closed. */
 struct initial_file *initial_open(const char *path, const struct domain *domain, const struct initial_dataset *datasets,
-                                  int ndatasets, char **faults);
+                                  int ndatasets, bool thorough, char **faults);
 
 /* None of the rest communicates. `dataset` is an index into the list given to initial_open(). */
 void initial_close(struct initial_file *file);
@@ -28,7 +28,8 @@ void initial_close(struct initial_file *file);
 bool initial_has(const struct initial_file *file, int dataset);
 
 /* Reads the cells of one root block, or its faces with the upper one included, into variable 0 of `to`. A dataset
- * that the file lacks gives zeros. */
-void initial_read(const struct initial_file *file, int dataset, const struct node *root, struct array to);
+ * that the file lacks gives zeros. It is quickest with the roots in their order. Returns false if a value cannot be
+ * read or is not finite; a thorough opening says which. */
+bool initial_read(const struct initial_file *file, int dataset, const struct node *root, struct array to);
 
 #endif

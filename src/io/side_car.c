@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "disk/disk.h"
+#include "disk/folder.h"
 
 #include <string.h>
 
@@ -62,7 +63,7 @@ static void print_leaf(FILE *stream, const char *file, const struct snapshot *sn
 void side_car_write(const char *path, const struct snapshot *snapshot, const bool *single)
 {
     const struct tree *tree = snapshot->mesh->tree;
-    char *own_path = memory_printf("%.*s.xmf", (int)(strlen(path) - strlen(".h5")), path);
+    char *own_path = memory_printf("%.*s" XDMF_SUFFIX, (int)(strlen(path) - strlen(".h5")), path);
     char *file = xml_escaped(disk_name(path));
     FILE *stream = disk_begin_text(own_path);
     fputs("<?xml version=\"1.0\"?>\n<Xdmf Version=\"2.0\">\n<Domain>\n", stream);

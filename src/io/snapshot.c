@@ -5,6 +5,7 @@
 #include "disk/disk.h"
 #include "io/flash.h"
 #include "io/side_car.h"
+#include "io/views.h"
 
 #include <errno.h>
 #include <float.h>
@@ -148,8 +149,12 @@ void snapshot_write(const char *path, const struct snapshot *snapshot)
     }
     writer_finish(writer);
 
-    if (parallel_rank() == 0)
+    if (parallel_rank() == 0 && snapshot->xdmf)
         side_car_write(path, snapshot, single);
+    if (parallel_rank() == 0 && snapshot->views)
+        views_write_flash(path);
+    if (parallel_rank() == 0 && snapshot->views && mesh->tree->domain.ndim == 3)
+        views_write_vtk(path, snapshot, single);
     free(single);
     free(values);
 }

@@ -4,7 +4,7 @@
 
 #include "io/snapshot_contents.h"
 
-/* Collective. Writes `path`, which ends in .h5, and the .xmf beside it. Each appears whole or not at all; any failure
+/* Collective. Writes `path`, which ends in .h5, and its side-cars. Each appears whole or not at all; any failure
  * ends the run with STATUS_FAILED. */
 void snapshot_write(const char *path, const struct snapshot *snapshot);
 

@@ -41,6 +41,7 @@ struct snapshot {
     void *context;
 
     bool single;      /* single precision; a field that is out of its range stays double, with a notice */
+    bool xdmf, views; /* the side-cars to write: the .xmf, and the small ones of views.h */
     bool post_mortem; /* of a run that has failed: only then may a value be NaN or infinite */
 };
 

@@ -12,6 +12,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <math.h>
 #include <mpi.h>
 #include <string.h>
 #include <unistd.h>
@@ -161,6 +162,38 @@ void writer_texts(struct writer *writer, const char *group, const struct named_t
     }
 }
 
+void writer_view(struct writer *writer, const char *name, hid_t type, const char *file, const char *dataset,
+                 hid_t selection)
+{
+    const hsize_t count = (hsize_t)checked(writer, H5Sget_select_npoints(selection));
+    hid_t space = space_of((struct shape){1, {count}}), creation = timeless(H5P_DATASET_CREATE);
+    checked(writer, H5Pset_virtual(creation, space, file, dataset, selection));
+    checked(writer, H5Pset_fill_value(creation, H5T_NATIVE_DOUBLE, &(double){NAN}));
+    hid_t view = checked(writer, H5Dcreate2(writer->file, name, type, space, H5P_DEFAULT, creation, H5P_DEFAULT));
+    checked(writer, H5Dclose(view));
+    H5Pclose(creation);
+    H5Sclose(space);
+}
+
+void writer_link(struct writer *writer, const char *name, const char *file)
+{
+    checked(writer, H5Lcreate_external(file, name, writer->file, name, H5P_DEFAULT, H5P_DEFAULT));
+}
+
+static void sync_temporary(const struct writer *writer)
+{
+    int descriptor = open_temporary(writer, O_WRONLY);
+    require(writer, disk_sync(descriptor) && close(descriptor) == 0);
+}
+
+void writer_finish_alone(struct writer *writer)
+{
+    checked(writer, H5Fclose(writer->file));
+    sync_temporary(writer);
+    require(writer, disk_publish(writer->temporary, writer->path));
+    free(writer);
+}
+
 /* Not posix_fallocate(), which on a file system that cannot reserve would write every block from this one rank. */
 static void reserve_space(const struct writer *writer)
 {
@@ -201,15 +234,7 @@ void writer_share(struct writer *writer)
 static void write_batch(struct writer *writer, hid_t dataset, hid_t type, const int *index, int count, const void *rows)
 {
     struct shape shape = h5_shape(dataset);
-    hid_t in_file = H5Dget_space(dataset), transfer = H5Pcreate(H5P_DATASET_XFER);
-    H5Sselect_none(in_file);
-    for (int first = 0, end = 0; first < count; first = end) {
-        while (end < count && index[end] - index[first] == end - first)
-            end++;
-        const hsize_t start[H5_MAX_AXES] = {(hsize_t)index[first]};
-        shape.size[0] = (hsize_t)(end - first);
-        checked(writer, H5Sselect_hyperslab(in_file, H5S_SELECT_OR, start, NULL, shape.size, NULL));
-    }
+    hid_t in_file = checked(writer, h5_select_rows(shape, index, count)), transfer = H5Pcreate(H5P_DATASET_XFER);
     shape.size[0] = count ? (hsize_t)count : 1;
     hid_t in_memory = space_of(shape);
     if (count == 0)
@@ -313,9 +338,7 @@ void writer_finish(struct writer *writer)
     close(writer->home);
     writer->home = -1;
 
-    /* Every rank, since each node has a cache of its own. */
-    int descriptor = open_temporary(writer, O_WRONLY);
-    require(writer, disk_sync(descriptor) && close(descriptor) == 0);
+    sync_temporary(writer); /* on every rank, since each node has a cache of its own */
     uint64_t checksum = seal_checksum_over_ranks(writer->checksum); /* which also waits for those syncs */
     read_back(writer, checksum);
 

@@ -32,6 +32,15 @@ void writer_text_attribute(struct writer *writer, const char *object, const char
 /* A new group with one string dataset for each text. */
 void writer_texts(struct writer *writer, const char *group, const struct named_text *texts, int count);
 
+/* A dataset of one axis that shows the `selection` of a dataset in another file of the folder, or NaN without that. */
+void writer_view(struct writer *writer, const char *name, hid_t type, const char *file, const char *dataset,
+                 hid_t selection);
+/* A link to the object of the same name in another file of the folder. */
+void writer_link(struct writer *writer, const char *name, const char *file);
+
+/* In place of all that follows, for a file that the first rank has begun and filled by itself. */
+void writer_finish_alone(struct writer *writer);
+
 /* Collective. Ends the layout. */
 void writer_share(struct writer *writer);
 

@@ -111,6 +111,20 @@ void snapshots_provenance(const struct settings *settings, struct named_text tex
     texts[3] = (struct named_text){"build", amarna_build_options};
 }
 
+/* The .xmf costs 3.5 kB for each leaf, which one rank writes and ParaView is slow to read. */
+static bool wants_xdmf(const struct simulation *sim)
+{
+    static bool told;
+    const struct output_params *output = &sim->settings->output;
+    const bool fits = simulation_leaf_cells(sim) / simulation_block_cells(sim) <= output->xmf_max_leaves;
+    if (output->side_cars && output->xmf_max_leaves > 0 && !fits && !told) {
+        notice("a snapshot of more than xmf_max_leaves=%d leaf blocks gets no .xmf; for ParaView, %s",
+               output->xmf_max_leaves, sim->settings->domain.ndim == 3 ? "open its .hdf" : "raise that key");
+        told = true;
+    }
+    return output->side_cars && fits;
+}
+
 void snapshots_write(const struct simulation *sim, const char *folder, const char *path, bool post_mortem)
 {
     const struct settings *settings = sim->settings;
@@ -144,6 +158,8 @@ void snapshots_write(const struct simulation *sim, const char *folder, const cha
                                             .fill = fill,
                                             .context = &menu,
                                             .single = settings->output.single,
+                                            .xdmf = wants_xdmf(sim),
+                                            .views = settings->output.side_cars,
                                             .post_mortem = post_mortem});
     snapshot_write_yt_config(folder, menu.fields, menu.count);
     free(bins);

@@ -94,6 +94,8 @@ void idle_check(const struct settings *settings)
         checks_idle_keys(settings, "SPECTRAL", "inject_slope", "without injection");
     if (settings->model.frozen)
         checks_idle_keys(settings, "HYDRO", "riemann pressure_fix", "on frozen gas");
+    if (!output->side_cars)
+        checks_idle_keys(settings, "OUTPUT", "xmf_max_leaves", "without output_side_cars");
     if (output->walltime_hours > 0 && output->minutes_dump >= 60 * output->walltime_hours)
         namelist_notice(settings->namelist, "OUTPUT", "minutes_dump",
                         "it takes up all of walltime_hrs, so each job stops after one step");

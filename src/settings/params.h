@@ -23,8 +23,8 @@ struct amr_params {
 
 struct output_params {
     double tout[MAX_OUTPUT_TIMES], delta_tout, tend;
-    int noutput, foutput, checkpoints_kept;
-    bool exact_time, single, cr_flux;
+    int noutput, foutput, checkpoints_kept, xmf_max_leaves;
+    bool exact_time, single, side_cars, cr_flux;
     double walltime_hours, minutes_dump, checkpoint_minutes;
 };
 

@@ -11,6 +11,9 @@
 #define PLAN_BYTES (2 * sizeof(struct parcel))
 #define MAX_BASE_BLOCKS 1e8
 
+/* What every rank holds for each block of the whole tree at a regrid: two trees, and the requests and sets between. */
+#define TREE_BYTES (2 * (sizeof(struct node) + sizeof(int)) + 16)
+
 /* The work on a block holds about so many copies of its variables, and so many further arrays. */
 enum { BLOCK_COPIES = 8, BLOCK_SCRATCH = 150 };
 
@@ -18,13 +21,19 @@ double footprint_bytes_per_cell(const struct simulation *sim, ptrdiff_t in_solve
 {
     const struct domain *domain = &sim->settings->domain;
     const ptrdiff_t doubles = sim->gas.size + sim->cr_flux.size + in_solvers;
-    return ((double)doubles * sizeof(double) + pow(3, domain->ndim) * PLAN_BYTES) /
+    const double in_trees = (double)TREE_BYTES * parallel_size();
+    return ((double)doubles * sizeof(double) + pow(3, domain->ndim) * PLAN_BYTES + in_trees) /
            pow(domain->block_size, domain->ndim);
 }
 
 double footprint_base_cells(const struct domain *domain)
 {
     return ldexp((double)domain->boxes[0] * domain->boxes[1] * domain->boxes[2], domain->ndim * domain->levelmin);
+}
+
+double footprint_tree_bytes(const struct domain *domain)
+{
+    return TREE_BYTES * footprint_base_cells(domain) / pow(domain->block_size, domain->ndim);
 }
 
 /* The tightest limit in the files of one name, from a control group's folder up to the top. `group` is used up. */
@@ -93,7 +102,13 @@ void footprint_check(const struct settings *settings, double bytes_per_cell)
 {
     const double cells = footprint_base_cells(&settings->domain), needed = cells * bytes_per_cell;
     const double available = available_to_rank() * parallel_size();
-    if (needed > available)
+    const double tree = footprint_tree_bytes(&settings->domain);
+    if (needed > available && needed - tree * parallel_size() <= available && 2 * tree * parallel_size() > needed)
+        namelist_error(settings->namelist, "AMR", "block_size",
+                       "each rank needs about %.3g GB of memory for the tree of blocks, and has %.3g GB for all; raise "
+                       "it, or put fewer ranks on a node",
+                       1e-9 * tree, 1e-9 * available / parallel_size());
+    else if (needed > available)
         namelist_error(
             settings->namelist, "AMR", "levelmin",
             "the base grid of %.3g cells needs about %.3g GB of memory, and the %d rank(s) have %.3g GB; lower "

@@ -157,11 +157,11 @@ static void refuse_divergence(const struct simulation *sim)
 }
 
 /* Collective. Records the file's faults in the namelist. */
-static struct initial_file *open_file(const struct settings *settings)
+static struct initial_file *open_file(const struct settings *settings, bool thorough)
 {
     char *faults = NULL, *rest = NULL;
     struct initial_file *file =
-        initial_open(settings->init.file, &settings->domain, datasets, COUNT_OF(datasets), &faults);
+        initial_open(settings->init.file, &settings->domain, datasets, COUNT_OF(datasets), thorough, &faults);
     for (char *line = faults ? strtok_r(faults, "\n", &rest) : NULL; line; line = strtok_r(NULL, "\n", &rest))
         namelist_error(settings->namelist, "INIT", "initfile", "%s", line);
     free(faults);
@@ -180,17 +180,20 @@ bool start_needs_trial(const struct settings *settings)
 void start_check_file(const struct settings *settings)
 {
     if (settings->init.file_type == FILE_HDF5 && settings->init.file[0])
-        initial_close(open_file(settings));
+        initial_close(open_file(settings, true));
 }
 
 static struct failure fill_mesh(struct source *source, struct tree *tree)
 {
     struct simulation *sim = source->sim;
     simulation_adopt(sim, mesh_create(tree));
+    bool readable = true;
     FOR_LEAVES (sim->mesh, block) {
         const struct node *node = mesh_node(sim->mesh, block);
-        for (int n = 0; source->file && n < (int)COUNT_OF(datasets); n++)
-            initial_read(source->file, n, node, array_from(source->read.part[0], n));
+        for (int n = 0; source->file && readable && n < (int)COUNT_OF(datasets); n++)
+            readable = initial_read(source->file, n, node, array_from(source->read.part[0], n));
+        if (!readable)
+            break;
         fill_cells(source, block);
         for (int axis = 0; axis < 3; axis++)
             fill_faces(source, block, axis);
@@ -199,7 +202,11 @@ static struct failure fill_mesh(struct source *source, struct tree *tree)
             source->fault = source->fault ? source->fault : memory_printf("the patch's vector potential is not finite");
         gravity_fill(sim->settings, node, gas.cells);
     }
-    refuse(sim->settings, source->fault);
+    if (parallel_min(readable) == 0) {
+        start_check_file(sim->settings); /* which names the values */
+        fail_if_any(STATUS_BAD_INPUT, namelist_errors(sim->settings->namelist));
+    }
+    refuse(sim->settings, readable ? source->fault : "a part of the file could not be read");
     if (source->file)
         refuse_divergence(sim); /* before matching the periodic faces can hide it */
     match_faces(sim, &sim->gas);
@@ -216,7 +223,7 @@ struct failure start_simulation(struct simulation *sim)
                             .read = tile_create(domain->ndim, domain->block_size, 1, COUNT_OF(datasets), 0),
                             .centred = tile_create(domain->ndim, domain->block_size, 1, CENTRED_VARIABLES, 0)};
     if (settings->init.file_type == FILE_HDF5) {
-        source.file = open_file(settings);
+        source.file = open_file(settings, false);
         fail_if_any(STATUS_BAD_INPUT, namelist_errors(settings->namelist));
         if (!settings->spectral && initial_has(source.file, FILE_CR_ENERGY))
             notice("cr_energy in %s is not used, since cr_advect is false", settings->init.file);

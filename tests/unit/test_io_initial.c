@@ -31,7 +31,7 @@ static struct initial_file *open_in(int ndim)
 {
     const struct domain domain = test_domain(ndim);
     char *faults = NULL;
-    struct initial_file *file = initial_open(PATH, &domain, datasets, COUNT_OF(datasets), &faults);
+    struct initial_file *file = initial_open(PATH, &domain, datasets, COUNT_OF(datasets), false, &faults);
     fail_if_any(STATUS_BAD_INPUT, faults);
     return file;
 }
@@ -53,7 +53,7 @@ START_TEST(each_root_block_gets_its_own_cells_and_faces)
         for (int d = DENSITY; d <= VELOCITY_X; d++) {
             const int *at = mesh_node(mesh, block)->at, axis = datasets[d].face_axis;
             const struct box box = axis < 0 ? mesh_cells(mesh) : box_faces(mesh_cells(mesh), _i, axis);
-            initial_read(file, d, mesh_node(mesh, block), to);
+            ck_assert(initial_read(file, d, mesh_node(mesh, block), to));
             FOR_BOX (box, i, j, k) {
                 const int flat = 4 * at[0] + i + (16 + (d == B_X)) * (4 * at[1] + j + 8 * (4 * at[2] + k));
                 ck_assert_double_eq(*array_at(to, 0, i, j, k), d == VELOCITY_X ? 0 : flat);

@@ -37,6 +37,7 @@ static void write_scene(const char *path, int ndim, double scale, struct snapsho
     snapshot.units = (struct units){2e-24, 3e13, LENGTH};
     snapshot.fields = snapshot.fields ? snapshot.fields : fields;
     snapshot.nfields = 2;
+    snapshot.xdmf = true;
     snapshot.fill = fill;
     snapshot.context = &scene;
     snapshot_write(path, &snapshot);
