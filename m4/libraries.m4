@@ -93,12 +93,13 @@ PYTHON=$ac_cv_path_PYTHON
 AM_PATH_PYTHON([3.9], [], [:])
 AM_CONDITIONAL([HAVE_PYTHON], [test "$PYTHON" != :])])
 
-# Comes last, where it is seen.
+# Comes last, where it is seen. quickstart sets AMARNA_NO_HINTS where it has left these out on purpose.
 AC_DEFUN([AMARNA_WARN_OF_MISSING_TOOLS], [
+AS_IF([test -z "$AMARNA_NO_HINTS"], [
 AS_IF([test $amarna_check = no], [AC_MSG_WARN([Check was not found: Amarna will build, but not its unit tests.
   Debian, Ubuntu:  apt install check pkg-config
   Fedora, RHEL:    dnf install check-devel])])
 AS_IF([test "$PYTHON" = : || ! $PYTHON -c 'import h5py' 2>/dev/null],
       [AC_MSG_WARN([No Python with h5py was found: Amarna will run, but plots and tests need one.
-  Debian, Ubuntu:  apt install python3-h5py python3-matplotlib python3-scipy python3-pytest python3-yt
-  Elsewhere:       pip install h5py matplotlib scipy pytest yt, then configure with PYTHON=/path/to/python3])])])
+  Debian, Ubuntu:  apt install python3-h5py python3-matplotlib python3-scipy python3-pytest python3-yt python3-astropy
+  Elsewhere:       pip install h5py matplotlib scipy pytest yt astropy, then configure with PYTHON=/path/to/python3])])])])

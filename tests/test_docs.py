@@ -60,7 +60,8 @@ def test_each_figure_is_shown_once():
 @pytest.fixture
 def chain(tmp_path):
     """Submits doc/chain.slurm to a queue that runs one job after another here. Returns the jobs' statuses."""
-    tools = {"srun": 'exec "$@"', "sbatch": r'''printf '%s\0' "$@" >queue'''}
+    tools = {"srun": 'test "$1 $2" = "-K --mpi=pmix" && shift 2 && exec "$@"',
+             "sbatch": r'''printf '%s\0' "$@" >queue'''}
     for name, text in tools.items():
         (tmp_path / name).write_text(f"#!/bin/sh\n{text}\n")
         (tmp_path / name).chmod(0o755)
@@ -90,6 +91,8 @@ def test_the_slurm_script_resubmits_itself_until_the_run_ends(amarna, chain, tmp
 
 def test_the_slurm_script_stops_on_a_failure_a_stop_file_or_a_finished_run(chain, tmp_path):
     assert chain("hydro.gamma=0") == [2]
+    assert chain("output.minutes_dump=1440", "output.foutput=0") == [0]
+    shutil.rmtree(tmp_path / "my run")
     (tmp_path / "stop").touch()
     assert chain("output.minutes_dump=1440") == [0]
     (tmp_path / "my run" / "timing.json").write_text('{"ended_by": "walltime_hrs"}')
