@@ -5,7 +5,9 @@ python_package = \
     python/amarna/hdf5.py \
     python/amarna/history.py \
     python/amarna/initial.py \
+    python/amarna/parameters.py \
     python/amarna/py.typed \
+    python/amarna/rays.py \
     python/amarna/sampling.py \
     python/amarna/scripts.py \
     python/amarna/snapshot.py \
@@ -13,6 +15,21 @@ python_package = \
     python/amarna/to_yt.py \
     python/amarna/units.py \
     python/amarna/yt_frontend.py
+python_emission_package = \
+    python/amarna/emission/__init__.py \
+    python/amarna/emission/bins.py \
+    python/amarna/emission/constants.py \
+    python/amarna/emission/electrons.py \
+    python/amarna/emission/emitters.py \
+    python/amarna/emission/luminosity.py \
+    python/amarna/emission/pions.py \
+    python/amarna/emission/source.py
+python_observe_package = \
+    python/amarna/observe/__init__.py \
+    python/amarna/observe/command.py \
+    python/amarna/observe/exposure.py \
+    python/amarna/observe/figures.py \
+    python/amarna/observe/products.py
 python_plot_package = \
     python/amarna/plot/__init__.py \
     python/amarna/plot/budget.py \
@@ -26,12 +43,17 @@ python_study_package = \
     python/amarna/study/command.py \
     python/amarna/study/figures.py \
     python/amarna/study/measures.py
-python_tools = amarna-plot amarna-study
-EXTRA_DIST += $(python_package) $(python_plot_package) $(python_study_package) $(python_tools:%=python/%.in)
+python_tools = amarna-observe amarna-plot amarna-study
+EXTRA_DIST += $(python_package) $(python_emission_package) $(python_observe_package)
+EXTRA_DIST += $(python_plot_package) $(python_study_package) $(python_tools:%=python/%.in)
 
 if HAVE_PYTHON
 python_packagedir = $(pythondir)/amarna
 python_package_DATA = $(python_package)
+python_emission_packagedir = $(pythondir)/amarna/emission
+python_emission_package_DATA = $(python_emission_package)
+python_observe_packagedir = $(pythondir)/amarna/observe
+python_observe_package_DATA = $(python_observe_package)
 python_plot_packagedir = $(pythondir)/amarna/plot
 python_plot_package_DATA = $(python_plot_package)
 python_study_packagedir = $(pythondir)/amarna/study

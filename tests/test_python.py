@@ -199,12 +199,13 @@ def has_colours(path):
 def test_the_launcher_draws_everything_without_options(runs):
     subprocess.run([PROGRAM.with_name("amarna-plot"), runs[3].directory], check=True)
     paths = sorted((runs[3].directory / "plots").iterdir())
-    assert [path.stem for path in paths] == ["bins_00003", "energy_budget", "fields_00003", "spectra_00003"]
+    assert [path.stem for path in paths] == ["bins00-02_00003", "bins03-04_00003", "energy_budget", "fields_00003",
+                                             "spectra_00003"]
     assert all(map(has_colours, paths))
 
 
 @pytest.mark.parametrize("ndim, options, names", [
-    (1, "-n 1", "bins_00001.png energy_budget.png fields_00001.png spectra_00001.png"),
+    (1, "-n 1", "bins00-02_00001.png bins03-04_00001.png energy_budget.png fields_00001.png spectra_00001.png"),
     (2, "-f dens --movie --width 2pc --centre 2 1", "dens.gif dens/00001.png dens/00002.png dens/00003.png"),
     (3, "-f velx -p yz -t 0kyr --range -1e-1 2 --code-units", "velx_yz_00001.png"),
     (3, "-f velr --radial", "velr_radial_00003.png")])

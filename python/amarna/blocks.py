@@ -102,10 +102,10 @@ class Blocks:
             result.append(along.reshape([len(rows)] + [self.shape[a] if a == axis else 1 for a in (2, 1, 0)]))
         return result
 
-    def batches(self, chosen: Any) -> Iterator[tuple[Integers, Reader]]:
+    def batches(self, chosen: Any, cells: int = BATCH_CELLS) -> Iterator[tuple[Integers, Reader]]:
         """Goes through the blocks where `chosen` is true, a few at a time: their rows, and a way to read them."""
         rows = np.flatnonzero(chosen)
-        count = max(1, BATCH_CELLS // int(self.shape.prod()))
+        count = max(1, cells // int(self.shape.prod()))
         with open_hdf5(self.path) as file:
             for first in range(0, len(rows), count):
                 batch = rows[first:first + count]

@@ -146,14 +146,20 @@ def shell_sums(blocks: Blocks, fields: Sequence[str], centre: Reals, radii: Real
     return sums[0], sums[1], sums[2], sums[3:]
 
 
+def volumes_in_box(blocks: Blocks, rows: Integers, low: Reals, high: Reals) -> Reals:
+    """How much of each cell of some blocks lies in a box."""
+    volume = np.ones(1)
+    for axis, x in enumerate(blocks.centres(rows)):
+        half = blocks.dx[rows, axis, None, None, None] / 2
+        volume = volume * (np.minimum(half, high[axis] - x) + np.minimum(half, x - low[axis])).clip(0)
+    return volume
+
+
 def integrals(blocks: Blocks, fields: Sequence[str], chosen: Any, low: Reals, high: Reals) -> Reals:
     """The integrals of fields over the part of the chosen blocks that lies in a box."""
     totals = np.zeros(len(fields))
     inside = np.all((blocks.edges[:, :, 0] < high) & (blocks.edges[:, :, 1] > low), axis=1)
     for rows, read in blocks.batches(chosen & inside):
-        volume = np.ones(1)
-        for axis, x in enumerate(blocks.centres(rows)):
-            half = blocks.dx[rows, axis, None, None, None] / 2
-            volume = volume * (np.minimum(half, high[axis] - x) + np.minimum(half, x - low[axis])).clip(0)
+        volume = volumes_in_box(blocks, rows, low, high)
         totals += [np.sum(read(field) * volume) for field in fields]
     return totals

@@ -6,3 +6,8 @@ import sys
 def plot() -> int:
     from .plot.command import main
     return main(sys.argv[1:])
+
+
+def observe() -> int:
+    from .observe.command import main
+    return main(sys.argv[1:])

@@ -2,13 +2,16 @@
 
 import os
 import re
+import warnings
 from pathlib import Path
 from typing import Any, Optional, Union
 
 import numpy as np
 
-from . import sampling
+from . import rays, sampling
 from .blocks import Blocks
+from .emission import luminosity
+from .emission.source import Assumptions, Radiation, Source, in_gev
 from .spectrum import Spectrum, reconstruct
 from .units import Length, Quantity, Reals
 
@@ -116,7 +119,7 @@ class Snapshot:
         if not (outer > 0 and shells > 0):
             raise ValueError("a profile needs a positive radius and number of shells")
         volume, moment, weights, sums = sampling.shell_sums(
-            self.blocks, [field], self._point(centre, self.blocks.size / 2), np.linspace(0, outer, shells + 1), weight)
+            self.blocks, [field], self.position(centre), np.linspace(0, outer, shells + 1), weight)
         kept, attach = (volume > 0) & (weights != 0), self.units.attach
         return sampling.Profile(attach(moment[kept] / volume[kept], "cm"), attach(sums[0][kept] / weights[kept], units),
                                 attach(volume[kept], "cm**3"))
@@ -130,14 +133,11 @@ class Snapshot:
         bins = self.blocks.bins
         if not 0 <= species < self.nspecies:
             raise ValueError(f"{self.path} has the spectra of {self.nspecies} species, numbered from 0")
-        if (point is not None or radius is not None) and (low is not None or high is not None):
-            raise ValueError("give a point and a radius, or the corners of a box, but not both")
+        self._check_region(point, radius, inner_radius, low, high)
         own = np.flatnonzero(bins["species"] == species)
         fields = [f"cr_{moment}_{index:02d}" for moment in ("number", "energy") for index in own]
         if radius is not None:
             means = self._shell_means(fields, point, inner_radius, radius)
-        elif np.any(self.units.centimetres(inner_radius)):
-            raise ValueError("inner_radius needs a radius")
         elif point is not None:
             means = self._values(fields, point)
         else:
@@ -145,14 +145,64 @@ class Snapshot:
         return reconstruct(bins["p_low"][own], bins["p_high"][own], float(bins["mass"][own[0]]), means[:len(own)],
                            means[len(own):], self.units)
 
+    def luminosity(self, process: str, energies: Any, nuclei: bool = False, radiation: Optional[Radiation] = None, *,
+                   point: Length = None, radius: Length = None, inner_radius: Length = 0, low: Length = None,
+                   high: Length = None, species: Optional[int] = None, ionised_fraction: Optional[float] = None,
+                   slope: Optional[float] = None, electron_share: Optional[float] = None) -> Quantity:
+        """E^2 dN/(dE dt) over all directions, of a region as in spectrum(). See doc/sky.md.
+
+        The process is 'pion', 'neutrino', 'synchrotron', 'inverse_compton' or 'bremsstrahlung'. Energies are numbers in
+        eV, or energies or frequencies with units. `radiation` is a list of grey bodies, (K, eV/cm^3).
+        """
+        blocks = self.blocks
+        source = Source(blocks, Assumptions(nuclei, radiation, ionised_fraction, species, slope, electron_share))
+        emitter = source.emitter(process)
+        self._check_region(point, radius, inner_radius, low, high)
+        if radius is not None:
+            region = luminosity.shell(blocks, self.position(point), *self.units.centimetres([inner_radius, radius]))
+        elif point is not None:
+            region = luminosity.cell(blocks, self.position(point))
+        else:
+            region = luminosity.box(blocks, *self._box(low, high))
+        if source.grey and slope is None:
+            warnings.warn(f"{self.path} is grey, so a slope of {source.slope} is assumed; give slope=", stacklevel=2)
+        return self.units.attach(luminosity.luminosity(blocks, emitter, in_gev(energies), region), "erg/s")
+
+    def projection(self, field: str, axis: str = "z", weight: Optional[str] = None, centre: Length = None,
+                   width: Length = None) -> sampling.Plane:
+        """The integral of a field through the box along an axis, or its mean with a `weight` field."""
+        if axis not in {2: ["z"], 3: ["x", "y", "z"]}.get(self.ndim, []):
+            raise ValueError(f"a {self.ndim}D snapshot has no projection along '{axis}'")
+        blocks, across = self.blocks, "xyz".replace(axis, "")
+        units = blocks.units_of(field) if weight else f"({blocks.units_of(field) or 1})*cm"
+        span = None if width is None else float(self.units.centimetres(width))
+        if span is not None and not span > 0:
+            raise ValueError("a projection needs a positive width")
+        camera = rays.Camera(blocks, np.array([rays.AXES[name] for name in across + axis]), self.position(centre), span)
+        extent = np.array([camera.low, camera.low + camera.shape * camera.pixel]).T.ravel()
+        outlines = np.unique(blocks.edges[blocks.leaf][:, list(map("xyz".index, across))].reshape(-1, 4), axis=0)
+        attach = self.units.attach
+        return sampling.Plane(across, attach(extent, "cm"), attach(rays.project(camera, field, weight), units),
+                              attach(outlines, "cm"))
+
+    def position(self, point: Length) -> Reals:
+        """A point of the box as three numbers in cm; by default its middle."""
+        return self._point(point, self.blocks.size / 2)
+
+    def _check_region(self, point: Length, radius: Length, inner_radius: Length, low: Length, high: Length) -> None:
+        if (point is not None or radius is not None) and (low is not None or high is not None):
+            raise ValueError("give a point and a radius, or the corners of a box, but not both")
+        if radius is None and np.any(self.units.centimetres(inner_radius)):
+            raise ValueError("inner_radius needs a radius")
+
     def _values(self, fields: list[str], point: Length) -> Reals:
-        at, level = self._point(point, self.blocks.size / 2), self.finest_level
+        at, level = self.position(point), self.finest_level
         cell = sampling.cell_range(self.blocks, at, at, level)
         return np.array([sampling.grid(self.blocks, field, *cell, level).item() for field in fields])
 
     def _shell_means(self, fields: list[str], centre: Length, inner: Length, outer: Length) -> Reals:
         radii = self.units.centimetres([inner, outer])
-        volume, _, _, sums = sampling.shell_sums(self.blocks, fields, self._point(centre, self.blocks.size / 2), radii)
+        volume, _, _, sums = sampling.shell_sums(self.blocks, fields, self.position(centre), radii)
         if not volume[0] > 0:
             raise ValueError("no cell has its centre between those radii")
         return np.asarray(sums[:, 0] / volume[0])

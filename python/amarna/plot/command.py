@@ -61,6 +61,8 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
     shape = parser.add_mutually_exclusive_group()
     shape.add_argument("-p", "--plane", choices=["xy", "xz", "yz"], help="the plane of a slice (default xy)")
     shape.add_argument("--radial", action="store_true", help="draw means in shells about the centre")
+    add("--project", action="store_true", help="integrate through the box, in place of a slice")
+    add("--weight", metavar="FIELD", help="project the mean with this weight (default dens, for temp and speeds)")
     add("--centre", nargs="+", type=length, metavar="X", help="the point to look at (default the middle of the box)")
     add("--width", type=length, help="the width of the view (default the whole box)")
     add("--mesh", action=argparse.BooleanOptionalAction, help="outline the blocks (default on the first panel)")
@@ -78,6 +80,8 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
         (options.range and options.log and options.range[0] <= 0, "--log needs a positive --range"),
         (options.width and options.width[0] <= 0, "--width must be positive"),
         (options.movie and options.format != "png", "the frames of a movie are in png format"),
+        (options.radial and options.project, "give --radial or --project, not both"),
+        (options.weight and not options.project, "--weight needs --project"),
         (options.radial and options.mesh, "--radial cannot show the mesh"),
     ]:
         if wrong:
@@ -103,14 +107,18 @@ class Painter:
     def __init__(self, snapshot: Snapshot, options: argparse.Namespace) -> None:
         if options.plane and snapshot.ndim <= "xyz".index(options.plane[1]):
             raise ValueError(f"a {snapshot.ndim}D run has no {options.plane} plane")
+        if options.project and snapshot.ndim < 3:
+            raise ValueError(f"a {snapshot.ndim}D run has no depth to project")
         self.style = Style(snapshot, options.code_units)
-        self.view = View(options.plane or "xy", options.centre, options.width, options.mesh)
+        self.view = View(options.plane or "xy", options.centre, options.width, options.mesh, options.project,
+                         options.weight)
         self.radial = bool(options.radial)
         self.curves = snapshot.ndim == 1 or self.radial
         self.fields = list(dict.fromkeys(options.field or self._usual_fields(snapshot)))
         low, high = options.range or (None, None)
         self.scales = {field: Scale(low, high, options.log) for field in self.fields}
         self.suffix = "_radial" if self.radial else f"_{options.plane}" if options.plane else ""
+        self.suffix += "_projected" * options.project
         self.name = "-".join(options.field or ["fields"])[:200] + self.suffix
 
     def _usual_fields(self, snapshot: Snapshot) -> list[str]:
@@ -122,7 +130,7 @@ class Painter:
     def _values(self, snapshot: Snapshot, field: str) -> Reals:
         if self.curves:
             return trace(snapshot, field, self.style, self.view, self.radial)[1]
-        return self.style.values(cut(snapshot, field, self.view).values, self.style.unit_of(field))
+        return self.style.values(cut(snapshot, field, self.view).values, self.view.unit_of(field, self.style))
 
     def widen_scales(self, snapshot: Snapshot) -> None:
         for field, scale in self.scales.items():
@@ -134,15 +142,18 @@ class Painter:
         return draw_maps(snapshot, self.fields, self.style, self.view, self.scales)
 
     def draw_bins(self, snapshot: Snapshot) -> Iterator[tuple[str, Figure]]:
-        fields = [field for field in snapshot.fields if re.fullmatch(r"cr_energy_\d+", field)]
-        for first in range(0, len(fields), BINS_PER_PAGE):
-            page = fields[first:first + BINS_PER_PAGE]
-            name = "bins" if page == fields else f"bins{first:02d}-{first + len(page) - 1:02d}"
+        species = snapshot.blocks.bins.get("species", [])
+        own = [[index for index, owner in enumerate(species) if owner == each] for each in range(snapshot.nspecies)]
+        pages = [bins[first:first + BINS_PER_PAGE] for bins in own for first in range(0, len(bins), BINS_PER_PAGE)]
+        for bins in pages:
+            page = [f"cr_energy_{index:02d}" for index in bins]
+            name = "bins" if len(pages) == 1 else f"bins{bins[0]:02d}-{bins[-1]:02d}"
             yield name + self.suffix, (draw_bin_curves(snapshot, page, self.style, self.view, self.radial)
                                        if self.curves else draw_maps(snapshot, page, self.style, self.view))
 
 
-def _publish(path: Path, write: Callable[[Path], None]) -> Path:
+def publish(path: Path, write: Callable[[Path], None]) -> Path:
+    """Writes a file whole or not at all, and prints its name."""
     path.parent.mkdir(parents=True, exist_ok=True)
     temporary = path.with_name(f".{os.getpid()}{path.suffix}")
     try:
@@ -163,12 +174,12 @@ def _tag(path: Path) -> str:
 def _make_movie(paths: list[Path], painter: Painter, folder: Path) -> None:
     for path in paths:
         painter.widen_scales(Snapshot(path))
-    frames = [_publish(folder / painter.name / f"{_tag(path)}.png", painter.draw_fields(Snapshot(path)).savefig)
+    frames = [publish(folder / painter.name / f"{_tag(path)}.png", painter.draw_fields(Snapshot(path)).savefig)
               for path in paths]
     images = (Image.open(frame).convert("RGB") for frame in frames)
     save = functools.partial(next(images).save, save_all=True, append_images=images, loop=0,
                              duration=FRAME_MILLISECONDS)
-    _publish(folder / f"{painter.name}.gif", save)
+    publish(folder / f"{painter.name}.gif", save)
 
 
 def _figures(paths: list[Path], last: Snapshot, painter: Painter, everything: bool) -> Iterator[tuple[str, Figure]]:
@@ -210,9 +221,9 @@ def _run(options: argparse.Namespace) -> None:
             _make_movie(paths, painter, folder)
             return
         for name, figure in _figures(paths, last, painter, not options.field):
-            _publish(folder / f"{name}.{options.format}", figure.savefig)
+            publish(folder / f"{name}.{options.format}", figure.savefig)
     if budget:
-        _publish(folder / f"energy_budget.{options.format}", draw_budget(read_history(home), style).savefig)
+        publish(folder / f"energy_budget.{options.format}", draw_budget(read_history(home), style).savefig)
 
 
 def main(arguments: Sequence[str]) -> int:
