@@ -51,18 +51,21 @@ static void print_line(FILE *stream, const char *prefix, const char *format, va_
 
 static const char error_prefix[] = "amarna: error: ";
 
-static void (*before_abort)(void);
-
-void fail_calls(void (*clean_up)(void))
+static void do_nothing(void)
 {
-    before_abort = clean_up;
+}
+
+static void (*clean_up)(void) = do_nothing;
+
+void fail_calls(void (*function)(void))
+{
+    clean_up = function;
 }
 
 void fail(const char *format, ...)
 {
     PRINT_LINE(stderr, error_prefix, format);
-    if (before_abort)
-        before_abort();
+    clean_up();
     parallel_abort(STATUS_FAILED);
 }
 
@@ -70,6 +73,7 @@ void fail_together(enum exit_status status, const char *format, ...)
 {
     if (parallel_rank() == 0)
         PRINT_LINE(stderr, error_prefix, format);
+    clean_up();
     parallel_finish();
     exit((int)status);
 }
@@ -82,6 +86,7 @@ void fail_if_any(enum exit_status status, const char *message)
     end_passing_line(stderr);
     if (speaker == parallel_rank())
         fprintf(stderr, "%s%s\n", error_prefix, message);
+    clean_up();
     parallel_finish();
     exit((int)status);
 }

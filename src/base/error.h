@@ -9,8 +9,9 @@ enum exit_status { STATUS_OK = 0, STATUS_FAILED = 1, STATUS_BAD_INPUT = 2 };
 /* A failure that this rank alone may have met: prints it and ends every rank at once with STATUS_FAILED. */
 _Noreturn void fail(const char *format, ...) PRINTF_LIKE(1, 2);
 
-/* Names the one function that fail() calls first, since it runs no exit handlers. */
-void fail_calls(void (*clean_up)(void));
+/* Names the one function that every failure calls before it ends the run. Exit handlers will not do: fail() runs none,
+ * and a launcher may kill the other ranks as soon as one has exited. */
+void fail_calls(void (*function)(void));
 
 /* Collective. A failure that every rank has met: prints it once and exits with `status`. */
 _Noreturn void fail_together(enum exit_status status, const char *format, ...) PRINTF_LIKE(2, 3);

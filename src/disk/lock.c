@@ -33,7 +33,9 @@ struct owner {
 /* On the first rank, but for `path`. */
 static struct {
     char *folder, *path; /* absolute, since a writer changes the working directory */
-    int descriptor, error;
+    _Atomic int descriptor;
+    int error;
+    bool folder_is_new;
     double confirmed;
 } lock = {.descriptor = -1};
 
@@ -221,11 +223,11 @@ static char *acquire(const char *folder)
 static void release(void)
 {
     unlink(lock.path);
-}
-
-static void remove_folder_if_empty(void)
-{
-    rmdir(lock.folder);
+    if (lock.descriptor >= 0)
+        close(lock.descriptor); /* NFS keeps a file that is open under another name */
+    lock.descriptor = -1;
+    if (lock.folder_is_new)
+        rmdir(lock.folder); /* if it is empty, so that bad input leaves nothing behind */
 }
 
 void lock_take(const char *folder)
@@ -235,10 +237,8 @@ void lock_take(const char *folder)
     char *message = NULL, path[PATH_MAX] = "";
     if (parallel_rank() == 0) {
         lock.folder = disk_absolute(folder);
-        const bool is_new = access(lock.folder, F_OK) != 0;
+        lock.folder_is_new = access(lock.folder, F_OK) != 0;
         lock.error = disk_create_folder(folder);
-        if (is_new)
-            atexit(remove_folder_if_empty); /* bad input leaves nothing behind */
         message = acquire(folder);
         snprintf(path, sizeof path, "%s", lock.path);
         atexit(release);
