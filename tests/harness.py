@@ -38,6 +38,9 @@ ENVIRONMENT = {
     "OMPI_MCA_btl_vader_single_copy_mechanism": "none",
     "OMPI_MCA_ess_singleton_isolated": "1",
     "OMPI_MCA_plm_rsh_agent": "false",
+    "HWLOC_PLUGINS_PATH": os.devnull,  # which would look for devices
+    # End fast: mpirun otherwise sleeps for a second or two after a rank has failed.
+    "OMPI_MCA_odls_base_sigkill_timeout": "0",
     # MPI never frees all that it allocates, and a sanitizer's report must not pass for one of the program's statuses.
     "ASAN_OPTIONS": "detect_leaks=0:allocator_may_return_null=1:exitcode=99",
     "UBSAN_OPTIONS": "print_stacktrace=1:exitcode=99",
