@@ -90,6 +90,8 @@ AC_CACHE_CHECK([for a Python that has h5py], [ac_cv_path_PYTHON], [
         [$ac_path_PYTHON -c 'import h5py' 2>/dev/null && ac_cv_path_PYTHON=$ac_path_PYTHON ac_path_PYTHON_found=:],
         [ac_cv_path_PYTHON=], [$PATH$PATH_SEPARATOR/usr/bin])])
 PYTHON=$ac_cv_path_PYTHON
+# Without h5py any Python will do, and the search for one would take an empty result above for its own.
+AS_IF([test -z "$PYTHON"], [AS_UNSET([ac_cv_path_PYTHON])])
 AM_PATH_PYTHON([3.9], [], [:])
 AM_CONDITIONAL([HAVE_PYTHON], [test "$PYTHON" != :])])
 

@@ -82,6 +82,14 @@ def test_without_check_only_the_unit_tests_are_refused(configure, tmp_path):
     assert "apt install check" in command("make", "libunit.a", cwd=tmp_path, succeeds=False)
 
 
+def test_without_h5py_any_python_is_taken(release, found, tmp_path):
+    (tmp_path / "h5py.py").write_text("raise ImportError")
+    settings = (f"{name}={value}" for name, value in found.items() if name != "PYTHON")
+    printed = command(release / "configure", "--quiet", *settings, cwd=tmp_path, PYTHONPATH=str(tmp_path), PYTHON="")
+    assert "No Python with h5py" in printed and "command not found" not in printed
+    assert re.search(r"^PYTHON = \S*python", (tmp_path / "Makefile").read_text(), re.MULTILINE)
+
+
 @pytest.mark.parametrize("name, exists, message", [
     ("absent", False, "there is no folder"),
     ("empty", True, "must hold empty.c"),
