@@ -37,7 +37,7 @@ SCENES = {
     "gas": (GAS, "", """hydro.gamma=1.4 hydro.courant_factor=0.3 hydro.riemann=hll hydro.slope_type=1
         hydro.slope_mag_type=1 hydro.smallr=0.99 hydro.smallc=30 hydro.npscal=2 refine.interpol_type=0
         refine.interpol_mag_type=0 boundary.nboundary=0 boundary.bound_type=2,2 cooling.cooling=F cooling.metal=T
-        cooling.z_ave=0.1 cooling.hydrogen_fraction=0.7 cooling.mu_gas=1 cooling.T_floor=1e5
+        cooling.z_ave=0.1 cooling.hydrogen_fraction=0.7 cooling.X=0.7 cooling.mu_gas=1 cooling.T_floor=1e5
         cooling.cooling_table=curve.txt"""),
     "regrid": (GAS, "output.tend=1 run.nstepmax=6", "refine.interpol_var=1"),
     "open wall": (GAS, "init.v_region=2*-30", "boundary.no_inflow=T"),

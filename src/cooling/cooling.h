@@ -10,7 +10,7 @@ struct cooling_params {
     bool on;
     bool metal; /* the first passive scalar is the mass fraction of metals */
     double z_ave;
-    double hydrogen_fraction, mu;
+    double hydrogen_fraction, ramses_x, mu;
     double floor_temperature;
     char table[PARAM_TEXT_SIZE];
 };

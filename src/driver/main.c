@@ -13,7 +13,11 @@
 #include "report/stop.h"
 #include "start/footprint.h"
 #include "start/restart.h"
+#include "start/review.h"
 #include "start/start.h"
+
+/* The largest base grid that --check builds only to review it; it is often run on a login node. */
+#define CHECK_MAX_BYTES 1e8
 
 static struct settings *read_settings(const struct options *options)
 {
@@ -26,11 +30,21 @@ static struct settings *read_settings(const struct options *options)
     return settings;
 }
 
+static struct failure start(struct simulation *sim)
+{
+    const struct failure failure = start_simulation(sim);
+    if (!failure.reason)
+        review_start(sim);
+    return failure;
+}
+
 static void check(struct simulation *sim, const char *folder, bool resumed, double bytes_per_cell)
 {
     const double cells = footprint_base_cells(&sim->settings->domain);
     if (!resumed && start_needs_trial(sim->settings))
-        loop_end_if_failed(sim, folder, start_simulation(sim));
+        loop_end_if_failed(sim, folder, start(sim));
+    else if (!resumed && cells * bytes_per_cell < CHECK_MAX_BYTES)
+        review_base_grid(sim->settings);
     if (parallel_rank() == 0)
         namelist_print_values(sim->settings->namelist, stdout);
     say("! The input is valid. Memory: about %.3g MB for the base grid's %.0f cells, and %.0f bytes for each further "
@@ -49,7 +63,7 @@ static struct failure start_or_resume(struct simulation *sim, const struct optio
                       "%s holds the outputs of an earlier run. Resume it with --restart latest, replace them with "
                       "--force, or choose another --output-dir",
                       options->folder);
-    return start_simulation(sim);
+    return start(sim);
 }
 
 static void run(const struct options *options, struct timing timing)

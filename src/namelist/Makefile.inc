@@ -1,4 +1,6 @@
 libamarna_a_SOURCES += \
+    src/namelist/absent.c \
+    src/namelist/absent.h \
     src/namelist/assignment.c \
     src/namelist/assignment.h \
     src/namelist/bind.c \

@@ -125,8 +125,12 @@ static void assign(struct namelist *namelist, struct assignment *assignment, str
         refuse_subscript(namelist, assignment, target->key);
         return;
     }
-    if (target->key->type == PARAM_REAL)
-        comma_check(namelist, assignment, section.row.count * section.column.count);
+    const int room = section.row.count * section.column.count;
+    const bool real = target->key->type == PARAM_REAL, integer = target->key->type == PARAM_INTEGER;
+    if (real || integer)
+        comma_check_thousands(namelist, assignment, room, integer);
+    if (real)
+        comma_check(namelist, assignment, room);
     if (assignment->refused)
         return;
     if (is_verbatim_text(assignment, target->key)) {
@@ -140,17 +144,6 @@ static void assign(struct namelist *namelist, struct assignment *assignment, str
         message_remark(namelist, assignment, assignment->line, "it has no value, so this line changes nothing");
 }
 
-static bool is_switched_off(const struct value *value, const struct param *key)
-{
-    bool logical;
-    double number;
-    if (value->quoted)
-        return !value->text[0];
-    if (literal_logical(value->text, &logical))
-        return logical == (key->fallback != 0);
-    return literal_number(value->text, &number) != NOT_A_NUMBER && number == key->fallback;
-}
-
 /* For a key that is unused or absent, and so stores nothing. */
 static void inspect(struct namelist *namelist, struct assignment *assignment, struct target *target)
 {
@@ -162,10 +155,9 @@ static void inspect(struct namelist *namelist, struct assignment *assignment, st
         if (v > 0 && !value->quoted && !literal_is_known(value->text))
             message_refuse(namelist, assignment, value->line, "\"%.60s\" is not a value; write a key as key=value",
                            value->text);
-        else if (target->key->type == PARAM_ABSENT && !is_switched_off(value, target->key))
-            message_refuse(namelist, assignment, value->line,
-                           "\"%.60s\" asks for %s, which Amarna lacks; remove the key", value->text, target->key->help);
     }
+    if (target->key->type == PARAM_ABSENT)
+        assignment->absent = target->key;
 }
 
 /* Returns namelist_given(). */

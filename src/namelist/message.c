@@ -165,3 +165,9 @@ void message_free_all(struct messages *messages)
         free(messages->items[m].text);
     free(messages->joined);
 }
+
+void namelist_forget_notices(struct namelist *namelist)
+{
+    message_free_all(&namelist->notices);
+    namelist->notices = (struct messages){0};
+}

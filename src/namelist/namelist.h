@@ -25,7 +25,7 @@ void namelist_override(struct namelist *namelist, const char *assignment);
  * default in place. The table and the values must outlive the namelist's last use. */
 void namelist_bind(struct namelist *namelist, const struct param_table *table, void *values);
 
-/* After the last namelist_bind(): reports unknown keys and groups, and the keys that have no use. */
+/* After the last namelist_bind(): reports unknown keys and groups, absent physics, and the keys that have no use. */
 void namelist_finish(struct namelist *namelist);
 
 bool namelist_has_group(const struct namelist *namelist, const char *group);
@@ -43,6 +43,9 @@ void namelist_notice(struct namelist *namelist, const char *group, const char *k
 /* Every message so far, one on each line with no final newline; "" if there is none. Owned by the namelist. */
 const char *namelist_errors(struct namelist *namelist);
 const char *namelist_notices(struct namelist *namelist);
+
+/* Drops the notices so far, once they have been shown. */
+void namelist_forget_notices(struct namelist *namelist);
 
 /* The file as it was read, in UTF-8. Owned by the namelist. */
 const char *namelist_text(const struct namelist *namelist);

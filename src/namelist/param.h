@@ -43,6 +43,7 @@ struct param {
     struct param_range range;
     const char *choices; /* "llf|hll|hlld" */
     const char *unit, *help;
+    const char *switch_group, *switch_key; /* of an absent key: the logical key without which it is merely unused */
 };
 
 /* The keys that one struct takes from &<group>_PARAMS. Several tables may share a group. */
@@ -82,6 +83,9 @@ struct param_table {
 #define ABSENT(key, physics) {key, PARAM_ABSENT, .help = (physics)}
 /* For a switch that is on by default in RAMSES, or whose harmless value is not zero. */
 #define ABSENT_UNLESS(key, value, physics) {key, PARAM_ABSENT, .fallback = (value), .help = (physics)}
+/* For a key that RAMSES reads only when a module is switched on, by the logical key `logical` of `group`. */
+#define ABSENT_WITH(group, logical, key, value, physics) \
+    {key, PARAM_ABSENT, .fallback = (value), .help = (physics), .switch_group = (group), .switch_key = (logical)}
 
 #define PARAM_TABLE(group, rows) {group, rows, sizeof(rows) / sizeof((rows)[0]), sizeof(PARAM_STRUCT)}
 // clang-format on

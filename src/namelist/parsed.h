@@ -50,6 +50,7 @@ struct assignment {
     bool replaced;  /* by a later override */
     bool refused;
     enum key_use use;
+    const struct param *absent; /* its key, if that is of type PARAM_ABSENT */
 };
 
 struct binding {

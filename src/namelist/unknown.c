@@ -1,5 +1,6 @@
 /* Reports what no table has claimed, with a guess at what was meant. */
 #include "base/memory.h"
+#include "namelist/absent.h"
 #include "namelist/message.h"
 
 #include <ctype.h>
@@ -132,7 +133,7 @@ static void list_unused_keys(struct namelist *namelist)
         const int group = input_group(namelist, table->group);
         for (const struct param *key = table->keys; key < table->keys + table->count; key++) {
             bool given = false;
-            for (size_t a = 0; a < namelist->nassignments && key->type == PARAM_UNUSED; a++) {
+            for (size_t a = 0; a < namelist->nassignments && key->size == 0; a++) {
                 const struct assignment *assignment = &namelist->assignments[a];
                 given |= assignment->use == KEY_UNUSED && assignment->group == group &&
                          strcasecmp(assignment->key, key->name) == 0;
@@ -165,5 +166,6 @@ void namelist_finish(struct namelist *namelist)
             refuse_override(namelist, assignment);
         }
     }
+    absent_check(namelist);
     list_unused_keys(namelist);
 }

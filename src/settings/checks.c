@@ -102,8 +102,9 @@ void checks_gas(struct settings *settings)
     if (!settings->run.hydro)
         namelist_error(namelist, "RUN", "hydro", "every run has gas: set hydro=.true., and static_gas to freeze it");
     if (namelist_has_group(namelist, "PHYSICS"))
-        namelist_error(namelist, "RUN", "hydro",
-                       "&PHYSICS_PARAMS is obsolete; move its keys to &COOLING_PARAMS and &UNITS_PARAMS");
+        namelist_error(namelist, "PHYSICS", NULL,
+                       "the group is obsolete, in RAMSES too; move its keys to &COOLING_PARAMS, &UNITS_PARAMS, "
+                       "&SF_PARAMS and &FEEDBACK_PARAMS");
     if (hydro->scheme == SCHEME_INDUCTION)
         namelist_error(namelist, "HYDRO", "scheme", "Amarna has no kinematic induction; use 'muscl'");
     if (hydro->scheme == SCHEME_PLMDE)
@@ -138,6 +139,31 @@ static enum interpolation choose_interpolation(struct namelist *namelist, const 
     return type == 4 ? INTERPOLATE_BOUNDED : (enum interpolation)type;
 }
 
+static bool asks_for_subcycles(const struct settings *settings)
+{
+    bool asks = false;
+    for (int n = 0; n < namelist_given(settings->namelist, "RUN", "nsubcycle"); n++)
+        asks |= settings->run.nsubcycle[n] > 1 && settings->amr.levelmin + n < settings->domain.levelmax;
+    return asks;
+}
+
+static void check_level_lists(const struct settings *settings)
+{
+    static const char *const keys[] = {"exp_refine", "a_refine", "b_refine"};
+    const struct refine_params *refine = &settings->refine;
+    for (int level = settings->domain.levelmin; level < settings->domain.levelmax; level++) {
+        const int n = settings_entry(settings, level);
+        const double values[] = {refine->exponent[n], refine->stretch[0][n], refine->stretch[1][n]};
+        for (int a = 0; a < settings->domain.ndim; a++)
+            if (refine->diameter[n] > -1 && values[a] == 0)
+                namelist_error(settings->namelist, "REFINE", keys[a],
+                               "entry %d is 0, so the region of r_refine holds nothing; make it positive", n + 1);
+        if (refine->mass[n] > 0 && refine->mass_unit == 0 && !settings->run.poisson)
+            namelist_notice(settings->namelist, "REFINE", "m_refine",
+                            "mass_sph is 0, so every cell is heavy enough to split; set mass_sph");
+    }
+}
+
 void checks_refinement(struct settings *settings)
 {
     struct namelist *namelist = settings->namelist;
@@ -146,6 +172,7 @@ void checks_refinement(struct settings *settings)
     settings->face_interpolation =
         choose_interpolation(namelist, "interpol_mag_type",
                              refine->interpol_mag_type < 0 ? refine->interpol_type : refine->interpol_mag_type);
+    check_level_lists(settings);
     if (refine->interpol_var == 2)
         namelist_notice(namelist, "REFINE", "interpol_var", "2 runs as 1, which keeps the momentum");
     bool refines = settings->patch->refine;
@@ -159,7 +186,7 @@ void checks_refinement(struct settings *settings)
                         "nothing asks for refinement; set an err_grad key, or m_refine=0 beside r_refine");
     if (!has_levels && refines && !settings->patch->refine)
         namelist_notice(namelist, "AMR", "levelmax", "it equals levelmin, so the keys for refinement have no effect");
-    if (has_levels && settings->cr.on && !settings->model.frozen)
+    if (has_levels && settings->cr.on && !settings->model.frozen && asks_for_subcycles(settings))
         namelist_notice(namelist, "RUN", "nsubcycle",
                         "with cosmic rays all levels share one gas step; their transport sub-cycles by level");
 }

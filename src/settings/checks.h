@@ -5,6 +5,10 @@
 
 #include "settings/settings.h"
 
+/* Ends the message about a state that is missing. */
+#define CHECKS_FORTRAN_PATCH                                                                                           \
+    "If a Fortran patch set it in RAMSES, write that as a patch in C (amarna-new-patch) and name it with patch="
+
 void checks_domain(struct settings *settings);
 void checks_gas(struct settings *settings);
 void checks_refinement(struct settings *settings);

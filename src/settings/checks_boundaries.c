@@ -10,6 +10,24 @@ static int face_of(const struct boundary_params *params, int entry)
     return -1;
 }
 
+static void check_imposed_gas(const struct settings *settings, int entry)
+{
+    struct namelist *namelist = settings->namelist;
+    const struct gas_model *model = &settings->model;
+    const double density = settings->boundary.density[entry], pressure = settings->boundary.pressure[entry];
+    if (density == 0)
+        namelist_error(namelist, "BOUNDARY", "d_bound",
+                       "boundary %d is imposed; give it a positive density. " CHECKS_FORTRAN_PATCH, entry + 1);
+    else if (density < model->small_density)
+        namelist_notice(namelist, "BOUNDARY", "d_bound",
+                        "boundary %d has the density %g, below the floor smallr=%g; lower smallr in &HYDRO_PARAMS",
+                        entry + 1, density, model->small_density);
+    if (model->gamma * pressure < density * model->small_speed * model->small_speed)
+        namelist_notice(namelist, "BOUNDARY", "p_bound",
+                        "boundary %d has the pressure %g, which is raised to its floor; give it more, or lower smallc",
+                        entry + 1, pressure);
+}
+
 static void check_entry(struct settings *settings, int entry, int taken_by[6])
 {
     struct namelist *namelist = settings->namelist;
@@ -33,8 +51,8 @@ static void check_entry(struct settings *settings, int entry, int taken_by[6])
         taken_by[face] = number;
         settings->domain.boundary[face / 2][face % 2] = (enum boundary)type;
     }
-    if (type == BOUNDARY_IMPOSED && params->density[entry] == 0 && !settings->patch->boundary_state)
-        namelist_error(namelist, "BOUNDARY", "d_bound", "boundary %d is imposed; give it a positive density", number);
+    if (type == BOUNDARY_IMPOSED && !settings->patch->boundary_state)
+        check_imposed_gas(settings, entry);
     if (settings->cr.boundaries[0][entry] < 0)
         namelist_error(namelist, "CR", "cr_boundary_u", "boundary %d has a negative energy; correct it", number);
 }

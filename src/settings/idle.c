@@ -49,10 +49,10 @@ static void check_lists(const struct settings *settings)
 
 static void check_criteria(const struct settings *settings)
 {
-    static const char *const names[CRITERIA] = {"d", "p", "u", "B2", "A", "B", "C", "cr"};
     const struct refine_params *refine = &settings->refine;
     for (int c = 0; c < CRITERIA; c++) {
-        char *floor = memory_printf("floor_%s", names[c]), *because = memory_printf("without err_grad_%s", names[c]);
+        char *floor = memory_printf("floor_%s", criterion_name(c));
+        char *because = memory_printf("without err_grad_%s", criterion_name(c));
         if (refine->threshold[c] < 0)
             checks_idle_keys(settings, c == CRITERION_CR_ENERGY ? "CR" : "REFINE", floor, because);
         free(floor);

@@ -65,7 +65,8 @@ static const struct param output_keys[] = {
          "Further outputs after this much wall-clock time without one; 0 means none"),
     REAL(walltime_hours, "walltime_hrs", -1, ANY, "h", "If positive, the wall-clock time that the job has"),
     REAL(minutes_dump, "minutes_dump", 1, AT_LEAST(0), "min", "Writes an output and stops this long before that"),
-    UNUSED("aout"), UNUSED("aend"), UNUSED("delta_aout"), UNUSED("gadget_output"),
+    UNUSED("aout"), UNUSED("aend"), UNUSED("delta_aout"), UNUSED("gadget_output"), UNUSED("output_to_log"),
+    UNUSED("write_conservative"), UNUSED("read_conservative"),
 };
 static const struct param_table output_table = PARAM_TABLE("OUTPUT", output_keys);
 #undef PARAM_STRUCT
@@ -81,7 +82,8 @@ static const struct param init_keys[] = {
     REAL(shapes.length[0], "length_x", 1e10, AT_LEAST(0), "", "Its full width"),
     REAL(shapes.length[1], "length_y", 1e10, AT_LEAST(0), "", "The same along y"),
     REAL(shapes.length[2], "length_z", 1e10, AT_LEAST(0), "", "The same along z"),
-    REAL(shapes.exponent, "exp_region", 2, POSITIVE, "", "Its shape: 1 a diamond, 2 an ellipsoid, 10 or more a box"),
+    REAL(shapes.exponent, "exp_region", 2, AT_LEAST(0), "",
+         "A square's shape: 1 a diamond, 2 an ellipsoid, 10 or more a box"),
     REAL(density, "d_region", 0, AT_LEAST(0), "", "Its density"),
     REAL(velocity[0], "u_region", 0, ANY, "", "Its velocity along x"),
     REAL(velocity[1], "v_region", 0, ANY, "", "The same along y"),
@@ -91,11 +93,14 @@ static const struct param init_keys[] = {
     REAL(field[1], "B_region", 0, ANY, "", "The same along y"),
     REAL(field[2], "C_region", 0, ANY, "", "The same along z"),
     REAL_MATRIX(scalars, "var_region", 0, ANY, "", "(k, n): passive scalar n in region k, per unit mass"),
-    CHOICE(file_type, "filetype", FILE_NONE, "ascii|hdf5|grafic|gadget", "'hdf5' reads the initial state from initfile"),
+    CHOICE(file_type, "filetype", FILE_NONE, "ascii|hdf5|grafic|gadget|dice", "'hdf5' reads the initial state from initfile"),
     TEXT(file, "initfile", "", "That file"),
     TEXT(patch, "condinit_kind", "", "Another spelling of patch in &RUN_PARAMS; 'region' means none"),
     ABSENT("prad_region", "non-thermal pressures other than the cosmic rays'"),
-    UNUSED("multiple"), UNUSED("aexp_ini"), UNUSED("omega_b"), UNUSED("B_ave"),
+    ABSENT("Erad_region", "non-thermal energies other than the cosmic rays'"),
+    UNUSED("multiple"), UNUSED("aexp_ini"), UNUSED("omega_b"), UNUSED("B_ave"), UNUSED("alpha_dense_core"),
+    UNUSED("beta_dense_core"), UNUSED("crit_dense_core"), UNUSED("delta_rho"), UNUSED("theta_mag"), UNUSED("mass_c"),
+    UNUSED("Mach"),
 };
 static const struct param_table init_table = PARAM_TABLE("INIT", init_keys);
 #undef PARAM_STRUCT
@@ -119,6 +124,7 @@ static const struct param hydro_keys[] = {
             "Passive scalars; at least as many as var_region, var_bound and metal need"),
     REAL(difmag, "difmag", 0, AT_LEAST(0), "", "Artificial diffusion; runs as 0"),
     ABSENT("eta_mag", "Ohmic diffusion"), ABSENT("strict_equilibrium", "a well-balanced scheme"),
+    ABSENT("eos", "relativistic gas"),
     UNUSED("riemann2d"), UNUSED("niter_riemann"), UNUSED("gamma_rad"), UNUSED("allow_switch_solver"),
     UNUSED("allow_switch_solver2D"), UNUSED("switch_solv_B"), UNUSED("switch_solv_dens"), UNUSED("switch_solv_min_dens"),
 };
@@ -137,21 +143,25 @@ static const struct param refine_keys[] = {
     CRITERION(CRITERION_FIELD, "A", "field along x"),
     CRITERION(CRITERION_FIELD + 1, "B", "field along y"),
     CRITERION(CRITERION_FIELD + 2, "C", "field along z"),
-    REAL(mass, "m_refine", -1, AT_LEAST(-1), "", "By level: if above -1, splits cells of at least m_refine mass_sph"),
+    REAL(mass, "m_refine", -1, ANY, "",
+         "By level: if above -1, splits cells whose mass is at least m_refine mass_sph. That mass is rho dx^3 in 1D and "
+         "2D too, but rho dx^ndim with poisson"),
     REAL(mass_unit, "mass_sph", 0, AT_LEAST(0), "", "That unit of mass"),
     REAL(diameter, "r_refine", -1, ANY, "", "By level: if above -1, cells split only inside a region of this diameter"),
     REAL(centre[0], "x_refine", 0, ANY, "", "By level: the centre of that region"),
     REAL(centre[1], "y_refine", 0, ANY, "", "The same along y"),
     REAL(centre[2], "z_refine", 0, ANY, "", "The same along z"),
-    REAL(stretch[0], "a_refine", 1, POSITIVE, "", "By level: its width along y over that along x"),
-    REAL(stretch[1], "b_refine", 1, POSITIVE, "", "The same along z"),
-    REAL(exponent, "exp_refine", 2, POSITIVE, "", "By level: its shape, as for exp_region"),
+    REAL(stretch[0], "a_refine", 1, AT_LEAST(0), "", "By level: its width along y over that along x"),
+    REAL(stretch[1], "b_refine", 1, AT_LEAST(0), "", "The same along z"),
+    REAL(exponent, "exp_refine", 2, AT_LEAST(0), "", "By level: its shape, as for exp_region"),
     INTEGER(interpol_var, "interpol_var", 0, BETWEEN(0, 2), "A regrid keeps the total energy (0) or the thermal (1, 2)"),
     INTEGER(interpol_type, "interpol_type", 1, BETWEEN(0, 4),
             "Interpolation between levels: 0 copy, 1 minmod, 2 bounded central, 3 central; 4 runs as 2"),
     INTEGER(interpol_mag_type, "interpol_mag_type", -1, BETWEEN(-1, 4), "The same for the field; -1 means interpol_type"),
-    ABSENT_UNLESS("jeans_refine", -1, "self-gravity"), ABSENT_UNLESS("ivar_refine", -1, "zoom refinement"),
-    UNUSED("var_cut_refine"), UNUSED("mass_cut_refine"), UNUSED("sink_refine"),
+    ABSENT_WITH("RUN", "poisson", "jeans_refine", -1, "self-gravity"),
+    ABSENT_WITH("RUN", "poisson", "ivar_refine", -1, "zoom refinement"),
+    UNUSED("var_cut_refine"), UNUSED("mass_cut_refine"), UNUSED("sink_refine"), UNUSED("err_grad_prad"),
+    UNUSED("err_grad_Erad"), UNUSED("floor_prad"), UNUSED("floor_Erad"), UNUSED("err_grad_lor"),
 };
 static const struct param_table refine_table = PARAM_TABLE("REFINE", refine_keys);
 static const struct param cr_refine_keys[] = {CRITERION(CRITERION_CR_ENERGY, "cr", "cosmic rays' energy")};
@@ -179,6 +189,7 @@ static const struct param boundary_keys[] = {
     REAL(field[2], "C_bound", 0, ANY, "", "The same along z"),
     REAL_MATRIX(scalars, "var_bound", 0, ANY, "", "(b, n): passive scalar n beyond boundary b, per unit mass"),
     ABSENT("prad_bound", "non-thermal pressures other than the cosmic rays'"),
+    ABSENT("Erad_bound", "non-thermal energies other than the cosmic rays'"),
 };
 static const struct param_table boundary_table = PARAM_TABLE("BOUNDARY", boundary_keys);
 #undef PARAM_STRUCT
@@ -207,9 +218,18 @@ static const struct param_table gravity_table = PARAM_TABLE("POISSON", gravity_k
 #define PARAM_STRUCT struct cr_params
 static const struct param star_keys[] = {
     ABSENT("eps_star", "star formation"), ABSENT("t_star", "star formation"), ABSENT("T2_star", "a polytropic floor"),
-    UNUSED("n_star"), UNUSED("g_star"), UNUSED("m_star"), UNUSED("del_star"),
+    UNUSED("n_star"), UNUSED("g_star"), UNUSED("m_star"), UNUSED("del_star"), UNUSED("jeans_ncells"),
+    UNUSED("sf_virial"), UNUSED("sf_trelax"), UNUSED("sf_tdiss"), UNUSED("sf_model"), UNUSED("sf_log_properties"),
+    UNUSED("sf_imf"), UNUSED("sf_compressive"), UNUSED("randomize_sf"), UNUSED("PoissMeanMult"),
 };
-static const struct param turbulence_keys[] = {ABSENT("turb", "turbulent driving")};
+static const struct param turbulence_keys[] = {
+    ABSENT("turb", "turbulent driving"), ABSENT("driven_turb", "turbulent driving"),
+    ABSENT("initial_turb", "a turbulent initial velocity"),
+    UNUSED("turb_seed"), UNUSED("turb_type"), UNUSED("turb_evolving"), UNUSED("instant_turb"), UNUSED("comp_frac"),
+    UNUSED("forcing_power_spectrum"), UNUSED("turb_T"), UNUSED("turb_Ndt"), UNUSED("turb_rms"), UNUSED("turb_min_rho"),
+    UNUSED("turb_exact_rms"), UNUSED("initial_turb_vrms"), UNUSED("initial_turb_spectrum"),
+    UNUSED("initial_turb_comp_frac"),
+};
 static const struct param_table absent_tables[] = {PARAM_TABLE("SF", star_keys), PARAM_TABLE("TURB", turbulence_keys)};
 #undef PARAM_STRUCT
 // clang-format on

@@ -37,13 +37,13 @@ static const struct param cr_keys[] = {
     REAL(shapes.length[0], "cr_reg_length_x", 1e10, AT_LEAST(0), "", "As length_x"),
     REAL(shapes.length[1], "cr_reg_length_y", 1e10, AT_LEAST(0), "", "As length_y"),
     REAL(shapes.length[2], "cr_reg_length_z", 1e10, AT_LEAST(0), "", "As length_z"),
-    REAL(shapes.exponent, "cr_exp_region", 2, POSITIVE, "", "As exp_region"),
+    REAL(shapes.exponent, "cr_exp_region", 2, AT_LEAST(0), "", "As exp_region"),
     REAL_MATRIX(regions, "cr_region_u", 0, ANY, "", "(k, n): region k's energy density (n = 1) and lab-frame flux (2 to 4)"),
     REAL_MATRIX(boundaries, "cr_boundary_u", 0, ANY, "", "(b, n): the same beyond imposed boundary b"),
-    ABSENT_UNLESS("cr_isotropic_pressure", true, "the M1 closure"),
-    ABSENT("cr_condinit_kind", "built-in cosmic-ray set-ups (use regions, a file or a patch)"),
-    ABSENT("cr_boundana_kind", "built-in cosmic-ray boundaries (use bound_type=3, or a patch)"),
-    ABSENT("fecr", "supernova feedback from star particles"),
+    ABSENT_WITH("CR", "cr_advect", "cr_isotropic_pressure", true, "the M1 closure"),
+    ABSENT_WITH("CR", "cr_advect", "cr_condinit_kind", 0, "built-in cosmic-ray set-ups (use regions, a file or a patch)"),
+    ABSENT_WITH("CR", "cr_advect", "cr_boundana_kind", 0, "built-in cosmic-ray boundaries (use bound_type=3, or a patch)"),
+    UNUSED("fecr"),
     UNUSED("cr_HLLE"), UNUSED("cr_gradpcr_mom"), UNUSED("cr_smallr_decouple"), UNUSED("cr_efloor"), UNUSED("cr_reg_group"),
 };
 static const struct param_table cr_table = PARAM_TABLE("CR", cr_keys);

@@ -35,7 +35,7 @@ struct region_shapes {
     double centre[3][MAX_REGIONS], length[3][MAX_REGIONS], exponent[MAX_REGIONS];
 };
 
-enum file_type { FILE_NONE, FILE_HDF5, FILE_GRAFIC, FILE_GADGET };
+enum file_type { FILE_NONE, FILE_HDF5, FILE_GRAFIC, FILE_GADGET, FILE_DICE };
 
 struct init_params {
     struct region_shapes shapes;
@@ -63,6 +63,13 @@ enum criterion {
     CRITERION_CR_ENERGY = CRITERION_FIELD + 3,
     CRITERIA
 };
+
+/* What follows err_grad_ and floor_ in a criterion's keys. */
+static inline const char *criterion_name(int criterion)
+{
+    static const char *const names[CRITERIA] = {"d", "p", "u", "B2", "A", "B", "C", "cr"};
+    return names[criterion];
+}
 
 struct refine_params {
     double threshold[CRITERIA], floor[CRITERIA];

@@ -172,6 +172,7 @@ void settings_accept(const struct settings *settings)
         notice("%.*s", length, line);
         line += length;
     }
+    namelist_forget_notices(namelist);
 }
 
 void settings_free(struct settings *settings)

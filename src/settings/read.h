@@ -14,7 +14,8 @@ struct settings_input {
 /* Collective. Errors and notices are recorded in the settings' namelist; use nothing else before settings_accept(). */
 struct settings *settings_read(const struct settings_input *input);
 
-/* Collective. Prints the notices, or ends the run with STATUS_BAD_INPUT and every error that has been found. */
+/* Collective. Prints the notices not yet shown, or ends the run with STATUS_BAD_INPUT and every error that has been
+ * found. */
 void settings_accept(const struct settings *settings);
 
 void settings_free(struct settings *settings);

@@ -1,4 +1,8 @@
 libamarna_a_SOURCES += \
+    src/start/coverage.c \
+    src/start/coverage.h \
+    src/start/floors.c \
+    src/start/floors.h \
     src/start/footprint.c \
     src/start/footprint.h \
     src/start/potential.c \
@@ -7,5 +11,7 @@ libamarna_a_SOURCES += \
     src/start/regions.h \
     src/start/restart.c \
     src/start/restart.h \
+    src/start/review.c \
+    src/start/review.h \
     src/start/start.c \
     src/start/start.h
