@@ -177,13 +177,13 @@ def test_a_failed_allocation_on_one_rank_ends_the_run(held):
     assert "out of memory on rank 1" in run.stderr
 
 
-@pytest.mark.parametrize("text, ranks, fault", [
-    pytest.param(GAS, 2, "the pressure is negative or not finite", marks=pytest.mark.quick),
-    (EVERYTHING, 3, "the step has become too short .* density .* pressure .*,")], ids=["overflow", "collapse"])
-def test_an_unphysical_state_is_located_and_kept(amarna, text, ranks, fault):
+@pytest.mark.parametrize("text, ranks, pull, fault", [
+    pytest.param(GAS, 2, 1e300, "the pressure is negative or not finite", marks=pytest.mark.quick),
+    (EVERYTHING, 3, 1e100, "the step has become too short .* density .* pressure .*,")], ids=["overflow", "collapse"])
+def test_an_unphysical_state_is_located_and_kept(amarna, text, ranks, pull, fault):
     """A gravity that no number can follow, switched on at a restart."""
     earlier = amarna(text, "run.nstepmax=1")
-    run = amarna(text, "run.poisson=T", "poisson.gravity_type=1", "poisson.gravity_params=1e300", flags=LATEST,
+    run = amarna(text, "run.poisson=T", "poisson.gravity_type=1", f"poisson.gravity_params={pull}", flags=LATEST,
                  directory=earlier.directory, ranks=ranks, status=1)
     assert run.stderr.count("went unphysical") == 1
     assert re.search(rf"at time [\d.e-]+, in step 2: {fault} in the cell at \(.+\) on level \d", run.stderr), run.stderr

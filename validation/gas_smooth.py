@@ -131,7 +131,7 @@ def atmosphere_rows(run: Program, gravity_type: int, ndim: int, refined: bool = 
                     for n in (level, level + 1))
     case = f"Type {gravity_type}, {ndim}D, level {level + 1}{', a corner refined' if refined else ''}"
     return [Row(case, "speed and density, L1", fine, [2e-4, 3e-3, 1e-2][ndim - 1]),
-            Row(case, "the same, over that one level lower", fine / coarse, 0.3)]
+            Row(case, "the same, over that one level lower or 1e-10", fine / max(coarse, 1e-10), 0.3)]
 
 
 def atmospheres(run: Program) -> Section:

@@ -3,8 +3,9 @@
  * The folder NAME holds a C file that defines `const struct patch NAME_patch`. Every hook is optional. Values are in
  * code units unless a unit is given, and magnetic energy is B^2/2.
  *
- * Hooks are called on any rank, in any order, and sometimes twice for one place. A hook must therefore depend on its
- * arguments alone: take random numbers from base/hash.h. The run then gives the same bits on any number of ranks. */
+ * Hooks are called on any rank, in any order, and often several times for one place. A hook must therefore depend on
+ * its arguments alone: take random numbers from base/hash.h. The run then gives the same bits on any number of ranks.
+ */
 #ifndef AMARNA_PATCH_H
 #define AMARNA_PATCH_H
 
@@ -66,11 +67,13 @@ struct patch {
     void (*boundary_state)(const struct patch_run *run, const struct patch_cell *cell, int axis, int side,
                            struct patch_state *state);
 
-    /* Adds to the acceleration that &POISSON_PARAMS gives. It does not change in time. */
+    /* Adds to the acceleration that &POISSON_PARAMS gives. It does not change in time. An atmosphere stays at rest
+     * under it if it is the gradient of a potential. */
     void (*gravity)(const struct patch_run *run, const double x[3], double acceleration[3]);
 
     /* Changes a cell's state by what a step of length dt from cell->time adds; the ledger counts it as added_patch. The
-     * field cannot be changed. CR energy that is added has the initial spectrum, and a loss scales every bin alike. */
+     * field cannot be changed. CR energy that is added has the initial spectrum, and a loss scales every bin alike.
+     * It is also tried out with other dt, so that a step ends where a source sets the gas in fast motion. */
     void (*source)(const struct patch_run *run, const struct patch_cell *cell, double dt, struct patch_state *state);
 
     /* The CR energy injected per volume and time into a species (0 for the grey group), as p^-inject_slope. Unlike what
@@ -91,6 +94,9 @@ struct patch {
     const char *columns[PATCH_MAX_COLUMNS];
     void (*history)(const struct patch_run *run, const struct patch_cell *cell, const struct patch_state *state,
                     double *densities);
+
+    /* The longest step that a cell may take from cell->time. It must be positive; INFINITY sets no limit. */
+    double (*longest_step)(const struct patch_run *run, const struct patch_cell *cell, const struct patch_state *state);
 };
 
 /* The patches that are compiled in, ending with NULL. */

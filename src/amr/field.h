@@ -12,6 +12,7 @@
 struct trait {
     bool positive; /* interpolation keeps it from going negative */
     bool carried;  /* it is variable 0 times a ratio, which interpolation limits instead */
+    bool mixed;    /* that ratio is a part of a mixture, with one limiter for all; such variables lie together */
     bool odd[3];   /* a reflecting wall normal to this axis reverses it */
 };
 

@@ -1,6 +1,7 @@
 #include "amr/prolong.h"
 
 #include "base/limiter.h"
+#include "base/mixture.h"
 
 enum { NO_AXIS = -1 };
 
@@ -71,9 +72,7 @@ INLINE struct carrier describe_carrier(const struct stencil *s, const vec step[3
     return carrier;
 }
 
-/* Momentum and density, say, with slopes of their own could give a light cell between heavy ones any velocity. These
- * steps leave no child's ratio further from its parent's than the limited slope of the ratio would. */
-INLINE void find_carried_steps(struct stencil s, const struct carrier *carrier, enum interpolation kind, vec step[3])
+INLINE struct stencil per_carrier(struct stencil s, const struct carrier *carrier)
 {
     s.centre *= carrier->inverse.centre;
     UNROLL
@@ -81,10 +80,41 @@ INLINE void find_carried_steps(struct stencil s, const struct carrier *carrier, 
         s.below[a] *= carrier->inverse.below[a];
         s.above[a] *= carrier->inverse.above[a];
     }
-    find_steps(&s, kind, false, step);
+    return s;
+}
+
+/* The steps of the ratios of `count` mixed variables, by axis and then variable. They never leave their range. */
+static void find_mixed_steps(const double *first, struct array coarse, int ndim, int count,
+                             const struct carrier *carrier, enum interpolation kind, vec steps[3][MIXTURE_MOST])
+{
+    vec central[3][MIXTURE_MOST], value[MIXTURE_MOST];
+    for (int n = 0; n < count; n++) {
+        const struct stencil s =
+            per_carrier(load_stencil(first + n * coarse.var, coarse.stride, ndim, NO_AXIS), carrier);
+        vec step[3];
+        find_steps(&s, kind == INTERPOLATE_CENTRAL ? INTERPOLATE_BOUNDED : kind, false, step);
+        for (int a = 0; a < 3; a++) {
+            steps[a][n] = step[a];
+            central[a][n] = 0.125 * (s.above[a] - s.below[a]);
+        }
+        value[n] = s.centre;
+    }
+    for (int a = 0; a < ndim; a++)
+        mixture_limit(count, value, central[a], steps[a]);
+}
+
+/* Momentum and density, say, with slopes of their own could give a light cell between heavy ones any velocity. These
+ * steps leave no child's ratio further from its parent's than the limited slope of the ratio would. `part` is the
+ * variable's place in `mixed`, or negative. */
+INLINE void find_carried_steps(struct stencil s, const struct carrier *carrier, enum interpolation kind,
+                               vec mixed[3][MIXTURE_MOST], int part, vec step[3])
+{
+    s = per_carrier(s, carrier);
+    if (part < 0)
+        find_steps(&s, kind, false, step);
     UNROLL
     for (int a = 0; a < 3; a++)
-        step[a] = s.centre * carrier->step[a] + carrier->least * step[a];
+        step[a] = s.centre * carrier->step[a] + carrier->least * (part < 0 ? step[a] : mixed[a][part]);
 }
 
 /* Writes the children of `count` coarse values, from coarse index `first` on, into the part of a fine row in `box`. */
@@ -106,8 +136,13 @@ INLINE void interpolate(struct array fine, struct array coarse, struct box box, 
                         enum interpolation kind, int nvar, const struct trait *traits)
 {
     bool carries = false;
-    for (int v = 1; traits && v < nvar; v++)
+    int first_mixed = 0, nmixed = 0;
+    for (int v = 1; traits && v < nvar; v++) {
         carries |= traits[v].carried;
+        if (traits[v].mixed && nmixed++ == 0)
+            first_mixed = v;
+    }
+    vec mixed[3][MIXTURE_MOST];
     struct carrier carrier = {0};
     struct box parents;
     for (int a = 0; a < 3; a++) {
@@ -122,8 +157,10 @@ INLINE void interpolate(struct array fine, struct array coarse, struct box box, 
             for (int v = 0; v < nvar; v++) {
                 const struct stencil s = load_stencil(array_at(coarse, v, pi, pj, pk), coarse.stride, ndim, normal);
                 vec step[3];
+                if (nmixed && v == first_mixed)
+                    find_mixed_steps(array_at(coarse, v, pi, pj, pk), coarse, ndim, nmixed, &carrier, kind, mixed);
                 if (carries && traits[v].carried)
-                    find_carried_steps(s, &carrier, kind, step);
+                    find_carried_steps(s, &carrier, kind, mixed, traits[v].mixed ? v - first_mixed : -1, step);
                 else
                     find_steps(&s, kind, traits && traits[v].positive, step);
                 if (carries && v == 0)

@@ -9,6 +9,7 @@ libamarna_a_SOURCES += \
     src/base/limiter.h \
     src/base/memory.c \
     src/base/memory.h \
+    src/base/mixture.h \
     src/base/parallel.c \
     src/base/parallel.h \
     src/base/pool.c \

@@ -15,7 +15,7 @@
 #define MOST_LEEWAY 2
 /* Within a shock the energy is never quite on the density's adiabat. A contrast this many times larger is the shock's.
  */
-#define MARGIN 1.5
+#define MARGIN 1.25
 
 struct compressor compress_create(const struct simulation *sim)
 {

@@ -6,6 +6,7 @@
 #include "evolve/sources.h"
 #include "run/boundaries.h"
 #include "run/faults.h"
+#include "run/gravity.h"
 
 #include <string.h>
 
@@ -69,16 +70,22 @@ static int substeps(const struct simulation *sim, int level)
     return count;
 }
 
-double gas_step_longest(const struct simulation *sim)
+/* The longest step of a level that its own speeds and those of the finer levels allow. */
+static double longest_from(const struct simulation *sim, int coarsest)
 {
     double dt = INFINITY;
-    for (int level = sim->mesh->tree->finest; level >= sim->settings->domain.levelmin; level--)
+    for (int level = sim->mesh->tree->finest; level >= coarsest; level--)
         dt = fmin(dt * substeps(sim, level), sim->speeds[level].step);
     return dt;
 }
 
-/* Closes the block's reflecting faces, and returns the energy flux into it summed over the faces on walls. */
-static double flux_through_walls(const struct settings *settings, struct mhd *mhd, const struct node *node)
+double gas_step_longest(const struct simulation *sim)
+{
+    return longest_from(sim, sim->settings->domain.levelmin);
+}
+
+/* The energy flux into a block, summed over its faces on the ends of the box. */
+static double flux_through_walls(const struct settings *settings, const struct mhd *mhd, const struct node *node)
 {
     const struct box cells = box_cube(settings->domain.ndim, 0, settings->domain.block_size);
     const int first_moment = FLUX_CARRIED + settings->model.nscalars;
@@ -87,8 +94,6 @@ static double flux_through_walls(const struct settings *settings, struct mhd *mh
         for (int side = 0; side < 2; side++) {
             if (!node_at_wall(&settings->domain, node, axis, side))
                 continue;
-            if (settings->domain.boundary[axis][side] == BOUNDARY_REFLECTING)
-                mhd_close_face(mhd, axis, side);
             const struct box face = box_layer(cells, axis, side * settings->domain.block_size);
             FOR_BOX (face, i, j, k) {
                 double flux = *array_at(mhd->fluxes[axis], FLUX_ENERGY, i, j, k);
@@ -125,8 +130,29 @@ static void look_ahead(struct gas_solver *solver, const struct simulation *sim, 
     solver->mhd->soon = (struct prefetch){solver->lines, count, 0};
 }
 
+/* Changes the energy flux for coarser neighbours to take, and returns what that brings in, summed over the faces. */
+static double match_gravity(const struct simulation *sim, const struct mhd *mhd, int block)
+{
+    double inflow = 0;
+    for (int axis = 0, turn = 1; axis < mhd->model.ndim; axis++, turn *= 3)
+        for (int side = 0; side < 2; side++)
+            if (tree_neighbour(sim->mesh->tree, sim->mesh->node[block], SELF + (side ? turn : -turn)) == NODE_ABSENT)
+                inflow += gravity_match_levels(sim->settings, mesh_node(sim->mesh, block), axis, side,
+                                               array_var(mhd->fluxes[axis], FLUX_MASS),
+                                               array_var(mhd->fluxes[axis], FLUX_ENERGY), mhd->fluxes[axis].stride);
+    return inflow;
+}
+
+static void find_walls(const struct domain *domain, const struct node *node, bool reflecting[3][2])
+{
+    for (int axis = 0; axis < domain->ndim; axis++)
+        for (int side = 0; side < 2; side++)
+            reflecting[axis][side] =
+                domain->boundary[axis][side] == BOUNDARY_REFLECTING && node_at_wall(domain, node, axis, side);
+}
+
 /* From the gathered tile to the block of `next`. Returns whether a cell is newly in trouble. */
-static bool advance_block(const struct level_step *at, int block, struct block_budget *budget)
+static bool advance_block(struct level_step *at, int block, struct block_budget *budget)
 {
     struct gas_solver *solver = at->solver;
     struct simulation *sim = at->sim;
@@ -136,14 +162,17 @@ static bool advance_block(const struct level_step *at, int block, struct block_b
                                   {mhd->edges[0], mhd->edges[1], mhd->edges[2]}};
     *budget = (struct block_budget){0};
     look_ahead(solver, sim, block);
+    find_walls(&sim->settings->domain, mesh_node(sim->mesh, block), at->step.reflecting);
     mhd_find_fluxes(mhd, &at->step);
     reflux_take_edges(solver->reflux, block, &fluxes);
-    mhd_match_energy_flux(mhd);
+    mhd_match_energy_flux(mhd, &at->step);
     reflux_take(solver->reflux, block, &fluxes);
-    reflux_give(solver->reflux, block, &fluxes);
     budget->boundaries =
         flux_through_walls(sim->settings, mhd, mesh_node(sim->mesh, block)) * at->step.dt / at->step.dx;
     mhd_update(mhd, &at->step, &new, &budget->gas);
+    if (mhd->model.gravity && !mhd->model.frozen)
+        budget->gas.gravity += match_gravity(sim, mhd, block) * at->step.dt / at->step.dx;
+    reflux_give(solver->reflux, block, &fluxes);
     const double *work = compress_cosmic_rays(at, block, budget);
     sim->timing.updates[PART_GAS] += simulation_block_cells(sim);
     return !mhd->model.frozen && mhd_settle(mhd, &at->step, &new, work, &budget->gas);
@@ -159,7 +188,7 @@ static bool tile_has_mark(const struct tile *tile, const struct domain *domain)
 }
 
 /* Advances the level's leaves, or in a redo those near a marked cell. Returns whether any rank has newly marked one. */
-static bool advance_leaves(const struct level_step *at, struct block_budget *budgets)
+static bool advance_leaves(struct level_step *at, struct block_budget *budgets)
 {
     struct gas_solver *solver = at->solver;
     struct simulation *sim = at->sim;
@@ -192,8 +221,11 @@ static struct failure step_leaves(struct gas_solver *solver, struct simulation *
     const struct gas old = gas_of_tile(&solver->tile);
     const size_t bytes = (size_t)simulation_block_cells(sim) * sizeof(double);
     struct boundary_context boundaries = {sim->settings, time};
-    struct level_step at = {
-        solver, sim, level, {&old, dt, domain_dx(&sim->settings->domain, level), false}, boundaries_rules(&boundaries)};
+    struct level_step at = {solver,
+                            sim,
+                            level,
+                            {.old = &old, .dt = dt, .dx = domain_dx(&sim->settings->domain, level), .sag = sim->sag},
+                            boundaries_rules(&boundaries)};
     struct block_budget *budgets = solver->budgets;
     for (int redos = 0; advance_leaves(&at, budgets) && redos < MAX_REDOS; redos++) {
         at.step.redo = true;
@@ -217,7 +249,7 @@ static struct failure advance_level(struct gas_solver *solver, struct simulation
 {
     const struct settings *settings = sim->settings;
     struct failure failure = NO_FAILURE;
-    *dt = fmin(*dt, sim->speeds[level].step);
+    *dt = sources_longest_step(sim, level, time, fmin(*dt, sim->speeds[level].step));
     if (level < sim->mesh->tree->finest) {
         const int count = substeps(sim, level);
         double taken = 0;
@@ -228,6 +260,8 @@ static struct failure advance_level(struct gas_solver *solver, struct simulation
             if (failure.reason)
                 return failure;
             taken += part;
+            if (longest_from(sim, level + 1) < 0.25 * part)
+                break; /* after an explosion, which this level must not meet with a long step */
         }
         *dt = taken;
         reflux_receive(solver->reflux, level, *dt);
@@ -253,7 +287,9 @@ struct failure gas_step_take(struct gas_solver *solver, struct simulation *sim, 
 {
     const struct settings *settings = sim->settings;
     timing_enter(&sim->timing, PART_GAS);
-    if (settings->model.frozen && settings->spectral && simulation_speeds(sim).flow == 0)
-        return NO_FAILURE;
-    return advance_level(solver, sim, settings->domain.levelmin, sim->time, dt);
+    if (!settings->model.frozen || !settings->spectral || simulation_speeds(sim).flow != 0)
+        return advance_level(solver, sim, settings->domain.levelmin, sim->time, dt);
+    for (int level = settings->domain.levelmin; level <= sim->mesh->tree->finest; level++)
+        *dt = sources_longest_step(sim, level, sim->time, *dt);
+    return NO_FAILURE;
 }

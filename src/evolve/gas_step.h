@@ -30,7 +30,8 @@ void gas_step_plan(struct gas_solver *solver, const struct mesh *mesh);
 double gas_step_longest(const struct simulation *sim);
 
 /* Collective. Advances the gas from sim->time by `*dt`, which it lowers if a level that sub-cycles speeds up on the
- * way. Without cosmic rays it applies the sources too, and leaves the simulation refreshed. */
+ * way, or if the patch needs it. Without cosmic rays it applies the sources too, and leaves the simulation refreshed.
+ */
 struct failure gas_step_take(struct gas_solver *solver, struct simulation *sim, double *dt);
 
 #endif

@@ -1,4 +1,5 @@
 libamarna_a_SOURCES += \
+    src/mhd/balance.c \
     src/mhd/carry.c \
     src/mhd/faces.c \
     src/mhd/gas.c \
@@ -11,8 +12,11 @@ libamarna_a_SOURCES += \
     src/mhd/mhd.h \
     src/mhd/predict.c \
     src/mhd/riemann.h \
+    src/mhd/scalars.c \
     src/mhd/stages.h \
     src/mhd/update.c \
+    src/mhd/walls.c \
+    src/mhd/weight.h \
     src/mhd/work.h
 
 UNIT_TESTS += tests/unit/test_mhd

@@ -6,9 +6,10 @@
 struct sweep {
     struct array predicted, fluxes, waves;
     struct array slopes[2]; /* of the cells below and above the faces */
-    const double *normal_field, *cr_stiffness, *mark;
-    double *fast;
-    ptrdiff_t back; /* to the cell below a face */
+    const double *normal_field, *cr_stiffness;
+    const double *support[2]; /* of the cells below and above, or NULL without gravity */
+    double *fast, *blend;     /* the latter is the weight of a second solver */
+    ptrdiff_t back;           /* to the cell below a face */
     double gamma;
 };
 
@@ -19,6 +20,8 @@ INLINE struct face_state state_at_face(const struct sweep *sweep, ptrdiff_t n, i
     const double *centre = sweep->predicted.data + cell, *slope = sweep->slopes[side].data + cell;
 #define AT_FACE(v) (vec_load(centre + (v)*var) + (side ? -1 : 1) * vec_load(slope + (v)*var))
     struct face_state state = {.density = AT_FACE(PRIM_DENSITY), .thermal = AT_FACE(PRIM_THERMAL)};
+    state.density = vec_clamp(state.density, vec_load(centre + PRIM_LEAST_DENSITY * var),
+                              vec_load(centre + PRIM_MOST_DENSITY * var));
     UNROLL
     for (int a = 0; a < 3; a++) {
         state.velocity[a] = AT_FACE(PRIM_VELOCITY + (axis + a) % 3);
@@ -30,6 +33,8 @@ INLINE struct face_state state_at_face(const struct sweep *sweep, ptrdiff_t n, i
         state.pressure += vec_max(AT_FACE(PRIM_CR_PRESSURE), vec_set(0));
         state.stiffness += vec_load(sweep->cr_stiffness + cell);
     }
+    if (sweep->support[side])
+        state.pressure += vec_load(sweep->support[side] + cell);
     return state;
 #undef AT_FACE
 }
@@ -44,14 +49,19 @@ static void find_fast_speeds(struct sweep sweep, struct box faces, int axis)
     }
 }
 
-/* With `marked_only`, it replaces the fluxes through the faces of marked cells and keeps the rest. */
+/* A flux of weight 0 or 1 leaves no trace of the other, which need not be finite. */
+INLINE vec mix(vec first, vec second, vec weight)
+{
+    return vec_select(weight > 0, vec_select(weight < 1, first + weight * (second - first), second), first);
+}
+
+/* With `blends`, it mixes its fluxes into those that the faces have. */
 INLINE void solve(struct mhd *mhd, struct sweep sweep, struct box faces, int axis, enum riemann_solver solver,
-                  bool marked_only)
+                  bool blends)
 {
     FOR_LINES (faces, sweep.fluxes.stride, n) {
-        const vmask marked =
-            marked_only ? vec_load(sweep.mark + n) + vec_load(sweep.mark + n + sweep.back) > 0 : (vmask){0};
-        if (marked_only && !vec_any(marked))
+        const vec weight = blends ? vec_load(sweep.blend + n) : vec_set(1);
+        if (blends && !vec_any(weight > 0))
             continue;
         const struct face_state left = state_at_face(&sweep, n, 0, axis, sweep.cr_stiffness);
         const struct face_state right = state_at_face(&sweep, n, 1, axis, sweep.cr_stiffness);
@@ -60,7 +70,7 @@ INLINE void solve(struct mhd *mhd, struct sweep sweep, struct box faces, int axi
         const struct face_flux flux = solver == RIEMANN_HLLD ? riemann_hlld(&left, &right, fast)
                                                              : riemann_hll(&left, &right, fast, solver == RIEMANN_LLF);
 #define STORE(array, v, x)                                                                                             \
-    vec_store(array_var(array, v) + n, marked_only ? vec_select(marked, x, vec_load(array_var(array, v) + n)) : (x))
+    vec_store(array_var(array, v) + n, blends ? mix(vec_load(array_var(array, v) + n), x, weight) : (x))
         STORE(sweep.fluxes, FLUX_MASS, flux.carry[0] * left.density + flux.carry[1] * right.density);
         STORE(sweep.fluxes, FLUX_THERMAL, flux.carry[0] * left.thermal + flux.carry[1] * right.thermal);
         STORE(sweep.fluxes, FLUX_ENERGY, flux.energy);
@@ -77,6 +87,74 @@ INLINE void solve(struct mhd *mhd, struct sweep sweep, struct box faces, int axi
     }
 }
 
+/* Each of the next three gives the faces a weight, and returns whether any has one. */
+
+/* HLLD does not damp ripples along a shock, which grow into a carbuncle where the shock lies along the grid. HLL does,
+ * and so takes over on the faces that run through one (Quirk 1994), as the velocity's jump nears the wave speed. */
+static bool weigh_shocks(struct sweep sweep, struct box faces, int axis)
+{
+    const double *squeeze = array_var(sweep.predicted, PRIM_SQUEEZE + axis);
+    vmask any = {0};
+    FOR_LINES (faces, sweep.fluxes.stride, n) {
+        const vec onset = 0.4 * vec_load(sweep.fast + n);
+        const vec excess = vec_max(vec_load(squeeze + n), vec_load(squeeze + n + sweep.back)) - onset;
+        vec_store(sweep.blend + n, vec_any(excess > 0) ? excess / onset : excess);
+        any |= excess > 0;
+    }
+    return vec_any(any);
+}
+
+/* HLL and Lax-Friedrichs diffuse the density even at rest, which no atmosphere survives. HLLD takes over where the
+ * sound waves on a face are weaker than the weight of half a cell. */
+static bool weigh_rest(const struct mhd *mhd, const struct mhd_step *step, struct sweep sweep, struct box faces,
+                       int axis)
+{
+    vmask any = {0};
+    FOR_LINES (faces, sweep.fluxes.stride, n) {
+        const struct face_state left = state_at_face(&sweep, n, 0, axis, sweep.cr_stiffness);
+        const struct face_state right = state_at_face(&sweep, n, 1, axis, sweep.cr_stiffness);
+        vec pull = {0};
+        for (int a = 0; a < mhd->model.ndim; a++)
+            pull += vec_abs(face_gravity(&mhd->model, step, n + sweep.back, a, 0)) +
+                    vec_abs(face_gravity(&mhd->model, step, n, a, 1));
+        const vec density = 0.5 * (left.density + right.density), load = 0.25 * step->dx * density * pull;
+        const vec waves =
+            vec_abs(total_pressure(&right) - total_pressure(&left)) +
+            0.5 * density * vec_load(sweep.fast + n) * (vec_abs(left.velocity[0]) + vec_abs(right.velocity[0]));
+        vec_store(sweep.blend + n, vec_select(waves < load, 2 - 2 * waves / load, vec_set(0)));
+        any |= waves < load;
+    }
+    return vec_any(any);
+}
+
+static bool weigh_marks(struct sweep sweep, struct box faces, const double *mark)
+{
+    vmask any = {0};
+    FOR_LINES (faces, sweep.fluxes.stride, n) {
+        const vmask marked = vec_load(mark + n) + vec_load(mark + n + sweep.back) > 0;
+        vec_store(sweep.blend + n, vec_select(marked, vec_set(1), vec_set(0)));
+        any |= marked;
+    }
+    return vec_any(any);
+}
+
+static void solve_faces(struct mhd *mhd, const struct mhd_step *step, struct sweep sweep, struct box faces, int axis)
+{
+    const struct gas_model *model = &mhd->model;
+    find_fast_speeds(sweep, faces, axis);
+    if (model->solver == RIEMANN_HLLD) {
+        solve(mhd, sweep, faces, axis, RIEMANN_HLLD, false);
+        if (model->ndim > 1 && weigh_shocks(sweep, faces, axis))
+            solve(mhd, sweep, faces, axis, RIEMANN_HLL, true);
+    } else {
+        solve(mhd, sweep, faces, axis, model->solver == RIEMANN_HLL ? RIEMANN_HLL : RIEMANN_LLF, false);
+        if (model->gravity && weigh_rest(mhd, step, sweep, faces, axis))
+            solve(mhd, sweep, faces, axis, RIEMANN_HLLD, true);
+    }
+    if (step->redo && weigh_marks(sweep, faces, array_var(step->old->cells, GAS_MARK)))
+        solve(mhd, sweep, faces, axis, RIEMANN_LLF, true);
+}
+
 void mhd_solve_plane(struct mhd *mhd, const struct mhd_step *step, int k)
 {
     const struct gas_model *model = &mhd->model;
@@ -89,21 +167,16 @@ void mhd_solve_plane(struct mhd *mhd, const struct mhd_step *step, int k)
             .waves = mhd->waves[axis],
             .normal_field = mhd->face_field[axis].data,
             .cr_stiffness = model->cr_pressure ? array_var(cells, model->cr_pressure + 1) : NULL,
-            .mark = array_var(cells, GAS_MARK),
+            .support = {model->gravity ? array_var(mhd->support, 2 * axis + 1) : NULL,
+                        model->gravity ? array_var(mhd->support, 2 * axis) : NULL},
+            .blend = array_at(mhd->blend, 0, 0, 0, -k),
             .fast = array_at(mhd->spare, 0, 0, 0, -k),
             .back = -cells.stride[axis],
             .gamma = model->gamma};
         /* The edge fields need the faces one layer to each side too. */
         struct box faces = box_cube(model->ndim, -1, model->block_size + 1);
         faces.lo[axis] = 0;
-        faces = box_layer(faces, 2, k);
-        find_fast_speeds(sweep, faces, axis);
-        if (model->solver == RIEMANN_HLLD)
-            solve(mhd, sweep, faces, axis, RIEMANN_HLLD, false);
-        else
-            solve(mhd, sweep, faces, axis, model->solver == RIEMANN_HLL ? RIEMANN_HLL : RIEMANN_LLF, false);
-        if (step->redo)
-            solve(mhd, sweep, faces, axis, RIEMANN_LLF, true);
+        solve_faces(mhd, step, sweep, box_layer(faces, 2, k), axis);
     }
 }
 

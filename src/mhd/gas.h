@@ -35,13 +35,14 @@ struct gas_model {
 
     /* Where the optional variables start; 0 for the first two if the run has none. */
     int cr_pressure;       /* the cosmic rays' pressure, and then its stiffness dP/dln(rho) */
-    int gravity;           /* the three components of the acceleration */
+    int gravity;           /* the three components of the acceleration, each the mean of its two faces' */
+    int tide;              /* with gravity, for each axis in use: the gradient of that component between those faces */
     int scalars, nscalars; /* passive scalars, times the density */
     int moments, nmoments; /* the cosmic rays' number and energy densities; they follow the scalars */
     int nvar;
 };
 
-/* Fills in where the variables lie. */
+/* Fills in where the variables lie, once the model has its dimension. */
 void gas_lay_out(struct gas_model *model, int nscalars, int nmoments, bool gravity);
 
 /* The cell variables, and each component of the field on the faces normal to it. */
@@ -56,5 +57,8 @@ static inline double gas_cell_field(const struct gas *gas, int ndim, int axis, i
     const double *face = array_at(gas->field[axis], 0, i, j, k);
     return axis < ndim ? 0.5 * (face[0] + face[gas->field[axis].stride[axis]]) : face[0];
 }
+
+/* The pressure that can bear weight along an axis: of the gas, the cosmic rays and the field across that axis. */
+double gas_bearing_pressure(const struct gas_model *model, const struct gas *gas, int axis, const int at[3]);
 
 #endif

@@ -1,6 +1,5 @@
 /* Constrained transport. For an edge along axis c, the axes a and b follow it in cyclic order, and
  * E_c = u_b B_a - u_a B_b. */
-#include "mhd/mhd.h"
 #include "mhd/stages.h"
 
 /* The edges along c of a cube of cells. */
@@ -50,6 +49,7 @@ void mhd_predict_field(struct mhd *mhd, const struct mhd_step *step)
                       0.125 * ((sum_of_two(ub + n, sa) + sum_of_two(ub + n - sb, sa)) * sum_of_two(ba + n, sb) -
                                (sum_of_two(ua + n, sb) + sum_of_two(ua + n - sa, sb)) * sum_of_two(bb + n, sa)));
     }
+    mhd_ground_edges(mhd, step);
     /* A first-order scheme has no predictor. */
     apply_curl(mhd, step->old, mhd->model.field_limiter == LIMITER_NONE ? 0 : 0.5 * step->dt / step->dx, -1, size + 1);
 }
@@ -110,16 +110,17 @@ void mhd_find_edge_fields(struct mhd *mhd, const struct mhd_step *step)
                 vec_store(mhd->edges[c].data + n, sign * vec_load(face + n));
         }
     }
+    mhd_ground_edges(mhd, step);
 }
 
 /* The field at a cell's centre changes by the means of the edge fields on its faces, not by the Riemann solver's
  * values. If the energy flux kept the latter, the difference times the whole field would end up in the thermal energy.
  * With the Poynting flux of the former, only the difference times the current does. */
-void mhd_match_energy_flux(struct mhd *mhd)
+void mhd_add_poynting_flux(struct mhd *mhd)
 {
     const int ndim = mhd->model.ndim;
     const struct steps next = steps_of(mhd->predicted, ndim);
-    for (int a = 0; a < ndim && ndim > 1 && !mhd->model.frozen; a++) {
+    for (int a = 0; a < ndim && ndim > 1; a++) {
         const int b = (a + 1) % 3, c = (a + 2) % 3;
         const double *eb = mhd->edges[b].data, *ec = mhd->edges[c].data;
         const double *bb = array_var(mhd->predicted, PRIM_FIELD + b), *bc = array_var(mhd->predicted, PRIM_FIELD + c);

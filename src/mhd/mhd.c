@@ -7,18 +7,24 @@ struct mhd *mhd_create(const struct gas_model *model)
     struct mhd *mhd = NEW(struct mhd, 1);
     mhd->model = *model;
     mhd->nfluxes = FLUX_CARRIED + model->nscalars + model->nmoments;
-    const int carried = 5, for_each_axis = mhd->nfluxes + 1 + PRIM_VARIABLES + 1 + WAVE_VARIABLES;
-    struct array all = scratch_create(box_cube(model->ndim, -MHD_GHOSTS, model->block_size + MHD_GHOSTS + 1),
-                                      2 * PRIM_VARIABLES + 1 + carried + 3 * for_each_axis, &mhd->memory);
+    const int sides = 6, scalars = SCALAR_VARIABLES * model->nscalars;
+    const int for_each_axis = mhd->nfluxes + 1 + PRIM_ORDER + 1 + WAVE_VARIABLES;
+    struct array all =
+        scratch_create(box_cube(model->ndim, -MHD_GHOSTS, model->block_size + MHD_GHOSTS + 1),
+                       PRIM_ORDER + PRIM_VARIABLES + 5 + 2 * sides + scalars + 3 * for_each_axis, &mhd->memory);
 #define TAKE(count) (all = array_from(all, count), array_from(all, -(count)))
-    mhd->primitive = TAKE(PRIM_VARIABLES);
+    mhd->primitive = TAKE(PRIM_ORDER);
     mhd->predicted = TAKE(PRIM_VARIABLES);
     mhd->spare = TAKE(1);
-    mhd->carried = TAKE(carried);
+    mhd->blend = TAKE(1);
+    mhd->carried = TAKE(sides);
+    mhd->support = TAKE(sides);
+    mhd->pull = TAKE(3);
+    mhd->scalars = TAKE(scalars);
     for (int a = 0; a < 3; a++) {
         mhd->fluxes[a] = TAKE(mhd->nfluxes);
         mhd->edges[a] = TAKE(1);
-        mhd->slopes[a] = TAKE(PRIM_VARIABLES);
+        mhd->slopes[a] = TAKE(PRIM_ORDER);
         mhd->face_field[a] = TAKE(1);
         mhd->waves[a] = TAKE(WAVE_VARIABLES);
     }
@@ -46,22 +52,24 @@ void mhd_find_fluxes(struct mhd *mhd, const struct mhd_step *step)
     mhd_predict_field(mhd, step);
     for (int k = around.lo[2]; k < around.hi[2]; k++) {
         mhd_predict_plane(mhd, step, k);
-        if (!mhd->model.frozen)
-            mhd_solve_plane(mhd, step, k);
+        if (mhd->model.frozen)
+            continue;
+        if (mhd->model.gravity)
+            mhd_balance_plane(mhd, step, k);
+        mhd_solve_plane(mhd, step, k);
     }
     if (mhd->model.frozen)
         mhd_freeze_faces(mhd, step);
     else
         mhd_find_edge_fields(mhd, step);
-    mhd_carry(mhd, step);
+    if (mhd->model.nscalars && !mhd->model.frozen)
+        mhd_carry_scalars(mhd, step);
+    mhd_carry_moments(mhd, step);
 }
 
-void mhd_close_face(struct mhd *mhd, int axis, int side)
+void mhd_match_energy_flux(struct mhd *mhd, const struct mhd_step *step)
 {
-    const struct box face =
-        box_layer(box_cube(mhd->model.ndim, 0, mhd->model.block_size), axis, side * mhd->model.block_size);
-    for (int v = 0; v < mhd->nfluxes; v++)
-        if (v == FLUX_MASS || v >= FLUX_THERMAL)
-            FOR_BOX (face, i, j, k)
-                *array_at(mhd->fluxes[axis], v, i, j, k) = 0;
+    if (!mhd->model.frozen)
+        mhd_add_poynting_flux(mhd);
+    mhd_close_walls(mhd, step);
 }

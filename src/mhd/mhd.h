@@ -14,11 +14,8 @@ void mhd_free(struct mhd *mhd);
 
 void mhd_find_fluxes(struct mhd *mhd, const struct mhd_step *step);
 
-/* Gives the energy flux the Poynting flux of the edge fields. */
-void mhd_match_energy_flux(struct mhd *mhd);
-
-/* Lets nothing be carried through one face of the block. */
-void mhd_close_face(struct mhd *mhd, int axis, int side);
+/* Gives the energy flux the Poynting flux of the edge fields, and closes the reflecting walls. */
+void mhd_match_energy_flux(struct mhd *mhd, const struct mhd_step *step);
 
 /* Energy densities that a step added, summed over the cells. */
 struct mhd_budget {

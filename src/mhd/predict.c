@@ -91,6 +91,30 @@ INLINE vmask near_mark(const double *mark, struct steps next)
     return sum > 0;
 }
 
+/* In flow across the axes, the half step and a slope together can take a face beyond all of the cell's neighbours. Only
+ * compression may do that, and `growth` is its factor. */
+INLINE void store_density_range(struct array predicted, ptrdiff_t n, struct range range, vec growth)
+{
+    growth = vec_max(growth, vec_set(0.1));
+    vec_store(array_var(predicted, PRIM_LEAST_DENSITY) + n, growth * range.least);
+    vec_store(array_var(predicted, PRIM_MOST_DENSITY) + n, growth * range.most);
+}
+
+/* It is large for the faces that run through a shock which lies within 18 degrees of the grid. */
+INLINE void store_squeeze(struct array predicted, struct array primitive, ptrdiff_t n, struct steps next, int ndim)
+{
+    vec fall[3], most = {0};
+    UNROLL
+    for (int a = 0; a < ndim; a++) {
+        const double *velocity = array_var(primitive, PRIM_VELOCITY + a) + n;
+        fall[a] = vec_max(vec_load(velocity - next.along[a]) - vec_load(velocity + next.along[a]), vec_set(0));
+        most = vec_max(most, fall[a]);
+    }
+    UNROLL
+    for (int a = 0; a < ndim && ndim > 1; a++)
+        vec_store(array_var(predicted, PRIM_SQUEEZE + a) + n, most - 3 * fall[a]);
+}
+
 INLINE void predict_cells(const struct mhd *mhd, const struct mhd_step *step, int k, const enum limiter limiter,
                           const enum limiter field_limiter, const int nvar, const int ndim)
 {
@@ -99,7 +123,7 @@ INLINE void predict_cells(const struct mhd *mhd, const struct mhd_step *step, in
     const struct array slopes[3] = {slopes_of_plane(mhd, 0, k), slopes_of_plane(mhd, 1, k), slopes_of_plane(mhd, 2, k)};
     const double *const faces[3] = {mhd->face_field[0].data, mhd->face_field[1].data, mhd->face_field[2].data};
     const struct steps next = steps_of(cells, ndim);
-    const double courant = step->dt / step->dx, half_dt = 0.5 * step->dt;
+    const double courant = step->dt / step->dx;
     const bool redo = step->redo;
     const double *source[PRIM_ORDER];
     for (int v = 0; v < PRIM_ORDER; v++)
@@ -123,19 +147,19 @@ INLINE void predict_cells(const struct mhd *mhd, const struct mhd_step *step, in
         vec change[PRIM_ORDER];
         find_changes(&r, model.gamma, vec_load(source[PRIM_CR_PRESSURE] + cells.var + n), courant, ndim, nvar, change);
         UNROLL
-        for (int a = 0; a < 3; a++) {
+        for (int a = 0; a < 3; a++)
             change[PRIM_FIELD + a] =
                 0.5 * (vec_load(faces[a] + n) + vec_load(faces[a] + n + next.along[a])) - r.value[PRIM_FIELD + a];
-            if (model.gravity)
-                change[PRIM_VELOCITY + a] += half_dt * vec_load(array_var(cells, model.gravity + a) + n);
-        }
 
         vmask trusted = stays_positive(&r, change, PRIM_DENSITY, ndim) & stays_positive(&r, change, PRIM_THERMAL, ndim);
         if (redo)
             trusted &= ~near_mark(array_var(cells, GAS_MARK) + n, next);
         vec_store(array_var(predicted, PRIM_ORDER) + n, vec_select(trusted, vec_set(1), vec_set(0)));
+        const vec expands = vec_select(trusted, expansion(&r, ndim), vec_set(0));
         if (nvar > PRIM_CR_PRESSURE)
-            vec_store(array_var(predicted, PRIM_EXPANSION) + n, vec_select(trusted, expansion(&r, ndim), vec_set(0)));
+            vec_store(array_var(predicted, PRIM_EXPANSION) + n, expands);
+        store_density_range(predicted, n, range_around(source[PRIM_DENSITY] + n, next, ndim), 1 - courant * expands);
+        store_squeeze(predicted, mhd->primitive, n, next, ndim);
         UNROLL
         for (int v = 0; v < nvar; v++) {
             vec_store(array_var(predicted, v) + n, r.value[v] + vec_select(trusted, change[v], vec_set(0)));

@@ -13,13 +13,19 @@ enum {
     PRIM_THERMAL = PRIM_VELOCITY + 3,
     PRIM_FIELD,
     PRIM_CR_PRESSURE = PRIM_FIELD + 3,
-    PRIM_ORDER,     /* in `predicted` alone: 1 where the cell is reconstructed, 0 where it is first order... */
-    PRIM_EXPANSION, /* ...and, with cosmic rays, dx div(u) / 2 */
-    PRIM_VARIABLES
+    PRIM_ORDER,         /* in `predicted` alone: 1 where the cell is reconstructed, 0 where it is first order... */
+    PRIM_EXPANSION,     /* ...and, with cosmic rays, dx div(u) / 2... */
+    PRIM_LEAST_DENSITY, /* ...and the range in which the density on the faces must lie... */
+    PRIM_MOST_DENSITY,
+    PRIM_SQUEEZE, /* ...and for each axis, how far the gas converges along another one alone */
+    PRIM_VARIABLES = PRIM_SQUEEZE + 3
 };
 
 /* Of `waves`: what the Riemann solver found on a face, beside the fluxes. */
 enum { WAVE_CARRY, WAVE_INDUCTION = WAVE_CARRY + 2, WAVE_VARIABLES = WAVE_INDUCTION + 2 };
+
+/* Of `scalars`, for each: its value per unit mass, how far its neighbours' range reaches, and its half slopes. */
+enum { SCALAR_FRACTION, SCALAR_BELOW, SCALAR_ABOVE, SCALAR_SLOPE, SCALAR_VARIABLES = SCALAR_SLOPE + 3 };
 
 /* The offset to the next cell along each axis; 0 along an unused one, so that differences there vanish. */
 struct steps {
@@ -29,6 +35,30 @@ struct steps {
 INLINE struct steps steps_of(struct array array, int ndim)
 {
     return (struct steps){{1, ndim > 1 ? array.stride[1] : 0, ndim > 2 ? array.stride[2] : 0}};
+}
+
+/* Of a vector of cells and those that share a face with them. */
+struct range {
+    vec least, most;
+};
+
+INLINE struct range range_around(const double *at, struct steps next, int ndim)
+{
+    struct range range = {vec_load(at), vec_load(at)};
+    UNROLL
+    for (int a = 0; a < ndim; a++) {
+        const vec below = vec_load_once(at - next.along[a]), above = vec_load_once(at + next.along[a]);
+        range.least = vec_min(range.least, vec_min(below, above));
+        range.most = vec_max(range.most, vec_max(below, above));
+    }
+    return range;
+}
+
+/* The acceleration along an axis on the lower (side 0) or upper faces of the cells at n. */
+INLINE vec face_gravity(const struct gas_model *model, const struct mhd_step *step, ptrdiff_t n, int axis, int side)
+{
+    return vec_load(array_var(step->old->cells, model->gravity + axis) + n) +
+           (side - 0.5) * step->dx * vec_load(array_var(step->old->cells, model->tide + axis) + n);
 }
 
 /* As FOR_VECTORS, but each run starts up to a vector early, so that no vector at n straddles two cache lines. */
@@ -47,16 +77,24 @@ INLINE struct array slopes_of_plane(const struct mhd *mhd, int axis, int k)
 
 void mhd_find_primitives(struct mhd *mhd, const struct mhd_step *step);
 
-/* In rising order of k, from one layer below the block to one above: the state of plane k half a step on, and then the
- * fluxes through the faces in that plane and below it. */
+/* In rising order of k, from one layer below the block to one above: the state of plane k half a step on, its balance
+ * against gravity, and then the fluxes through the faces in that plane and below it. */
 void mhd_predict_plane(struct mhd *mhd, const struct mhd_step *step, int k);
+void mhd_balance_plane(struct mhd *mhd, const struct mhd_step *step, int k);
 void mhd_solve_plane(struct mhd *mhd, const struct mhd_step *step, int k);
 void mhd_freeze_faces(struct mhd *mhd, const struct mhd_step *step);
-void mhd_carry(struct mhd *mhd, const struct mhd_step *step);
+void mhd_carry_scalars(struct mhd *mhd, const struct mhd_step *step);
+void mhd_carry_moments(struct mhd *mhd, const struct mhd_step *step);
 
-/* Constrained transport: the field on faces half a step on, the edge fields, and the field after the whole step. */
+/* On reflecting walls: clears the edge fields, and leaves of the fluxes only the stresses. */
+void mhd_ground_edges(struct mhd *mhd, const struct mhd_step *step);
+void mhd_close_walls(struct mhd *mhd, const struct mhd_step *step);
+
+/* Constrained transport: the field on faces half a step on, the edge fields, their energy flux, and the field after the
+ * whole step. */
 void mhd_predict_field(struct mhd *mhd, const struct mhd_step *step);
 void mhd_find_edge_fields(struct mhd *mhd, const struct mhd_step *step);
+void mhd_add_poynting_flux(struct mhd *mhd);
 void mhd_advance_field(struct mhd *mhd, const struct mhd_step *step);
 
 #endif

@@ -30,17 +30,32 @@ INLINE vec net_outflow(const struct array fluxes[3], int v, struct cursor at, in
     return sum;
 }
 
-/* Gives momentum the impulse of gravity over `dt`, and returns the kinetic energy gained. */
-INLINE vec kick(vec momentum[3], vec density, struct array gravity, struct cursor at, double dt)
+/* Gives momentum the impulse of gravity over `dt`. Adds the kinetic energy gained along the axes in use to gained[0],
+ * and the rest to gained[1]. */
+INLINE void kick(vec momentum[3], vec density, struct array gravity, struct cursor at, double dt, int ndim,
+                 vec gained[2])
 {
-    vec work = {0};
     UNROLL
     for (int a = 0; a < 3; a++) {
         const vec gain = dt * read_tile(gravity, a, at), before = momentum[a];
         momentum[a] += density * gain;
-        work += 0.5 * gain * (before + momentum[a]);
+        gained[a >= ndim] += 0.5 * gain * (before + momentum[a]);
     }
-    return work;
+}
+
+/* The potential energy that the mass fluxes release, of which each cell gets half from each face (Mullen, Hanawa &
+ * Gammie 2021). */
+INLINE vec released(const struct mhd *mhd, const struct mhd_step *step, struct cursor at, int ndim)
+{
+    vec sum = {0};
+    UNROLL
+    for (int a = 0; a < ndim; a++) {
+        const double *mass = array_var(mhd->fluxes[a], FLUX_MASS) + at.tile;
+        const vec lower = vec_load_some(mass, at.left), upper = vec_load_some(mass + mhd->fluxes[a].stride[a], at.left);
+        sum += (lower + upper) * read_tile(step->old->cells, mhd->model.gravity + a, at) +
+               0.5 * step->dx * (upper - lower) * read_tile(step->old->cells, mhd->model.tide + a, at);
+    }
+    return 0.5 * step->dt * sum;
 }
 
 INLINE double update_gas(const struct mhd *mhd, const struct mhd_step *step, struct array new, const int ndim)
@@ -56,12 +71,12 @@ INLINE double update_gas(const struct mhd *mhd, const struct mhd_step *step, str
     FOR_CURSORS (model, old, at) {
         const vec density = read_tile(old, GAS_DENSITY, at), thermal = read_tile(old, GAS_THERMAL, at);
         const vec new_density = density - courant * net_outflow(fluxes, FLUX_MASS, at, ndim);
-        vec momentum[3], magnetic_loss = {0};
+        vec momentum[3], magnetic_loss = {0}, gained[2] = {0};
         UNROLL
         for (int a = 0; a < 3; a++)
             momentum[a] = read_tile(old, GAS_MOMENTUM + a, at);
         if (model.gravity)
-            gravity_work += kick(momentum, density, array_from(old, model.gravity), at, half_dt);
+            kick(momentum, density, mhd->pull, at, half_dt, ndim, gained);
         const vec kinetic = 0.5 * squared_length(momentum) / density;
         UNROLL
         for (int a = 0; a < 3; a++) {
@@ -72,10 +87,14 @@ INLINE double update_gas(const struct mhd *mhd, const struct mhd_step *step, str
             magnetic_loss += 0.5 * (before - after) * (before + after);
         }
         /* The total energy is what is conserved; the thermal energy takes what the others leave. */
-        const vec heat = (kinetic - 0.5 * squared_length(momentum) / new_density) + magnetic_loss -
-                         courant * net_outflow(fluxes, FLUX_ENERGY, at, ndim);
-        if (model.gravity)
-            gravity_work += kick(momentum, new_density, array_from(old, model.gravity), at, half_dt);
+        vec heat = (kinetic - 0.5 * squared_length(momentum) / new_density) + magnetic_loss -
+                   courant * net_outflow(fluxes, FLUX_ENERGY, at, ndim);
+        if (model.gravity) {
+            kick(momentum, new_density, mhd->pull, at, half_dt, ndim, gained);
+            const vec work = released(mhd, step, at, ndim);
+            heat += work - gained[0];
+            gravity_work += work + gained[1];
+        }
 
         const vec compression = -courant * net_outflow(fluxes, FLUX_VOLUME, at, ndim);
         vec_store_some(compressions + at.block, compression, at.left);
@@ -130,7 +149,8 @@ void mhd_update(struct mhd *mhd, const struct mhd_step *step, const struct gas *
     for (int a = 0; a < 3; a++)
         array_copy(new->field[a], mhd->face_field[a], box_faces(cells, model->ndim, a), 1);
     if (model->gravity)
-        array_copy(array_from(new->cells, model->gravity), array_from(step->old->cells, model->gravity), cells, 3);
+        array_copy(array_from(new->cells, model->gravity), array_from(step->old->cells, model->gravity), cells,
+                   3 + model->ndim);
     budget->gravity += SPECIALISE(model->ndim, update_gas, mhd, step, new->cells);
 }
 
@@ -146,7 +166,7 @@ static double energy_of(const double *cell, ptrdiff_t var)
     return cell[GAS_THERMAL * var] + 0.5 * momentum2 / cell[GAS_DENSITY * var];
 }
 
-/* A positive density is raised to the floor at fixed momentum, which takes kinetic energy away. */
+/* A positive density is raised to the floor at fixed composition and momentum, which takes kinetic energy away. */
 static void floor_density(const struct gas_model *model, struct array old, struct array new, struct cursor at,
                           struct mhd_budget *budget)
 {
@@ -158,7 +178,10 @@ static void floor_density(const struct gas_model *model, struct array old, struc
         for (int v = 0; found < 0 && v < model->moments; v++)
             if (v < GAS_MARK || v >= model->scalars)
                 cell[v * new.var] = LAST_SHARE * array_var(old, v)[at.tile + lane];
-        *density = fmax(*density, model->small_density);
+        const double raised = fmax(*density, model->small_density);
+        for (int s = 0; s < model->nscalars; s++)
+            cell[(model->scalars + s) * new.var] *= raised / *density;
+        *density = raised;
         budget->floors += energy_of(cell, new.var) - energy;
         budget->floor_mass += *density - found;
     }

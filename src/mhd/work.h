@@ -27,7 +27,8 @@ struct mhd {
     struct prefetch soon;
 
     /* The rest is the room's own. */
-    struct array primitive, predicted, slopes[3], face_field[3], waves[3], spare, carried;
+    struct array primitive, predicted, slopes[3], face_field[3], waves[3], spare, blend, carried, scalars, support,
+        pull;
     double *adiabatic_thermal;
     double *memory;
 };
@@ -36,7 +37,9 @@ struct mhd_step {
     /* The block with MHD_GHOSTS layers around it, in arrays that all cover box_cube(-2, block_size + 3). */
     const struct gas *old;
     double dt, dx;
-    bool redo; /* the faces of marked cells are taken at first order, with the Lax-Friedrichs flux */
+    double sag;            /* see mhd/weight.h */
+    bool redo;             /* the faces of marked cells are taken at first order, with the Lax-Friedrichs flux */
+    bool reflecting[3][2]; /* whether the block's lower and upper face along each axis lies on such a wall */
 };
 
 #endif

@@ -54,10 +54,12 @@ int contents_fields(const struct simulation *sim, struct field views[STORED_FIEL
 void contents_write(const struct simulation *sim, const char *path)
 {
     struct convention *conventions = NEW(struct convention, MAX_CONVENTIONS);
-    struct named_real *reals = NEW(struct named_real, 2 + ACCOUNTS + MAX_CONVENTIONS);
+    struct named_real *reals = NEW(struct named_real, 3 + ACCOUNTS + MAX_CONVENTIONS);
     int nreals = 0;
     reals[nreals++] = (struct named_real){"time", sim->time};
     reals[nreals++] = (struct named_real){"dt", sim->last_dt};
+    if (sim->sag != 0)
+        reals[nreals++] = (struct named_real){"sag", sim->sag};
     for (int account = 0; account < ACCOUNTS; account++)
         reals[nreals++] = (struct named_real){account_names[account], sim->ledger.totals[account]};
     for (int n = 0, count = contents_conventions(sim->settings, conventions); n < count; n++)

@@ -48,10 +48,44 @@ static void impose(const struct boundary_context *context, const struct wall *wa
     }
 }
 
+/* How far the gas at an outflow face stands in balance: 0 if it falls freely, and 1 once its pressure bears half of the
+ * weight between the last two cells. */
+static double share_held(const struct settings *settings, const struct wall *wall, const int ghost[3])
+{
+    const struct gas_model *model = &settings->model;
+    const struct array *parts = wall->tile->part;
+    const struct gas gas = {parts[0], {parts[1], parts[2], parts[3]}};
+    const int axis = wall->axis;
+    const double dx = domain_dx(&settings->domain, wall->level);
+    int lower[3] = {ghost[0], ghost[1], ghost[2]}, upper[3] = {ghost[0], ghost[1], ghost[2]};
+    lower[axis] = wall->side ? wall->ghosts.lo[axis] - 2 : wall->ghosts.hi[axis];
+    upper[axis] = lower[axis] + 1;
+    const double *cell = array_at(gas.cells, 0, lower[0], lower[1], lower[2]);
+    const ptrdiff_t var = gas.cells.var;
+    const double weight = 0.5 * (cell[GAS_DENSITY * var] + cell[GAS_DENSITY * var + gas.cells.stride[axis]]) * dx *
+                          (cell[(model->gravity + axis) * var] + 0.5 * dx * cell[(model->tide + axis) * var]);
+    const double borne =
+        gas_bearing_pressure(model, &gas, axis, upper) - gas_bearing_pressure(model, &gas, axis, lower);
+    return weight == 0 ? 1 : fmin(fmax(4 * borne / weight - 1, 0), 1);
+}
+
+/* A ghost cell first has the last cell's gravity. This makes the two agree on their face, or, where the gas at an
+ * outflow face is held up, mirrors it: the copy of the last cell is then in balance with it. */
+static void continue_gravity(const struct settings *settings, const struct wall *wall, enum boundary kind)
+{
+    FOR_BOX (wall->ghosts, i, j, k) {
+        const double factor = kind == BOUNDARY_OUTFLOW ? 1 - 2 * share_held(settings, wall, (int[3]){i, j, k}) : 1;
+        *array_at(wall->tile->part[0], settings->model.gravity + wall->axis, i, j, k) *= factor;
+        *array_at(wall->tile->part[0], settings->model.tide + wall->axis, i, j, k) *= -factor;
+    }
+}
+
 static void change_ghosts(void *data, const struct wall *wall)
 {
     const struct boundary_context *context = data;
     const enum boundary kind = context->settings->domain.boundary[wall->axis][wall->side];
+    if (kind != BOUNDARY_REFLECTING && context->settings->model.gravity)
+        continue_gravity(context->settings, wall, kind);
     if (kind == BOUNDARY_IMPOSED)
         impose(context, wall);
     if (kind == BOUNDARY_OUTFLOW && context->settings->boundary.no_inflow)
@@ -70,18 +104,11 @@ struct halo_rules boundaries_rules(struct boundary_context *context)
 static void add_state(const struct settings *settings, const struct patch_state *state, double dx,
                       struct gas_speeds *speeds)
 {
-    double stiffness = settings->model.gamma * state->pressure, sum = 0;
-    stiffness += settings->cr.gas_coupled ? settings->stiffness_share * state->cr_energy : 0;
-    for (int a = 0; a < 3; a++)
-        stiffness += state->field[a] * state->field[a];
-    for (int a = 0; a < settings->domain.ndim; a++) {
-        const double speed = fabs(state->velocity[a]) + sqrt(stiffness / state->density);
-        speeds->signal = fmax(speeds->signal, speed);
-        speeds->flow = fmax(speeds->flow, fabs(state->velocity[a]));
-        sum += speed;
-    }
-    if (sum * speeds->step > settings->model.courant_factor * dx)
-        speeds->step = settings->model.courant_factor * dx / sum;
+    const struct gas_speeds own = state_speeds(settings, state, dx);
+    speeds->signal = fmax(speeds->signal, own.signal);
+    speeds->flow = fmax(speeds->flow, own.flow);
+    if (own.step < speeds->step) /* which keeps a NaN */
+        speeds->step = own.step;
 }
 
 void boundaries_add_speeds(const struct settings *settings, const struct node *node, double time,

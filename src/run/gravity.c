@@ -1,42 +1,161 @@
 #include "run/gravity.h"
 
-static void pull_of_point(const double *values, int ndim, const double x[3], double acceleration[3])
+#include <string.h>
+
+/* Within half of the finest cell, the potential of a point without softening is flat. */
+static double potential_of_point(const struct settings *settings, const double x[3])
 {
+    const double *values = settings->gravity.values;
     double squared = values[1] * values[1];
-    for (int a = 0; a < ndim; a++)
+    for (int a = 0; a < settings->domain.ndim; a++)
         squared += (x[a] - values[2 + a]) * (x[a] - values[2 + a]);
-    for (int a = 0; a < ndim && squared > 0; a++)
-        acceleration[a] = -values[0] * (x[a] - values[2 + a]) / (squared * sqrt(squared));
+    return -values[0] / fmax(sqrt(squared), 0.5 * domain_dx(&settings->domain, settings->domain.levelmax));
 }
 
-/* Stars and dark matter (Kuijken & Gilmore 1989), at a height in code units. */
-static double pull_of_disc(const double *values, const struct units *units, double height)
+/* Stars and dark matter (Kuijken & Gilmore 1989). */
+static double potential_of_disc(const struct settings *settings, const double x[3])
 {
-    const double z = height * units->length / CGS_PARSEC, myr = units->time / CGS_MEGAYEAR;
-    const double pull = 1e3 * values[0] * z / hypot(z, values[2]) + values[1] * z; /* pc/Myr^2 */
-    return z == 0 ? 0 : -pull * CGS_PARSEC / units->length * myr * myr;
+    const double *values = settings->gravity.values;
+    const int last = settings->domain.ndim - 1;
+    const double parsecs = settings->units.length / CGS_PARSEC, speed = settings->units.time / CGS_MEGAYEAR / parsecs;
+    const double z = (x[last] - settings->patch_run.extent[last] / 2) * parsecs;
+    const double stars = z == 0 ? 0 : z * z / (hypot(z, values[2]) + fabs(values[2]));
+    return (1e3 * values[0] * stars + 0.5 * values[1] * z * z) * speed * speed; /* from pc^2/Myr^2 */
+}
+
+/* By Gauss's rule of four points, which over a part of a cell is exact to round-off for a smooth field. */
+static double fall_of_patch(const struct settings *settings, const double from[3], const double to[3])
+{
+    static const double place[] = {0.069431844202973712, 0.33000947820757187, 0.66999052179242813, 0.93056815579702629};
+    static const double weight[] = {0.17392742256872693, 0.32607257743127307, 0.32607257743127307, 0.17392742256872693};
+    double fall = 0;
+    for (int n = 0; n < 4; n++) {
+        double x[3], acceleration[3] = {0};
+        for (int a = 0; a < 3; a++)
+            x[a] = from[a] + place[n] * (to[a] - from[a]);
+        settings->patch->gravity(&settings->patch_run, x, acceleration);
+        for (int a = 0; a < settings->domain.ndim; a++)
+            fall += weight[n] * acceleration[a] * (to[a] - from[a]);
+    }
+    return fall;
+}
+
+/* The potential at one place less that at another, which is near. */
+static double fall(const struct settings *settings, const double from[3], const double to[3])
+{
+    double sum = settings->patch->gravity ? fall_of_patch(settings, from, to) : 0;
+    for (int a = 0; a < settings->domain.ndim && settings->gravity.type == GRAVITY_UNIFORM; a++)
+        sum += settings->gravity.values[a] * (to[a] - from[a]);
+    if (settings->gravity.type == GRAVITY_POINT)
+        sum += potential_of_point(settings, from) - potential_of_point(settings, to);
+    if (settings->gravity.type == GRAVITY_DISC)
+        sum += potential_of_disc(settings, from) - potential_of_disc(settings, to);
+    return sum;
+}
+
+/* A face of some level: the lower one along `axis` of the cell `at`, which is counted from the corner of the box. */
+struct face {
+    int level, axis, at[3];
+};
+
+/* Its centre as the cell on one side sees it, and that cell's centre; so both lie in a periodic box. */
+static void locate(const struct domain *domain, struct face face, int side, double centre[3], double cell[3])
+{
+    const int cells = domain->boxes[face.axis] << face.level;
+    const double dx = domain_dx(domain, face.level);
+    face.at[face.axis] += side - 1;
+    if (domain->boundary[face.axis][0] == BOUNDARY_PERIODIC)
+        face.at[face.axis] = (face.at[face.axis] + cells) % cells;
+    for (int a = 0; a < 3; a++)
+        centre[a] = cell[a] = a < domain->ndim ? (face.at[a] + 0.5) * dx : 0;
+    centre[face.axis] = (face.at[face.axis] + 1 - side) * dx;
+}
+
+/* The fall of the potential along the axis, in the half cell below (side 0) or above the face. Only an imposed boundary
+ * has gravity beyond it, and only if that is finite. */
+static void find_falls(const struct settings *settings, struct face face, double falls[2])
+{
+    const struct domain *domain = &settings->domain;
+    for (int side = 0; side < 2; side++) {
+        const enum boundary kind = domain->boundary[face.axis][side];
+        const bool beyond = face.at[face.axis] == (side ? domain->boxes[face.axis] << face.level : 0);
+        double centre[3], cell[3];
+        locate(domain, face, side, centre, cell);
+        falls[side] = beyond && (kind == BOUNDARY_REFLECTING || kind == BOUNDARY_OUTFLOW) ? NAN
+                      : side                                                              ? fall(settings, centre, cell)
+                             : fall(settings, cell, centre);
+        if (!beyond && isnan(falls[side]))
+            falls[side] = INFINITY; /* for the step to report */
+    }
+    for (int side = 0; side < 2; side++)
+        if (isnan(falls[side]))
+            falls[side] = falls[1 - side];
+}
+
+static struct face face_of(const struct domain *domain, const struct node *node, int axis, int i, int j, int k)
+{
+    const int size = domain->block_size;
+    return (struct face){node->level, axis, {node->at[0] * size + i, node->at[1] * size + j, node->at[2] * size + k}};
+}
+
+static void fill_axis(const struct settings *settings, const struct node *node, int axis, struct array cells)
+{
+    const struct domain *domain = &settings->domain;
+    const double dx = domain_dx(domain, node->level);
+    const struct box first = box_layer(box_cube(domain->ndim, 0, domain->block_size), axis, 0);
+    FOR_BOX (first, i, j, k) {
+        struct face face = face_of(domain, node, axis, i, j, k);
+        double *cell = array_at(cells, 0, i, j, k), lower[2], upper[2];
+        find_falls(settings, face, upper);
+        for (int n = 0; n < domain->block_size; n++, cell += cells.stride[axis]) {
+            memcpy(lower, upper, sizeof lower);
+            face.at[axis]++;
+            find_falls(settings, face, upper);
+            const double below = (lower[0] + lower[1]) / dx, above = (upper[0] + upper[1]) / dx;
+            cell[(settings->model.gravity + axis) * cells.var] = 0.5 * (below + above);
+            cell[(settings->model.tide + axis) * cells.var] = (above - below) / dx;
+        }
+    }
 }
 
 void gravity_fill(const struct settings *settings, const struct node *node, struct array cells)
 {
     const struct domain *domain = &settings->domain;
-    const double *values = settings->gravity.values;
-    const int last = domain->ndim - 1, type = settings->gravity.type;
     if (!settings->model.gravity)
         return;
+    for (int axis = 0; axis < domain->ndim; axis++)
+        fill_axis(settings, node, axis, cells);
     const struct box box = box_cube(domain->ndim, 0, domain->block_size);
     FOR_BOX (box, i, j, k) {
         double x[3], acceleration[3] = {0};
         node_cell_centre(domain, node, i, j, k, x);
-        for (int a = 0; a < domain->ndim && type == GRAVITY_UNIFORM; a++)
-            acceleration[a] = values[a];
-        if (type == GRAVITY_POINT)
-            pull_of_point(values, domain->ndim, x, acceleration);
-        if (type == GRAVITY_DISC)
-            acceleration[last] = pull_of_disc(values, &settings->units, x[last] - settings->patch_run.extent[last] / 2);
-        if (settings->patch->gravity)
+        if (settings->patch->gravity && domain->ndim < 3)
             settings->patch->gravity(&settings->patch_run, x, acceleration);
-        for (int a = 0; a < 3; a++)
+        for (int a = domain->ndim; a < 3; a++)
             *array_at(cells, settings->model.gravity + a, i, j, k) = acceleration[a];
     }
+}
+
+double gravity_match_levels(const struct settings *settings, const struct node *node, int axis, int side,
+                            const double *mass_flux, double *energy_flux, const ptrdiff_t stride[3])
+{
+    const struct domain *domain = &settings->domain;
+    const struct box faces = box_layer(box_cube(domain->ndim, 0, domain->block_size), axis, side * domain->block_size);
+    double sum = 0;
+    FOR_BOX (faces, i, j, k) {
+        const struct face fine = face_of(domain, node, axis, i, j, k);
+        const struct face coarse = {fine.level - 1, axis, {fine.at[0] / 2, fine.at[1] / 2, fine.at[2] / 2}};
+        double of_fine[2], of_coarse[2], from[3], to[3], cell[3];
+        find_falls(settings, fine, of_fine);
+        find_falls(settings, coarse, of_coarse);
+        locate(domain, fine, side, from, cell);
+        locate(domain, coarse, side, to, cell);
+        /* Each level takes the mean of its two cells' potentials for that of the face. */
+        const double step =
+            fall(settings, from, to) + 0.5 * ((of_fine[0] - of_fine[1]) - (of_coarse[0] - of_coarse[1]));
+        const ptrdiff_t n = i + j * stride[1] + k * stride[2];
+        energy_flux[n] += step * mass_flux[n];
+        sum += step * mass_flux[n];
+    }
+    return side ? sum : -sum;
 }

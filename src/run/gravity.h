@@ -4,7 +4,14 @@
 
 #include "settings/settings.h"
 
-/* Writes the acceleration into the cells of a block, if the run has gravity. */
+/* Writes the acceleration into the cells of a block, if the run has gravity. On a face it is the fall of the potential
+ * between the centres of the two cells, over their distance. */
 void gravity_fill(const struct settings *settings, const struct node *node, struct array cells);
+
+/* For one face of a block that a coarser block shares. The two levels count the work on the mass that crosses it from
+ * different potentials; this adds the difference to the energy flux, for the coarser block to take. Returns the energy
+ * flux that it thereby brings in, summed over the face. */
+double gravity_match_levels(const struct settings *settings, const struct node *node, int axis, int side,
+                            const double *mass_flux, double *energy_flux, const ptrdiff_t stride[3]);
 
 #endif

@@ -21,7 +21,7 @@ struct field simulation_new_gas(const struct settings *settings)
             gas.traits[model->gravity + a].odd[a] = true;
     }
     for (int s = 0; s < model->nscalars; s++)
-        gas.traits[model->scalars + s].carried = true;
+        gas.traits[model->scalars + s].carried = gas.traits[model->scalars + s].mixed = true;
     for (int m = 0; m < model->nmoments; m++)
         gas.traits[model->moments + m].positive = true;
     if (model->cr_pressure)

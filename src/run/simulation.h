@@ -1,7 +1,7 @@
 /* The state of a run.
  *
  * Between coarse steps the parents hold the means of their children, and the cosmic rays' pressure and `speeds` are
- * those of the state. The leaves of `gas` and `cr_flux`, the clock and the ledger determine all the rest. */
+ * those of the state. The leaves of `gas` and `cr_flux`, the clock, the ledger and `sag` determine all the rest. */
 #ifndef AMARNA_RUN_SIMULATION_H
 #define AMARNA_RUN_SIMULATION_H
 
@@ -16,6 +16,7 @@ struct simulation {
     const struct settings *settings;
 
     double time, last_dt;
+    double sag; /* of the rule for the gas's weight (mhd/weight.h), fitted to the first state */
     int64_t step;
     int outputs; /* the number of the last one */
     struct ledger ledger;

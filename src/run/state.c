@@ -48,6 +48,23 @@ void state_write_cosmic_rays(const struct settings *settings, double energy, dou
     cell[(model->cr_pressure + 1) * stride] = settings->stiffness_share * felt;
 }
 
+struct gas_speeds state_speeds(const struct settings *settings, const struct patch_state *state, double dx)
+{
+    struct gas_speeds speeds = {0};
+    double stiffness = settings->model.gamma * state->pressure, sum = 0;
+    stiffness += settings->cr.gas_coupled ? settings->stiffness_share * state->cr_energy : 0;
+    for (int a = 0; a < 3; a++)
+        stiffness += state->field[a] * state->field[a];
+    for (int a = 0; a < settings->domain.ndim; a++) {
+        const double speed = fabs(state->velocity[a]) + sqrt(stiffness / state->density);
+        speeds.signal = fmax(speeds.signal, speed);
+        speeds.flow = fmax(speeds.flow, fabs(state->velocity[a]));
+        sum += speed;
+    }
+    speeds.step = settings->model.courant_factor * dx / sum;
+    return speeds;
+}
+
 static bool all_finite(const double *values, int count)
 {
     bool finite = true;

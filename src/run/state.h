@@ -2,6 +2,7 @@
 #ifndef AMARNA_RUN_STATE_H
 #define AMARNA_RUN_STATE_H
 
+#include "mhd/measure.h"
 #include "settings/settings.h"
 
 struct patch_cell state_place(const struct domain *domain, const struct node *node, int i, int j, int k, double time);
@@ -16,5 +17,9 @@ void state_write_cosmic_rays(const struct settings *settings, double energy, dou
 
 /* What is wrong with a state, or NULL. */
 const char *state_fault(const struct settings *settings, const struct patch_state *state);
+
+/* The step that a state allows in a cell, and its signal and flow speeds. The field counts as if it lay across each
+ * axis. */
+struct gas_speeds state_speeds(const struct settings *settings, const struct patch_state *state, double dx);
 
 #endif

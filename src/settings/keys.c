@@ -123,7 +123,7 @@ static const struct param hydro_keys[] = {
     INTEGER(nscalars, "npscal", 0, BETWEEN(0, PATCH_MAX_SCALARS),
             "Passive scalars; at least as many as var_region, var_bound and metal need"),
     REAL(difmag, "difmag", 0, AT_LEAST(0), "", "Artificial diffusion; runs as 0"),
-    ABSENT("eta_mag", "Ohmic diffusion"), ABSENT("strict_equilibrium", "a well-balanced scheme"),
+    ABSENT("eta_mag", "Ohmic diffusion"), UNUSED("strict_equilibrium"),
     ABSENT("eos", "relativistic gas"),
     UNUSED("riemann2d"), UNUSED("niter_riemann"), UNUSED("gamma_rad"), UNUSED("allow_switch_solver"),
     UNUSED("allow_switch_solver2D"), UNUSED("switch_solv_B"), UNUSED("switch_solv_dens"), UNUSED("switch_solv_min_dens"),

@@ -5,6 +5,8 @@ libamarna_a_SOURCES += \
     src/start/floors.h \
     src/start/footprint.c \
     src/start/footprint.h \
+    src/start/hydrostatic.c \
+    src/start/hydrostatic.h \
     src/start/potential.c \
     src/start/potential.h \
     src/start/regions.c \

@@ -10,6 +10,7 @@
 #include "report/totals.h"
 #include "run/gravity.h"
 #include "run/state.h"
+#include "start/hydrostatic.h"
 #include "start/potential.h"
 #include "start/regions.h"
 
@@ -231,6 +232,7 @@ struct failure start_simulation(struct simulation *sim)
     struct failure failure = fill_mesh(&source, tree_create(domain, NULL, NULL));
     if (source.file && !failure.reason)
         refuse_divergence(sim);
+    sim->sag = hydrostatic_find_sag(sim);
     for (struct tree *tree; !failure.reason && domain->levelmax > domain->levelmin &&
                             (tree = flags_find_tree(sim, step_reach(sim), true));)
         failure = source.file ? remesh_state(sim, tree) : fill_mesh(&source, tree);

@@ -224,10 +224,10 @@ START_TEST(a_step_conserves)
 {
     struct block b = create_block(1 + _i % 3, (enum riemann_solver)(_i / 3 % SOLVERS), (enum limiter)(_i / 9));
     struct mhd *mhd = mhd_create(&b.model);
-    const struct mhd_step step = {&b.tile, gas_find_speeds(&b.model, &b.tile, 0.1).step, 0.1, false};
+    const struct mhd_step step = {.old = &b.tile, .dt = gas_find_speeds(&b.model, &b.tile, 0.1).step, .dx = 0.1};
     struct mhd_budget budget = {0};
     mhd_find_fluxes(mhd, &step);
-    mhd_match_energy_flux(mhd);
+    mhd_match_energy_flux(mhd, &step);
     mhd_update(mhd, &step, &b.new, &budget);
     ck_assert(!mhd_settle(mhd, &step, &b.new, NULL, &budget));
     ck_assert_double_eq(budget.floors, 0);

@@ -1,0 +1,112 @@
+/* Gravity in the predictor, such that an atmosphere stays at rest (Kaeppeli & Mishra 2016, A&A 587, A94).
+ *
+ * Along each axis the pressure of gas, cosmic rays and tangential field together is reconstructed anew: as that which
+ * would bear the cell's weight, plus the limited departure from it. Where two cells' pressures differ by the weight
+ * between them, both sides of their face then have one pressure. What this adds to the plain reconstruction is the
+ * face's `support`. */
+#include "mhd/stages.h"
+#include "mhd/weight.h"
+
+/* The support stays within this share of a face's pressure. It matters only where the scale height is under a cell,
+ * as in cold gas that falls freely. */
+#define MOST_SUPPORT 0.9
+
+/* As gas_bearing_pressure(). */
+INLINE vec bearing_pressure(const struct mhd *mhd, struct array cells, ptrdiff_t n, int axis)
+{
+    const struct gas_model *model = &mhd->model;
+    const vec first = vec_load(array_var(mhd->primitive, PRIM_FIELD + (axis + 1) % 3) + n);
+    const vec second = vec_load(array_var(mhd->primitive, PRIM_FIELD + (axis + 2) % 3) + n);
+    const vec pressure =
+        (model->gamma - 1) * vec_load(array_var(cells, GAS_THERMAL) + n) + 0.5 * (first * first + second * second);
+    return model->cr_pressure ? pressure + vec_load(array_var(cells, model->cr_pressure) + n) : pressure;
+}
+
+/* Between a vector of cells and their neighbours below (side 0) or above. */
+struct layer {
+    vec gravity;   /* what gives the layer its weight */
+    vec departure; /* the neighbours' pressure less that which would bear it */
+};
+
+INLINE struct layer layer_at(const struct mhd *mhd, const struct mhd_step *step, ptrdiff_t n, int axis, int side)
+{
+    const struct array cells = step->old->cells;
+    const ptrdiff_t other = side ? n + cells.stride[axis] : n - cells.stride[axis];
+    const vec density[2] = {vec_load(array_var(cells, GAS_DENSITY) + n),
+                            vec_load(array_var(cells, GAS_DENSITY) + other)};
+    const vec pressure[2] = {bearing_pressure(mhd, cells, n, axis), bearing_pressure(mhd, cells, other, axis)};
+    /* Beyond an end of the box the two cells need not agree on it. */
+    const vec own = face_gravity(&mhd->model, step, n, axis, side),
+              theirs = face_gravity(&mhd->model, step, other, axis, !side);
+    const vec factor = step->sag == 0 ? vec_set(1) : 1 - step->sag * weight_deficit(density, pressure, step->dx * own);
+    const vec weight = 0.5 * step->dx * factor * (density[0] * own + density[1] * theirs);
+    return (struct layer){factor * own, (pressure[1] - pressure[0]) - (side ? weight : -weight)};
+}
+
+/* What the plain reconstruction adds to the cells' pressure on the way to one face, apart from the half step; and the
+ * whole pressure there. */
+INLINE vec plain_rise(const struct mhd *mhd, struct array slopes, ptrdiff_t n, int axis, double sign, vec *whole)
+{
+    const double gamma = mhd->model.gamma;
+#define CENTRE(v) vec_load(array_var(mhd->predicted, v) + n)
+#define SLOPE(v) (sign * vec_load(array_var(slopes, v) + n))
+    vec centre = (gamma - 1) * CENTRE(PRIM_THERMAL), rise = (gamma - 1) * SLOPE(PRIM_THERMAL);
+    if (mhd->model.cr_pressure) {
+        centre += CENTRE(PRIM_CR_PRESSURE);
+        rise += SLOPE(PRIM_CR_PRESSURE);
+    }
+    UNROLL
+    for (int t = 1; t < 3; t++) {
+        const vec field = CENTRE(PRIM_FIELD + (axis + t) % 3), slope = SLOPE(PRIM_FIELD + (axis + t) % 3);
+        centre += 0.5 * field * field;
+        rise += (field + 0.5 * slope) * slope;
+    }
+#undef CENTRE
+#undef SLOPE
+    *whole = vec_max(centre + rise, vec_set(0));
+    return rise;
+}
+
+static void balance_axis(struct mhd *mhd, const struct mhd_step *step, int k, int axis)
+{
+    const struct gas_model *model = &mhd->model;
+    const struct array cells = step->old->cells, slopes = slopes_of_plane(mhd, axis, k);
+    const struct box box = box_layer(box_cube(model->ndim, -1, model->block_size + 1), 2, k);
+    double *velocity = array_var(mhd->predicted, PRIM_VELOCITY + axis);
+    FOR_LINES (box, cells.stride, n) {
+        const struct layer layers[2] = {layer_at(mhd, step, n, axis, 0), layer_at(mhd, step, n, axis, 1)};
+        const vec departure = half_slope(model->limiter, layers[0].departure, vec_set(0), layers[1].departure);
+        const vec density = vec_load(array_var(cells, GAS_DENSITY) + n);
+        const vec order = vec_load(array_var(mhd->predicted, PRIM_ORDER) + n);
+        vec support[2];
+        UNROLL
+        for (int side = 0; side < 2; side++) {
+            const double sign = side ? 1 : -1;
+            vec whole;
+            const vec plain = plain_rise(mhd, slopes, n, axis, sign, &whole);
+            const vec balanced = sign * (departure + 0.5 * step->dx * density * layers[side].gravity);
+            support[side] = order * vec_clamp(balanced - plain, -MOST_SUPPORT * whole, MOST_SUPPORT * whole);
+            vec_store(array_var(mhd->support, 2 * axis + side) + n, support[side]);
+        }
+        const vec pull = 0.5 * (layers[0].gravity + layers[1].gravity);
+        vec_store(array_var(mhd->pull, axis) + n, pull);
+        vec_store(velocity + n,
+                  vec_load(velocity + n) + 0.5 * step->dt * (pull - (support[1] - support[0]) / (density * step->dx)));
+    }
+}
+
+void mhd_balance_plane(struct mhd *mhd, const struct mhd_step *step, int k)
+{
+    const struct gas_model *model = &mhd->model;
+    const struct box box = box_layer(box_cube(model->ndim, -1, model->block_size + 1), 2, k);
+    for (int a = model->ndim; a < 3; a++) {
+        const double *gravity = array_var(step->old->cells, model->gravity + a);
+        double *velocity = array_var(mhd->predicted, PRIM_VELOCITY + a);
+        FOR_LINES (box, mhd->predicted.stride, n) {
+            vec_store(array_var(mhd->pull, a) + n, vec_load(gravity + n));
+            vec_store(velocity + n, vec_load(velocity + n) + 0.5 * step->dt * vec_load(gravity + n));
+        }
+    }
+    for (int axis = 0; axis < model->ndim; axis++)
+        balance_axis(mhd, step, k, axis);
+}

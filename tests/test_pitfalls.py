@@ -1,0 +1,102 @@
+"""Walls, atmospheres, advection and shocks along the grid: small cases of validation/pitfalls.py, and their kin."""
+
+import numpy as np
+import pytest
+
+from amarna import Grid
+from problems import LATEST, assert_same_file
+from validation import atmospheres, pitfalls
+from validation.crossing import TIED
+from validation.gas_runs import BARE, OUTFLOW, PERIODIC, REFLECTING, Cells, finish, from_file, keys, walls
+from validation.report import require
+
+quick = pytest.mark.quick
+DEFAULTS = keys("hydro", riemann="llf", slope_type=1, courant_factor=0.5)
+CLOSED, OPEN = (REFLECTING, REFLECTING), (OUTFLOW, OUTFLOW)
+
+
+@pytest.mark.parametrize("ndim, level, solver, namelist", [
+    (1, 5, "hll", BARE), pytest.param(2, 4, "llf", TIED, marks=quick), (3, 3, "hlld", BARE)], ids=["1D", "2D", "3D"])
+def test_nothing_crosses_a_wall_that_the_field_crosses(amarna, ndim, level, solver, namelist):
+    require(pitfalls.wall_rows(amarna, ndim, level, f"hydro.riemann={solver}", namelist=namelist))
+
+
+def test_a_wall_ties_the_field_lines(amarna):
+    require(pitfalls.wave_rows(amarna, 5) + pitfalls.wave_rows(amarna, 7))
+
+
+@pytest.mark.parametrize("ends, speed", [(REFLECTING, 0), (PERIODIC, 1)])
+def test_a_uniform_state_stays_beside_walls(amarna, ends, speed):
+    """At rest in any field, or sliding along walls that the field does not cross."""
+    run = finish(amarna, BARE, 1, *keys("amr", ndim=2, levelmin=3), *walls(REFLECTING, ends),
+                 *keys("init", nregion=1, d_region=1, p_region=0.1, v_region=speed,
+                       A_region=1 - speed, B_region=2, C_region=3))
+    cells = Cells(run.snapshots[-1])
+    assert np.abs(cells["speed"] - speed).max() < 1e-14 and cells["pres"] == pytest.approx(0.1, rel=1e-12)
+
+
+@pytest.mark.parametrize("gravity_type, ndim, ends, overrides, mixed", [
+    (1, 3, CLOSED, [], True), pytest.param(2, 1, OPEN, DEFAULTS, True, marks=quick),
+    (3, 2, OPEN, keys("hydro", riemann="hll", slope_type=0), False)])
+def test_a_column_in_discrete_balance_rests(amarna, gravity_type, ndim, ends, overrides, mixed):
+    require(atmospheres.balanced_rows(amarna, gravity_type, ndim, ends, *overrides, mixed=mixed))
+
+
+@pytest.mark.parametrize("ends, overrides", [(CLOSED, []), (OPEN, [*DEFAULTS, "hydro.strict_equilibrium=1"])])
+def test_an_isothermal_column_rests(amarna, ends, overrides):
+    require(atmospheres.sampled_rows(amarna, 12, ends, *overrides))
+
+
+def test_an_adiabatic_column_rests_on_any_ranks_and_across_a_restart(amarna):
+    start = [*from_file(amarna, Grid(1, 5, 2), density=lambda x, y, z: (1 - 0.4 * x)**1.5,
+                        pressure=lambda x, y, z: (1 - 0.4 * x)**2.5), *walls(CLOSED), *atmospheres.gravity(1, -1),
+             "output.delta_tout=2"]
+    whole, half = finish(amarna, BARE, 4, *start), finish(amarna, BARE, 2, *start, ranks=2)
+    assert max(atmospheres.unrest(whole)) < 1e-5
+    assert_same_file(finish(amarna, BARE, 4, *start, flags=LATEST, directory=half.directory).checkpoints[-1],
+                     whole.checkpoints[-1])
+
+
+def test_gas_falls_freely_through_outflow_faces(amarna):
+    run = finish(amarna, BARE, 1, *keys("amr", ndim=1, levelmin=4), *keys("init", nregion=1, d_region=1, p_region=1),
+                 *walls(OPEN), *atmospheres.gravity(1, -2))
+    assert Cells(run.snapshots[-1])["velx"] == pytest.approx(-2, rel=1e-12)
+
+
+@pytest.mark.parametrize("gravity_type, ndim", [(1, 3), pytest.param(2, 2, marks=quick), (3, 1)])
+def test_gravitys_work_is_the_loss_of_potential_energy(amarna, gravity_type, ndim):
+    require(atmospheres.work_rows(amarna, gravity_type, ndim))
+
+
+@pytest.mark.parametrize("ndim, level, velocity, overrides", [
+    (2, 5, (1, 3), []), (2, 4, (0.1, -0.03), ["hydro.riemann=llf"]), (3, 4, (3, -1, 0.5), ["hydro.slope_type=7"]),
+    (2, 4, (3, 1), keys("spectral", nbins=2, p_min=1, p_max=10)),
+    pytest.param(2, 4, (-3, 1), [*keys("amr", levelmax=5, block_size=4, nexpand=0), *pitfalls.PART_REFINED,
+                                 "refine.interpol_type=2"], marks=quick)])
+def test_advection_makes_no_new_extremum(amarna, ndim, level, velocity, overrides):
+    require(pitfalls.cloud_rows(amarna, ndim, level, velocity, *overrides))
+
+
+def test_scalars_keep_their_sum_and_range_through_a_blast_floors_and_regrids(amarna):
+    run = finish(amarna, BARE, 0.1, *keys("amr", ndim=2, levelmin=3, levelmax=5, block_size=4), "refine.err_grad_p=0.5",
+                 *pitfalls.boxes("init", [0.5, 0.4, 0.62], [9, 0.15, 0.2]), "hydro.smallr=0.9",
+                 *keys("init", nregion=3, d_region=[1, 1, 30], p_region=[0.1, 10, 0.1]), "init.var_region(:,1)=1,0,0",
+                 "init.var_region(:,2)=0,1,0", "init.var_region(:,3)=0,0,1", "init.var_region(:,4)=3*0.3")
+    cells = Cells(run.snapshots[-1])
+    parts = np.array([cells[f"scalar_0{n}"] for n in range(3)])
+    assert run.history["floor_mass"][-1] > 1e-3 and np.ptp(run.history["cells"]) > 0
+    assert np.abs(parts.sum(axis=0) - 1).max() < 1e-13 and parts.min() > -1e-13
+    assert cells["scalar_03"] == pytest.approx(0.3, rel=1e-13)
+
+
+@pytest.mark.parametrize("axis, options", [(0, {}), (1, {"mach": 30, "field": 1})])
+def test_no_ripple_grows_behind_a_shock(amarna, axis, options):
+    require(pitfalls.ripple_rows(amarna, 2, axis, **options))
+
+
+def test_a_contact_stays_sharp_in_shear(amarna):
+    run = finish(amarna, BARE, 1, *keys("amr", ndim=2, levelmin=4),
+                 *keys("init", nregion=2, y_center=[0.5, 0.5], length_y=[9, 0.5], d_region=[1, 9], p_region=[1, 1],
+                       u_region=[-3, 3]))
+    density = Cells(run.snapshots[-1])["dens"]
+    assert np.minimum(abs(density - 1), abs(density - 9)).max() < 1e-11

@@ -1,0 +1,123 @@
+"""A patch's source, step limit and gravity."""
+
+import numpy as np
+import pytest
+
+import harness
+from amarna import Grid
+from harness import PROGRAM, command
+from problems import assert_same_end
+from validation import atmospheres
+from validation.gas_runs import BARE, OUTFLOW, REFLECTING, drift, from_file, keys, walls
+
+PATCH = r"""
+#include <amarna/patch.h>
+
+struct bang {
+    double when, rate, energy, reach, limit, pull;
+};
+
+#define PARAM_STRUCT struct bang
+static const struct param keys[] = {
+    REAL(when, "when", -1, ANY, "", "The time of one explosion"),
+    REAL(rate, "rate", 0, ANY, "", "That of others, which each step draws afresh"),
+    REAL(energy, "energy", 0, ANY, "", "Their energy density"),
+    REAL(reach, "reach", 4, ANY, "", "Their radius"),
+    REAL(limit, "limit", 1e9, ANY, "", "The longest step"),
+    REAL(pull, "pull", 0, ANY, "", "Gravity is -pull tanh(4 x - 1)"),
+};
+static const struct param_table table = PARAM_TABLE("BANG", keys);
+
+static void source(const struct patch_run *run, const struct patch_cell *cell, double dt, struct patch_state *state)
+{
+    const struct bang *bang = run->params;
+    const bool listed = cell->time <= bang->when && bang->when < cell->time + dt;
+    const bool drawn = -log(hash_uniform(hash_add(7, (uint64_t)(cell->time * 1e12)))) < bang->rate * dt;
+    if ((listed || drawn) && hypot(hypot(cell->x[0], cell->x[1]), cell->x[2]) < bang->reach)
+        state->pressure += (run->gamma - 1) * bang->energy;
+}
+
+static double longest_step(const struct patch_run *run, const struct patch_cell *cell, const struct patch_state *state)
+{
+    return cell->x[0] > 0.9 * run->boxlen ? ((const struct bang *)run->params)->limit / state->density : INFINITY;
+}
+
+static void gravity(const struct patch_run *run, const double x[3], double acceleration[3])
+{
+    acceleration[0] -= ((const struct bang *)run->params)->pull * tanh(4 * x[0] - 1);
+}
+
+const struct patch bang_patch = {
+    .name = "bang", .summary = "", .keys = &table, .source = source, .longest_step = longest_step, .gravity = gravity};
+"""
+
+# An octant around 1e51 erg, in cold gas of n = 10. In pc, Myr and m_H per cm^3.
+COLD = BARE.replace("hydro=.true.", "hydro=T patch='bang'") + """
+&AMR_PARAMS ndim=3 levelmin=4 boxlen=32 block_size=4 /
+&UNITS_PARAMS units_density=1.66e-24 units_time=3.156e13 units_length=3.086e18 /
+&OUTPUT_PARAMS tend=0.33 /
+&INIT_PARAMS nregion=1 d_region=13 p_region=10 /
+&COOLING_PARAMS cooling=T z_ave=1 T_floor=100 /
+&BANG_PARAMS when=0.3 energy=8e6 /
+"""
+CLOSED = walls(*[REFLECTING] * 3)
+
+
+@pytest.fixture(scope="module")
+def program(tmp_path_factory):
+    if not (PROGRAM.parent / "patch.mk").exists():
+        pytest.skip("the program is not in its build folder")
+    folder = tmp_path_factory.mktemp("patch") / "bang"
+    folder.mkdir()
+    (folder / "bang.c").write_text(PATCH)
+    command(PROGRAM.parent / "amarna-new-patch", "--makefile", folder, cwd=folder)
+    command("make", cwd=folder)
+    return folder / "amarna"
+
+
+@pytest.fixture
+def bang(amarna, program, monkeypatch):
+    monkeypatch.setattr(harness, "PROGRAM", program)
+    return amarna
+
+
+@pytest.mark.parametrize("overrides", [
+    [], ["amr.levelmin=3", "amr.levelmax=4", "refine.m_refine=0", "refine.r_refine=30"],
+    keys("cr", cr_advect="T", Dcr=0, cr_c_fraction=1e-6)], ids=["uniform", "subcycled", "cosmic rays"])
+def test_an_explosion_within_a_long_step_acts_as_with_short_ones(bang, overrides):
+    long = bang(COLD, *CLOSED, *overrides).history
+    short = bang(COLD, *CLOSED, *overrides, "bang.when=0.01", "output.tend=0.04", "run.dt_max=1e-3").history
+    assert long["time"][1] == pytest.approx(0.3, abs=2e-3) and drift(long) < 1e-12
+    assert long["added_patch"][-1] == pytest.approx(short["added_patch"][-1], rel=1e-9)
+    assert long["energy_kinetic"][-1] == pytest.approx(short["energy_kinetic"][-1], rel=0.1)
+    assert long["energy_kinetic"][-1] > 0.1 * long["added_patch"][-1]
+
+
+def test_the_step_to_an_explosion_is_the_same_on_any_ranks(bang):
+    assert_same_end(*(bang(COLD, *CLOSED, "amr.ndim=2", ranks=ranks) for ranks in (1, 3)))
+
+
+def test_explosions_that_each_step_draws_afresh_keep_their_rate(bang):
+    history = bang(COLD, "amr.ndim=1", *keys("bang", when=-1, rate=2, energy=1e5, reach=99), "output.tend=200",
+                   "run.nstepmax=20000").history
+    assert history["added_patch"][-1] / (32 * 1e5) == pytest.approx(400, rel=0.2)
+
+
+@pytest.mark.parametrize("overrides", [[], ["run.static_gas=T", *keys("cr", cr_advect="T", Dcr=0, cr_c_fraction=1e-6)]])
+def test_a_patch_limits_the_step(bang, overrides):
+    history = bang(COLD, "amr.ndim=1", "bang.when=-1", "bang.limit=0.39", *overrides).history
+    assert np.diff(history["time"]) == pytest.approx(0.03)
+
+
+def test_a_limit_that_is_not_positive_is_named(bang):
+    assert "longest_step at (" in bang(COLD, "amr.ndim=1", "bang.limit=0", status=1).stderr
+
+
+def test_a_column_rests_under_a_patchs_gravity(bang):
+    grid = Grid(1, 5)
+    potential = np.log(np.cosh(4 * grid.coordinates()[0] - 1))
+    density = np.exp(-potential)
+    pressure = 1 - np.cumsum([0, *(0.5 * (density[1:] + density[:-1]) * np.diff(potential))])
+    run = bang(BARE, *from_file(bang, grid, density=density, pressure=pressure), *walls((REFLECTING, OUTFLOW)),
+               "run.patch=bang", "bang.pull=4", "output.tend=2")
+    assert max(atmospheres.unrest(run)) < 1e-12
