@@ -8,13 +8,13 @@ from amarna import Grid
 from harness import PROGRAM, command
 from problems import assert_same_end
 from validation import atmospheres
-from validation.gas_runs import BARE, OUTFLOW, REFLECTING, drift, from_file, keys, walls
+from validation.gas_runs import BARE, OUTFLOW, PERIODIC, REFLECTING, Cells, drift, finish, from_file, keys, walls
 
 PATCH = r"""
 #include <amarna/patch.h>
 
 struct bang {
-    double when, rate, energy, reach, limit, pull;
+    double when, rate, energy, reach, limit, pull, fall[3], rays, field;
 };
 
 #define PARAM_STRUCT struct bang
@@ -25,8 +25,24 @@ static const struct param keys[] = {
     REAL(reach, "reach", 4, ANY, "", "Their radius"),
     REAL(limit, "limit", 1e9, ANY, "", "The longest step"),
     REAL(pull, "pull", 0, ANY, "", "Gravity is -pull tanh(4 x - 1)"),
+    REAL(fall[0], "fall_x", 0, ANY, "", "The first state is scaled by exp(-fall . x)"),
+    REAL(fall[1], "fall_y", 0, ANY, "", ""),
+    REAL(fall[2], "fall_z", 0, ANY, "", ""),
+    REAL(rays, "rays", 0, ANY, "", "The cosmic rays' share of its pressure"),
+    REAL(field, "field", 0, ANY, "", "That of a field along z"),
 };
 static const struct param_table table = PARAM_TABLE("BANG", keys);
+
+static void initial_state(const struct patch_run *run, const struct patch_cell *cell, struct patch_state *state)
+{
+    const struct bang *bang = run->params;
+    const double scale = exp(-bang->fall[0] * cell->x[0] - bang->fall[1] * cell->x[1] - bang->fall[2] * cell->x[2]);
+    state->density *= scale;
+    state->pressure *= scale;
+    state->cr_energy = 3 * bang->rays * state->pressure;
+    state->field[2] = sqrt(2 * bang->field * state->pressure);
+    state->pressure *= 1 - bang->rays - bang->field;
+}
 
 static void source(const struct patch_run *run, const struct patch_cell *cell, double dt, struct patch_state *state)
 {
@@ -47,8 +63,8 @@ static void gravity(const struct patch_run *run, const double x[3], double accel
     acceleration[0] -= ((const struct bang *)run->params)->pull * tanh(4 * x[0] - 1);
 }
 
-const struct patch bang_patch = {
-    .name = "bang", .summary = "", .keys = &table, .source = source, .longest_step = longest_step, .gravity = gravity};
+const struct patch bang_patch = {.name = "bang", .summary = "", .keys = &table, .initial_state = initial_state,
+                                 .source = source, .longest_step = longest_step, .gravity = gravity};
 """
 
 # An octant around 1e51 erg, in cold gas of n = 10. In pc, Myr and m_H per cm^3.
@@ -121,3 +137,20 @@ def test_a_column_rests_under_a_patchs_gravity(bang):
     run = bang(BARE, *from_file(bang, grid, density=density, pressure=pressure), *walls((REFLECTING, OUTFLOW)),
                "run.patch=bang", "bang.pull=4", "output.tend=2")
     assert max(atmospheres.unrest(run)) < 1e-12
+
+
+@pytest.mark.parametrize("fall, boxes, ends, levels, overrides", [
+    ([1], [10], [(OUTFLOW, OUTFLOW)], 3, []),
+    ([0.6, 0.8], [2, 2], [REFLECTING] * 2, 1, keys("hydro", riemann="llf", slope_type=1, courant_factor=0.5)),
+    ([0, 1], [2, 2], [PERIODIC, (REFLECTING, OUTFLOW)], 1,
+     [*keys("bang", rays=0.4, field=0.3), *keys("cr", cr_advect="T", Dcr=0, cr_c_fraction=1e-8)])])
+def test_an_atmosphere_rests_across_levels(bang, fall, boxes, ends, levels, overrides):
+    """Isothermal gas on ten coarse cells to a scale height, with finer ones on a part of its floor."""
+    run = finish(bang, BARE, boxes[-1], "run.patch=bang", "output.delta_tout=0.5", *walls(*ends), *overrides,
+                 *keys("amr", ndim=len(fall), levelmin=3, levelmax=3 + levels, boxlen=0.8, block_size=4,
+                       nexpand=[0] * levels, **dict(zip(("nx", "ny"), boxes))),
+                 *keys("refine", m_refine=[0] * levels, r_refine=[0.8] * levels, x_refine=[0.5] * levels),
+                 *keys("init", nregion=1, d_region=1, p_region=1, length_x=99, length_y=99),
+                 *keys("bang", **dict(zip(("fall_x", "fall_y"), fall))), *atmospheres.gravity(1, np.negative(fall)))
+    assert len(np.unique(Cells(run.snapshots[-1]).dx)) == levels + 1 and drift(run.history) < 1e-12
+    assert max(atmospheres.unrest(run)) < 5e-4

@@ -185,7 +185,8 @@ static void fill_walls(const struct domain *domain, const struct node *node, int
                                 .origin = {node->at[0] * width, node->at[1] * width, node->at[2] * width},
                                 .axis = axis,
                                 .side = side,
-                                .ghosts = box_cube(domain->ndim, -ghosts, width + ghosts)};
+                                .ghosts = box_cube(domain->ndim, -ghosts, width + ghosts),
+                                .coarse = up > 0};
             wall.ghosts.lo[axis] = side ? width : -ghosts;
             wall.ghosts.hi[axis] = side ? width + ghosts : 0;
             wall_fill(&wall, field, domain->boundary[axis][side]);
@@ -215,6 +216,10 @@ void halo_gather(const struct halo *halo, int block, const struct field *field, 
         unpack(route, parcel, field, tile);
     for (uint32_t left = field->nfaces ? halo->interpolated[block] : 0; left; left &= left - 1)
         prolong_inner(field, tile, region(domain, ghosts, __builtin_ctz(left)));
+    for (uint32_t left = rules->at_interpolated ? halo->interpolated[block] : 0; left; left &= left - 1)
+        rules->at_interpolated(
+            rules->context,
+            &(struct interpolated){tile, &halo->coarse, region(domain, ghosts, __builtin_ctz(left)), node->level});
     if (ghosts > 0)
         fill_walls(domain, node, 0, ghosts, field, rules, tile);
 }

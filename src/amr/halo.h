@@ -10,11 +10,20 @@
 #include "amr/route.h"
 #include "amr/wall.h"
 
+/* Cells of a tile that have been interpolated; they make up whole cells of the coarse one. */
+struct interpolated {
+    const struct tile *fine, *coarse;
+    struct box box;
+    int level; /* of the fine one */
+};
+
 struct halo_rules {
     enum interpolation cells, faces;
     /* If not NULL, called after wall_fill() to change the ghosts that it made. */
     void (*at_wall)(void *context, const struct wall *wall);
     void *context;
+    /* If not NULL, called once such cells and their faces are complete, to change them. */
+    void (*at_interpolated)(void *context, const struct interpolated *cells);
 };
 
 struct halo_plan {

@@ -11,6 +11,7 @@ struct wall {
     int origin[3]; /* the tile's cell (0, 0, 0), counted from the corner of the box */
     int axis, side;
     struct box ghosts;
+    bool coarse; /* the tile is there to be interpolated from */
 };
 
 /* A reflecting wall mirrors the cells and the tangential faces; any other repeats the last of them. The normal faces

@@ -4,9 +4,9 @@
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "evolve/sources.h"
-#include "run/boundaries.h"
 #include "run/faults.h"
 #include "run/gravity.h"
+#include "run/strata.h"
 
 #include <string.h>
 
@@ -26,7 +26,7 @@ struct level_step {
     struct simulation *sim;
     int level;
     struct mhd_step step;
-    struct halo_rules rules;
+    struct strata strata;
 };
 
 struct gas_solver *gas_step_create(const struct simulation *sim)
@@ -35,6 +35,7 @@ struct gas_solver *gas_step_create(const struct simulation *sim)
     solver->next = simulation_new_gas(sim->settings);
     solver->mhd = mhd_create(&sim->settings->model);
     solver->tile = simulation_new_tile(sim->settings);
+    solver->excess = tile_create(sim->gas.ndim, sim->settings->domain.block_size, MHD_GHOSTS, 3, 0);
     solver->compressor = compress_create(sim);
     return solver;
 }
@@ -45,6 +46,7 @@ void gas_step_free(struct gas_solver *solver)
     mhd_free(solver->mhd);
     reflux_free(solver->reflux);
     tile_free(&solver->tile);
+    tile_free(&solver->excess);
     compress_free(&solver->compressor);
     free(solver->budgets);
     free(solver);
@@ -130,16 +132,21 @@ static void look_ahead(struct gas_solver *solver, const struct simulation *sim, 
     solver->mhd->soon = (struct prefetch){solver->lines, count, 0};
 }
 
-/* Changes the energy flux for coarser neighbours to take, and returns what that brings in, summed over the faces. */
-static double match_gravity(const struct simulation *sim, const struct mhd *mhd, int block)
+/* Changes the fluxes for coarser neighbours to take, and returns the energy that this brings in, summed over the faces.
+ */
+static double match_gravity(const struct level_step *at, int block)
 {
+    const struct simulation *sim = at->sim;
+    const struct mhd *mhd = at->solver->mhd;
     double inflow = 0;
     for (int axis = 0, turn = 1; axis < mhd->model.ndim; axis++, turn *= 3)
         for (int side = 0; side < 2; side++)
-            if (tree_neighbour(sim->mesh->tree, sim->mesh->node[block], SELF + (side ? turn : -turn)) == NODE_ABSENT)
+            if (tree_neighbour(sim->mesh->tree, sim->mesh->node[block], SELF + (side ? turn : -turn)) == NODE_ABSENT) {
+                strata_match_levels(&at->strata, axis, side, array_from(mhd->fluxes[axis], FLUX_MOMENTUM));
                 inflow += gravity_match_levels(sim->settings, mesh_node(sim->mesh, block), axis, side,
                                                array_var(mhd->fluxes[axis], FLUX_MASS),
                                                array_var(mhd->fluxes[axis], FLUX_ENERGY), mhd->fluxes[axis].stride);
+            }
     return inflow;
 }
 
@@ -171,7 +178,7 @@ static bool advance_block(struct level_step *at, int block, struct block_budget 
         flux_through_walls(sim->settings, mhd, mesh_node(sim->mesh, block)) * at->step.dt / at->step.dx;
     mhd_update(mhd, &at->step, &new, &budget->gas);
     if (mhd->model.gravity && !mhd->model.frozen)
-        budget->gas.gravity += match_gravity(sim, mhd, block) * at->step.dt / at->step.dx;
+        budget->gas.gravity += match_gravity(at, block) * at->step.dt / at->step.dx;
     reflux_give(solver->reflux, block, &fluxes);
     const double *work = compress_cosmic_rays(at, block, budget);
     sim->timing.updates[PART_GAS] += simulation_block_cells(sim);
@@ -192,10 +199,11 @@ static bool advance_leaves(struct level_step *at, struct block_budget *budgets)
 {
     struct gas_solver *solver = at->solver;
     struct simulation *sim = at->sim;
+    const struct halo_rules rules = strata_rules(&at->strata);
     bool trouble = false;
     halo_exchange(sim->halo, at->level, &sim->gas, &sim->gas);
     FOR_LEVEL_LEAVES (sim->mesh, at->level, block) {
-        halo_gather(sim->halo, block, &sim->gas, &sim->gas, &at->rules, &solver->tile);
+        halo_gather(sim->halo, block, &sim->gas, &sim->gas, &rules, &solver->tile);
         if (!at->step.redo || tile_has_mark(&solver->tile, &sim->settings->domain))
             trouble |= advance_block(at, block, &budgets[block - sim->mesh->level_start[at->level]]);
     }
@@ -220,12 +228,11 @@ static struct failure step_leaves(struct gas_solver *solver, struct simulation *
     const struct mesh *mesh = sim->mesh;
     const struct gas old = gas_of_tile(&solver->tile);
     const size_t bytes = (size_t)simulation_block_cells(sim) * sizeof(double);
-    struct boundary_context boundaries = {sim->settings, time};
     struct level_step at = {solver,
                             sim,
                             level,
                             {.old = &old, .dt = dt, .dx = domain_dx(&sim->settings->domain, level), .sag = sim->sag},
-                            boundaries_rules(&boundaries)};
+                            {{sim->settings, time}, sim->sag, solver->excess.part[0]}};
     struct block_budget *budgets = solver->budgets;
     for (int redos = 0; advance_leaves(&at, budgets) && redos < MAX_REDOS; redos++) {
         at.step.redo = true;

@@ -14,7 +14,7 @@ struct gas_solver {
     struct field next; /* a step writes it, and swaps it with the state; between steps its values are of no use */
     struct mhd *mhd;
     struct reflux *reflux;
-    struct tile tile;
+    struct tile tile, excess; /* the latter for run/strata.h */
     struct compressor compressor;
     struct block_budget *budgets; /* of each block of a level */
     size_t budget_capacity;

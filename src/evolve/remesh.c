@@ -4,8 +4,8 @@
 
 #include "amr/regrid.h"
 #include "mhd/measure.h"
-#include "run/boundaries.h"
 #include "run/gravity.h"
+#include "run/strata.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -106,8 +106,8 @@ struct failure remesh_state(struct simulation *sim, struct tree *tree)
 {
     const struct settings *settings = sim->settings;
     struct mesh *old = sim->mesh, *mesh = mesh_create(tree);
-    struct boundary_context boundaries = {settings, sim->time};
-    const struct halo_rules rules = boundaries_rules(&boundaries);
+    struct strata strata = {.boundaries = {settings, sim->time}, .sag = sim->sag};
+    const struct halo_rules rules = strata_rules(&strata);
     const struct field energy = field_slice(&sim->gas, GAS_MARK, 1);
     const struct array energies = simulation_new_scratch(sim, 2);
     FOR_LEAVES (old, block)

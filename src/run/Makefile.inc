@@ -11,5 +11,7 @@ libamarna_a_SOURCES += \
     src/run/simulation.h \
     src/run/state.c \
     src/run/state.h \
+    src/run/strata.c \
+    src/run/strata.h \
     src/run/timing.c \
     src/run/timing.h

@@ -48,9 +48,7 @@ static void impose(const struct boundary_context *context, const struct wall *wa
     }
 }
 
-/* How far the gas at an outflow face stands in balance: 0 if it falls freely, and 1 once its pressure bears half of the
- * weight between the last two cells. */
-static double share_held(const struct settings *settings, const struct wall *wall, const int ghost[3])
+double boundaries_share_held(const struct settings *settings, const struct wall *wall, const int ghost[3])
 {
     const struct gas_model *model = &settings->model;
     const struct array *parts = wall->tile->part;
@@ -74,7 +72,8 @@ static double share_held(const struct settings *settings, const struct wall *wal
 static void continue_gravity(const struct settings *settings, const struct wall *wall, enum boundary kind)
 {
     FOR_BOX (wall->ghosts, i, j, k) {
-        const double factor = kind == BOUNDARY_OUTFLOW ? 1 - 2 * share_held(settings, wall, (int[3]){i, j, k}) : 1;
+        const double factor =
+            kind == BOUNDARY_OUTFLOW ? 1 - 2 * boundaries_share_held(settings, wall, (int[3]){i, j, k}) : 1;
         *array_at(wall->tile->part[0], settings->model.gravity + wall->axis, i, j, k) *= factor;
         *array_at(wall->tile->part[0], settings->model.tide + wall->axis, i, j, k) *= -factor;
     }
@@ -98,7 +97,10 @@ static void change_ghosts(void *data, const struct wall *wall)
 struct halo_rules boundaries_rules(struct boundary_context *context)
 {
     const struct settings *settings = context->settings;
-    return (struct halo_rules){settings->cell_interpolation, settings->face_interpolation, change_ghosts, context};
+    return (struct halo_rules){.cells = settings->cell_interpolation,
+                               .faces = settings->face_interpolation,
+                               .at_wall = change_ghosts,
+                               .context = context};
 }
 
 static void add_state(const struct settings *settings, const struct patch_state *state, double dx,
