@@ -7,6 +7,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <stdlib.h> /* as immintrin.h does, so that what compiles on x86 compiles elsewhere */
 #include <string.h>
 
 #if defined(__AVX512F__)

@@ -103,7 +103,8 @@ static double largest_mismatch(const struct mesh *mesh, const struct field *fiel
                 FOR_BOX (layer, i, j, k) {
                     const double theirs = *array_at(field_faces(field, mesh_block(mesh, upper), a), 0, i, j, k);
                     const double ours = array_at(own, 0, i, j, k)[domain->block_size * own.stride[a]];
-                    largest = fmax(largest, fabs(ours - theirs));
+                    if (fabs(ours - theirs) > largest) /* on fmax() here, gcc 12 for aarch64 crashes */
+                        largest = fabs(ours - theirs);
                 }
         }
     return largest;
