@@ -37,7 +37,8 @@ python_plot_package = \
     python/amarna/plot/curves.py \
     python/amarna/plot/maps.py \
     python/amarna/plot/spectra.py \
-    python/amarna/plot/style.py
+    python/amarna/plot/style.py \
+    python/amarna/plot/tool.py
 python_study_package = \
     python/amarna/study/__init__.py \
     python/amarna/study/command.py \

@@ -8,13 +8,11 @@ from pathlib import Path
 from typing import Any, Callable, Iterator, Optional, Sequence
 
 import astropy.units as u
-import matplotlib
 import numpy as np
 from astropy.utils.console import ProgressBar
 
 from ..emission.source import GREY_RANGES, GREY_SLOPE, PARTICLES, Assumptions, Source
-from ..plot.command import publish
-from ..plot.style import SETTINGS
+from ..plot.tool import publish, status_of
 from ..rays import AXES, MAX_PIXELS, Camera, frame
 from ..snapshot import Snapshot, open_snapshot
 from . import figures
@@ -64,7 +62,7 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
     add("-o", "--output-dir", type=Path, help="in place of DIR/sky")
 
     add = parser.add_argument_group("the view").add_argument
-    add("--axis", choices=list(AXES), help="the side on which the observer is (default z; write --axis=-z)")
+    add("--axis", choices=list(AXES), help="the side on which the observer is (default z)")
     add("--direction", nargs=3, type=float, metavar=("X", "Y", "Z"), help="towards the observer, in place of --axis")
     add("--north", nargs=3, type=float, metavar=("X", "Y", "Z"), help="default z, or y for a view along z")
     add("--width", type=_length, help="of the maps, in code units or as 80pc (default the whole box)")
@@ -81,7 +79,7 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
     add("--ionised-fraction", type=float, help="for Faraday rotation and bremsstrahlung (default the run's)")
     add("--slope", type=float, help=f"q in f ~ p^-q, for a grey run (default {GREY_SLOPE})")
     add("--electron-share", type=float, help="the electrons' energy over the protons', for a grey run")
-    parser._negative_number_matcher = re.compile(r"-\.?\d")  # argparse takes -1e-3 for an option
+    parser._negative_number_matcher = re.compile(r"-(\.?\d|[xyz]$)")  # argparse takes -1e-3 and -z for options
     options = parser.parse_args(arguments)
     for wrong, remedy in [
         (options.axis and options.direction, "give --axis or --direction, not both"),
@@ -192,12 +190,4 @@ def _run(options: argparse.Namespace) -> None:
 
 
 def main(arguments: Sequence[str]) -> int:
-    """Returns 0, or 2 for bad input, or 1 if a file cannot be read or written."""
-    options = _parse(arguments)
-    try:
-        with matplotlib.rc_context(SETTINGS):
-            _run(options)
-    except (ValueError, OSError) as error:
-        print(f"amarna-observe: error: {error}", file=sys.stderr)
-        return 2 if isinstance(error, (ValueError, FileNotFoundError)) else 1
-    return 0
+    return status_of("amarna-observe", functools.partial(_run, _parse(arguments)))

@@ -9,12 +9,13 @@ from matplotlib.colors import LogNorm, Normalize, PowerNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
-from ..plot.style import new_figure, number
+from ..plot.style import number
 from ..units import Reals
 
 CURVES = {"synchrotron": ("synchrotron", "#1f6fb4"), "inverse_compton": ("inverse Compton", "#2a9d5c"),
           "bremsstrahlung": ("bremsstrahlung", "#e09f1f"), "pion": (r"$\pi^0$ decay", "#c8322b"),
           "neutrino": ("neutrinos", "0.55")}
+PANEL, AXES = np.array([5.0, 3.95]), np.array([3.15, 3.15])  # inches; the rest is for labels and a colour bar
 VECTORS_ACROSS = 32
 FAINTEST = 0.03  # of the peak: where a map is fainter, no vector and no index is drawn
 
@@ -63,7 +64,7 @@ def radio(file: Any) -> Panel:
     def draw(axes: Any) -> None:
         header, (total, q, v) = file[0].header, file[0].data[:, 0]
         east, north = _show(axes, header, total, "magma", _brightness(total), f"Stokes $I$ [{header['BUNIT']}]")
-        axes.set_title(f"{frequency_name(header['CRVAL3'])}, with polarisation turned by 90°")
+        axes.set_title(f"{frequency_name(header['CRVAL3'])}, with magnetic vectors", y=1)
         step = -(-max(total.shape) // VECTORS_ACROSS)
         some = (slice(step // 2, None, step),) * 2
         bright = total[some] > FAINTEST * total.max()
@@ -101,7 +102,7 @@ def spectral_index(file: Any, radio_file: Any) -> Panel:
         margin = max(0, 0.05 - (high - low)) / 2
         _show(axes, header, values, "viridis", Normalize(low - margin, high + margin),
               r"$\alpha$ in $S_\nu \propto \nu^\alpha$")
-        axes.set_title(f"{frequency_name(header['FREQ1'])} to {frequency_name(header['FREQ2'])}")
+        axes.set_title(f"{frequency_name(header['FREQ1'])} to {frequency_name(header['FREQ2'])}", y=1)
     return draw
 
 
@@ -109,40 +110,47 @@ def gamma(file: Any, plane: int) -> Panel:
     def draw(axes: Any) -> None:
         energy = file["ENERGIES"].data["Energy"][plane] * u.MeV
         values = (file[0].data[plane] * energy.value * energy).to_value("erg")
-        norm = LogNorm(1e-3 * values.max(), values.max()) if values.any() else Normalize(0, 1)
+        norm = LogNorm(1e-2 * values.max(), values.max()) if values.any() else Normalize(0, 1)
         _show(axes, file[0].header, values.clip(norm.vmin), "inferno", norm,
               r"$E^2 I$ [erg cm$^{-2}$ s$^{-1}$ sr$^{-1}$]")
         processes = file[0].header["PROCESS"].split()
         name = "neutrinos" if processes == ["neutrino"] else "gamma rays" if energy > 0.1 * u.MeV else "photons"
-        axes.set_title(f"{amount(energy, ['eV', 'keV', 'MeV', 'GeV', 'TeV', 'PeV'])} {name}")
+        axes.set_title(f"{amount(energy, ['eV', 'keV', 'MeV', 'GeV', 'TeV', 'PeV'])} {name}", y=1)
     return draw
 
 
 def spectrum(table: Any, lowest: Optional[float] = None) -> Panel:
-    """From the `lowest` energy in eV, or over all that shines."""
+    """From the `lowest` energy in eV, with the neutrinos; or over all the photons that shine."""
     def draw(axes: Any) -> None:
+        place = axes.get_position()
+        axes.set_position([place.x0 + 0.05 * place.width, place.y0, 1.22 * place.width, place.height])  # no colour bar
         shown = table[table["energy"] >= (lowest or 0)]
         energy, peak = np.array(shown["energy"]), float(shown["total"].max()) or 1.0
         least = peak * (1e-3 if lowest else 1e-6)
         axes.loglog(energy, np.maximum(shown["total"], least / 1e3), "k", linewidth=2.4, label="all photons")
         for process, (label, colour) in CURVES.items():
-            if process in shown.colnames and shown[process].max() > least:
+            if process in shown.colnames and shown[process].max() > least and (lowest or process != "neutrino"):
                 axes.loglog(energy, np.maximum(shown[process], least / 1e3), "--" if process == "neutrino" else "-",
                             color=colour, label=label)
         bright = energy[shown["total"] > least] if shown["total"].any() else energy
         axes.set(xlim=(max(bright[0] / 3, energy[0]), min(3 * bright[-1], energy[-1])), xlabel="$E$ [eV]",
-                 ylim=(least, peak * (2 if lowest else 4)),
+                 ylim=(least, peak * (6 if lowest else 20)),
                  ylabel=r"$E^2\,\mathrm{d}N/\mathrm{d}E$ [erg cm$^{-2}$ s$^{-1}$]")
-        if not lowest:
-            axes.legend(loc="upper left", ncol=2, columnspacing=1, handlelength=1.5)
+        axes.set_title("gamma rays and neutrinos" if lowest else "spectrum of the whole box", y=1)
+        axes.legend(loc="upper left", ncol=3 if lowest else 2, columnspacing=1, handlelength=1.5)
     return draw
 
 
 def figure(panels: Sequence[Panel], title: str) -> Figure:
-    result, axes = new_figure(len(panels), 4.7, 3.7)
-    for panel, each in zip(panels, axes):
-        panel(each)
-    result.suptitle(title)
+    """Three abreast, at fixed places: matplotlib's own layout would take longer than all the physics."""
+    columns = 2 if len(panels) == 4 else min(len(panels), 3)
+    rows = -(-len(panels) // columns)
+    size = np.array([columns * PANEL[0], rows * PANEL[1] + 0.35])
+    result = Figure(figsize=size)
+    for index, panel in enumerate(panels):
+        corner = PANEL * [index % columns, rows - 1 - index // columns] + [0.75, 0.55]
+        panel(result.add_axes([*corner / size, *AXES / size]))
+    result.suptitle(title, y=1 - 0.08 / size[1])
     return result
 
 

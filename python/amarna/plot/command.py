@@ -3,13 +3,10 @@
 import argparse
 import functools
 import math
-import os
 import re
-import sys
 from pathlib import Path
 from typing import Callable, Iterator, Optional, Sequence
 
-import matplotlib
 import numpy as np
 import unyt
 from matplotlib.figure import Figure
@@ -22,7 +19,8 @@ from .budget import draw_budget
 from .curves import draw_bin_curves, draw_curves, trace
 from .maps import View, cut, draw_maps
 from .spectra import draw_spectra
-from .style import SETTINGS, Scale, Style
+from .style import Scale, Style
+from .tool import publish, status_of
 
 BINS_PER_PAGE = 12
 TIMES_IN_SPECTRA = 6
@@ -152,21 +150,6 @@ class Painter:
                                        if self.curves else draw_maps(snapshot, page, self.style, self.view))
 
 
-def publish(path: Path, write: Callable[[Path], None]) -> Path:
-    """Writes a file whole or not at all, and prints its name."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    temporary = path.with_name(f".{os.getpid()}{path.suffix}")
-    try:
-        write(temporary)
-        temporary.replace(path)
-    except OSError as error:
-        raise OSError(f"cannot write {path}: {error.strerror or error}") from error
-    finally:
-        temporary.unlink(missing_ok=True)
-    print(path, flush=True)
-    return path
-
-
 def _tag(path: Path) -> str:
     return path.stem.removeprefix("output_")
 
@@ -227,12 +210,4 @@ def _run(options: argparse.Namespace) -> None:
 
 
 def main(arguments: Sequence[str]) -> int:
-    """Returns 0, or 2 for bad input, or 1 if a file cannot be read or written."""
-    options = _parse(arguments)
-    try:
-        with matplotlib.rc_context(SETTINGS):
-            _run(options)
-    except (ValueError, OSError) as error:
-        print(f"amarna-plot: error: {error}", file=sys.stderr)
-        return 2 if isinstance(error, (ValueError, FileNotFoundError)) else 1
-    return 0
+    return status_of("amarna-plot", functools.partial(_run, _parse(arguments)))
