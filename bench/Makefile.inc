@@ -1,4 +1,4 @@
-# `make bench` prints the figures of doc/performance.md, in about five minutes on a quiet machine with 4 GB to spare.
+# `make bench` prints the figures of doc/performance.md, in about seven minutes on a quiet machine with 6 GB to spare.
 # PARTS chooses among them. The parts choices, light, large (18 GB) and remnant (an hour) run only when named.
 
 EXTRA_DIST += bench/run.py

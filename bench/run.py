@@ -2,19 +2,24 @@
 
 import contextlib
 import json
+import os
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+import h5py
+import numpy as np
+
 import amarna
 
 BLAST, TRANSPORT, DEMO = "namelists/bench/blast.nml", "namelists/bench/transport.nml", "namelists/snr/demo.nml"
-REMNANT = "namelists/snr/d26.nml"
+REMNANT, SKY = "namelists/snr/d26.nml", "namelists/snr/sky.nml"
 CR_COURANT = 0.8  # a sub-cycle, in units of dx/c
 
 
@@ -120,12 +125,45 @@ def remnant(bench: Bench) -> None:
     print(f"Full SNRD26: {run.report['seconds'] / 60:.1f} minutes, {run.report['peak_memory_bytes'] / 1e9:.2f} GB")
 
 
+def observe(bench: Bench, title: str, folder: Path, options: str) -> None:
+    print(f"    amarna-observe DIR {options}", flush=True)
+    start = time.perf_counter()
+    with subprocess.Popen([bench.build / "amarna-observe", folder, *options.split()], stdout=subprocess.DEVNULL) as job:
+        _, status, usage = os.wait4(job.pid, 0)
+    if status:
+        sys.exit("amarna-observe failed")
+    print(f"{title}: {time.perf_counter() - start:.1f} s, of which {usage.ru_utime + usage.ru_stime:.1f} s on the "
+          f"processor, and {usage.ru_maxrss * 1024 / 1e9:.2f} GB")
+
+
+def scramble(snapshot: Path) -> None:
+    """Gives each cell its own slopes and field, so that it is no cheaper to observe than an evolved one."""
+    random = np.random.default_rng(1)
+    with h5py.File(snapshot, "r+") as file:
+        for name, values in file.items():
+            spread = 0.2 if name.startswith("cr_number") else 2 if name in ("magx", "magy", "magz") else 0
+            for first in range(0, len(values) if spread else 0, 500):
+                part = values[first:first + 500]
+                values[first:first + 500] = part * 10 ** random.uniform(-spread, spread, part.shape)
+
+
+def sky(bench: Bench) -> None:
+    """The full remnant takes an hour, so a first snapshot with as many cells, and with electrons, stands in for it."""
+    observe(bench, "The demo's gamma rays", bench.time(DEMO, repeats=1, ranks=2).run.directory, "--distance 2kpc")
+    full = bench.time(SKY, "amr.boxlen=200", "amr.levelmin=6", "amr.levelmax=8", "snr.r_sn=66", "run.nstepmax=0",
+                      repeats=1)
+    scramble(full.run.snapshots[-1])
+    for title, view in ("along z", ""), ("obliquely", " --direction 1 2 3"):
+        observe(bench, f"Radio and gamma rays of {full.cells / 1e6:.1f} million cells, {title}", full.run.directory,
+                "--distance 2kpc" + view)
+
+
 def program(name: str) -> Callable[[Bench], Any]:
     return lambda bench: subprocess.run([bench.build / "bench" / name], check=True)
 
 
 USUAL: dict[str, Callable[[Bench], Any]] = {"gas": gas, "transport": transport, "spectral": program("spectral"),
-                                            "demo": demo, "scaling": program("scaling")}
+                                            "demo": demo, "sky": sky, "scaling": program("scaling")}
 PARTS = {**USUAL, "choices": choices, "light": light, "large": large, "remnant": remnant}
 
 

@@ -1,4 +1,4 @@
-"""The demo remnant, as quickstart runs it."""
+"""The demo remnant, in full."""
 
 import h5py
 import numpy as np

@@ -62,6 +62,11 @@ def test_luminosities_are_those_of_naima(request, name, process, energies, optio
     np.testing.assert_allclose(found.to_value("erg/s"), expected, 0.004)
 
 
+def test_soft_bremsstrahlung_is_near_naima_which_adds_recoil(usual, steep):
+    found = [float(snapshot.luminosity("bremsstrahlung", 1e8)) for snapshot in (usual, steep)]
+    np.testing.assert_allclose(found, [9.3224e-31, 3.35519e-31], 0.011)
+
+
 def test_neutrinos_follow_kelner_and_then_the_gamma_rays(usual):
     """At 1 TeV, by a direct integral of the fits of Kelner, Aharonian & Bugayov (2006)."""
     assert float(usual.luminosity("neutrino", 1e12)) == pytest.approx(3.627e-30, rel=0.003, abs=0)
@@ -122,7 +127,7 @@ def test_regions_and_units_of_energy(usual):
     for region, share in [(dict(low=0.1, high=0.4), 0.3), (dict(point=0.3), 0.25), (dict(species=0), 1),
                           (dict(point=0.5, radius=0.5, inner_radius=0.2), 0.5)]:
         np.testing.assert_allclose(usual.luminosity("pion", 1 * unyt.Unit("GeV"), **region).value, share * whole, 1e-6)
-    assert usual.luminosity("pion", [[1e9, 1e20]]).value.tolist() == [[pytest.approx(whole, abs=0), 0]]
+    assert usual.luminosity("pion", [[1e9, 1e20]]).value.tolist() == [[pytest.approx(whole, rel=1e-12, abs=0), 0]]
 
 
 def test_a_grey_run_takes_an_assumed_slope(amarna):
