@@ -77,6 +77,7 @@ COLD = BARE.replace("hydro=.true.", "hydro=T patch='bang'") + """
 &BANG_PARAMS when=0.3 energy=8e6 /
 """
 CLOSED = walls(*[REFLECTING] * 3)
+DEFAULTS = keys("hydro", riemann="llf", slope_type=1, courant_factor=0.5)
 
 
 @pytest.fixture(scope="module")
@@ -107,6 +108,13 @@ def test_an_explosion_within_a_long_step_acts_as_with_short_ones(bang, overrides
     assert long["added_patch"][-1] == pytest.approx(short["added_patch"][-1], rel=1e-9)
     assert long["energy_kinetic"][-1] == pytest.approx(short["energy_kinetic"][-1], rel=0.1)
     assert long["energy_kinetic"][-1] > 0.1 * long["added_patch"][-1]
+
+
+def test_an_explosion_that_cools_within_a_few_steps_gives_what_short_ones_do(bang):
+    wide = [*CLOSED, *DEFAULTS, *keys("bang", reach=12, energy=3e5)]
+    long = bang(COLD, *wide).history
+    short = bang(COLD, *wide, "bang.when=0", "output.tend=0.03", "run.dt_max=2e-4").history
+    assert long["energy_kinetic"][-1] == pytest.approx(short["energy_kinetic"][-1], rel=0.2)
 
 
 def test_the_step_to_an_explosion_is_the_same_on_any_ranks(bang):
@@ -141,7 +149,7 @@ def test_a_column_rests_under_a_patchs_gravity(bang):
 
 @pytest.mark.parametrize("fall, boxes, ends, levels, overrides", [
     ([1], [10], [(OUTFLOW, OUTFLOW)], 3, []),
-    ([0.6, 0.8], [2, 2], [REFLECTING] * 2, 1, keys("hydro", riemann="llf", slope_type=1, courant_factor=0.5)),
+    ([0.6, 0.8], [2, 2], [REFLECTING] * 2, 1, DEFAULTS),
     ([0, 1], [2, 2], [PERIODIC, (REFLECTING, OUTFLOW)], 1,
      [*keys("bang", rays=0.4, field=0.3), *keys("cr", cr_advect="T", Dcr=0, cr_c_fraction=1e-8)])])
 def test_an_atmosphere_rests_across_levels(bang, fall, boxes, ends, levels, overrides):

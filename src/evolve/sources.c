@@ -126,9 +126,20 @@ double sources_longest_step(struct simulation *sim, int level, double time, doub
     return parallel_min(longest);
 }
 
+/* Cools `count` cells that lie together in a block, from index 0 of `cells` on. */
+static void cool(struct simulation *sim, int block, struct array cells, ptrdiff_t count, double dt)
+{
+    const struct settings *settings = sim->settings;
+    const double *metals = settings->cooling_params.metal ? array_var(cells, settings->model.scalars) : NULL;
+    const struct cooling_budget budget = cooling_advance(settings->cooling, count, array_var(cells, GAS_DENSITY),
+                                                         metals, array_var(cells, GAS_THERMAL), dt);
+    ledger_add(&sim->ledger, ADDED_COOLING, simulation_cell_volume(sim, block) * budget.radiated);
+    ledger_add(&sim->ledger, ADDED_FLOORS, simulation_cell_volume(sim, block) * budget.floor);
+}
+
 /* A violent source has acted at the very end of the step, so it must not be cooled for all of it. The first call marks
- * such cells and leaves them alone; a second, after cooling and with `marked` true, takes those. Returns whether it has
- * marked any. */
+ * such cells and leaves them alone; a second, after cooling and with `marked` true, takes those. They then cool for
+ * half of the step to come, which centres the splitting (Strang 1968). Returns whether it has marked any. */
 static bool apply_patch(struct simulation *sim, int block, double time, double dt, bool marked)
 {
     const struct settings *settings = sim->settings;
@@ -151,21 +162,11 @@ static bool apply_patch(struct simulation *sim, int block, double time, double d
         any |= *mark > 0;
         if (*mark == 0)
             added += change_cell(settings, &site.state, &after, array_at(gas, 0, i, j, k), gas.var);
+        if (marked)
+            cool(sim, block, array_shifted(gas, (int[3]){i, j, k}), 1, 0.5 * patience(&site, &after) / PATIENCE);
     }
     ledger_add(&sim->ledger, ADDED_PATCH, simulation_cell_volume(sim, block) * added);
     return any;
-}
-
-static void cool(struct simulation *sim, int block, double dt)
-{
-    const struct settings *settings = sim->settings;
-    const struct array cells = field_cells(&sim->gas, block);
-    const double *metals = settings->cooling_params.metal ? array_var(cells, settings->model.scalars) : NULL;
-    const struct cooling_budget budget =
-        cooling_advance(settings->cooling, simulation_block_cells(sim), array_var(cells, GAS_DENSITY), metals,
-                        array_var(cells, GAS_THERMAL), dt);
-    ledger_add(&sim->ledger, ADDED_COOLING, simulation_cell_volume(sim, block) * budget.radiated);
-    ledger_add(&sim->ledger, ADDED_FLOORS, simulation_cell_volume(sim, block) * budget.floor);
 }
 
 void sources_advance_gas(struct simulation *sim, int level, double time, double dt)
@@ -179,7 +180,7 @@ void sources_advance_gas(struct simulation *sim, int level, double time, double 
         sim->timing.updates[PART_SOURCES] += simulation_block_cells(sim);
         const bool waits = settings->patch->source && apply_patch(sim, block, time, dt, false);
         if (cools)
-            cool(sim, block, dt);
+            cool(sim, block, field_cells(&sim->gas, block), simulation_block_cells(sim), dt);
         if (waits)
             apply_patch(sim, block, time, dt, true);
     }
