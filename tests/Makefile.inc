@@ -22,7 +22,8 @@ check-is-missing:
 	@echo "The unit tests need Check (Debian: apt install check pkg-config). Install it and configure again." >&2; exit 1
 
 # One file stays with one worker, so that its tests can share a run.
-pytest_workers = $(shell $(PYTHON) -c 'import xdist' 2>/dev/null && echo --numprocesses auto --maxprocesses 8 --dist loadfile)
+pytest_workers = $(shell $(PYTHON) -c 'import xdist' 2>/dev/null && \
+    echo --numprocesses `$(srcdir)/tools/count-cores` --maxprocesses 8 --dist loadfile)
 
 check-local: check-program
 check-program: all
