@@ -77,6 +77,16 @@ def test_advection_makes_no_new_extremum(amarna, ndim, level, velocity, override
     require(pitfalls.cloud_rows(amarna, ndim, level, velocity, *overrides))
 
 
+def test_a_cloud_that_cosmic_rays_hold_open_makes_no_new_extremum(amarna):
+    run = finish(amarna, TIED, 0.15, *keys("amr", ndim=2, levelmin=5), "output.delta_tout=0.03",
+                 *pitfalls.boxes("init", [0.5, 0.5], [9, 0.4]), *pitfalls.boxes("cr", [0.5, 0.5], [9, 0.4], "cr_reg_"),
+                 *keys("init", nregion=2, exp_region=[10, 2], d_region=[1, 100], p_region=[1.1, 0.1], u_region=[1, 1],
+                       v_region=[3, 3]), *keys("cr", cr_nregion=2, cr_exp_region=[10, 2]), "cr.cr_region_u(:,1)=1,4")
+    for cells in map(Cells, run.snapshots):
+        for field, most in ("dens", 100), ("cr_energy", 4):
+            assert 1 - 1e-9 < cells[field].min() and cells[field].max() < most * (1 + 1e-9)
+
+
 def test_scalars_keep_their_sum_and_range_through_a_blast_floors_and_regrids(amarna):
     run = finish(amarna, BARE, 0.1, *keys("amr", ndim=2, levelmin=3, levelmax=5, block_size=4), "refine.err_grad_p=0.5",
                  *pitfalls.boxes("init", [0.5, 0.4, 0.62], [9, 0.15, 0.2]), "hydro.smallr=0.9",

@@ -1,9 +1,9 @@
 /* Gravity in the predictor, such that an atmosphere stays at rest (Kaeppeli & Mishra 2016, A&A 587, A94).
  *
- * Along each axis the pressure of gas, cosmic rays and tangential field together is reconstructed anew: as that which
- * would bear the cell's weight, plus the limited departure from it. Where two cells' pressures differ by the weight
- * between them, both sides of their face then have one pressure. What this adds to the plain reconstruction is the
- * face's `support`. */
+ * Along each pulled axis the pressure of gas, cosmic rays and tangential field together is reconstructed anew: as that
+ * which would bear the cell's weight, plus the limited departure from it. Where two cells' pressures differ by the
+ * weight between them, both sides of their face then have one pressure. What this adds to the plain reconstruction is
+ * the face's `support`. */
 #include "mhd/stages.h"
 #include "mhd/weight.h"
 
@@ -43,32 +43,29 @@ INLINE struct layer layer_at(const struct mhd *mhd, const struct mhd_step *step,
     return (struct layer){factor * own, (pressure[1] - pressure[0]) - (side ? weight : -weight)};
 }
 
-/* What the plain reconstruction adds to the cells' pressure on the way to one face, apart from the half step; and the
- * whole pressure there. */
-INLINE vec plain_rise(const struct mhd *mhd, struct array slopes, ptrdiff_t n, int axis, double sign, vec *whole)
+/* Half a step on: the pressure of gas and cosmic rays on one face of the cells, as the plain reconstruction has it. */
+INLINE vec plain_pressure(const struct gas_model *model, struct array slopes, ptrdiff_t n, int side)
 {
-    const double gamma = mhd->model.gamma;
-#define CENTRE(v) vec_load(array_var(mhd->predicted, v) + n)
-#define SLOPE(v) (sign * vec_load(array_var(slopes, v) + n))
-    vec centre = (gamma - 1) * CENTRE(PRIM_THERMAL), rise = (gamma - 1) * SLOPE(PRIM_THERMAL);
-    if (mhd->model.cr_pressure) {
-        centre += CENTRE(PRIM_CR_PRESSURE);
-        rise += SLOPE(PRIM_CR_PRESSURE);
-    }
-    UNROLL
-    for (int t = 1; t < 3; t++) {
-        const vec field = CENTRE(PRIM_FIELD + (axis + t) % 3), slope = SLOPE(PRIM_FIELD + (axis + t) % 3);
-        centre += 0.5 * field * field;
-        rise += (field + 0.5 * slope) * slope;
-    }
-#undef CENTRE
-#undef SLOPE
-    *whole = vec_max(centre + rise, vec_set(0));
-    return rise;
+    return model->cr_pressure ? vec_load(array_var(slopes, FACE_PRESSURE + side) + n)
+                              : (model->gamma - 1) * vec_load(array_var(slopes, FACE_THERMAL + side) + n);
 }
 
-static void balance_axis(struct mhd *mhd, const struct mhd_step *step, int k, int axis)
+/* Likewise the pressure of the field across an axis, at the centre (`sign` 0) or on a face. */
+INLINE vec magnetic_pressure(const struct mhd *mhd, struct array slopes, ptrdiff_t n, int axis, double sign)
 {
+    vec sum = {0};
+    UNROLL
+    for (int t = 1; t < 3; t++) {
+        const int v = PRIM_FIELD + (axis + t) % 3;
+        const vec field = vec_load(array_var(mhd->predicted, v) + n) + sign * vec_load(array_var(slopes, v) + n);
+        sum += 0.5 * field * field;
+    }
+    return sum;
+}
+
+static void balance_axis(const struct mhd *shared, const struct mhd_step *step, int k, int axis)
+{
+    const struct mhd own = *shared, *mhd = &own; /* which no store can change, so its pointers stay in registers */
     const struct gas_model *model = &mhd->model;
     const struct array cells = step->old->cells, slopes = slopes_of_plane(mhd, axis, k);
     const struct box box = box_layer(box_cube(model->ndim, -1, model->block_size + 1), 2, k);
@@ -78,15 +75,18 @@ static void balance_axis(struct mhd *mhd, const struct mhd_step *step, int k, in
         const vec departure = half_slope(model->limiter, layers[0].departure, vec_set(0), layers[1].departure);
         const vec density = vec_load(array_var(cells, GAS_DENSITY) + n);
         const vec order = vec_load(array_var(mhd->predicted, PRIM_ORDER) + n);
+        const vec centre = (model->gamma - 1) * vec_load(array_var(mhd->predicted, PRIM_THERMAL) + n) +
+                           vec_load(array_var(mhd->predicted, PRIM_CR_PRESSURE) + n) +
+                           magnetic_pressure(mhd, slopes, n, axis, 0);
         vec support[2];
         UNROLL
         for (int side = 0; side < 2; side++) {
             const double sign = side ? 1 : -1;
-            vec whole;
-            const vec plain = plain_rise(mhd, slopes, n, axis, sign, &whole);
-            const vec balanced = sign * (departure + 0.5 * step->dx * density * layers[side].gravity);
-            support[side] = order * vec_clamp(balanced - plain, -MOST_SUPPORT * whole, MOST_SUPPORT * whole);
-            vec_store(array_var(mhd->support, 2 * axis + side) + n, support[side]);
+            const vec plain = plain_pressure(model, slopes, n, side);
+            const vec whole = plain + magnetic_pressure(mhd, slopes, n, axis, sign);
+            const vec balanced = centre + sign * (departure + 0.5 * step->dx * density * layers[side].gravity);
+            support[side] = order * vec_clamp(balanced - whole, -MOST_SUPPORT * whole, MOST_SUPPORT * whole);
+            vec_store(array_var(slopes, FACE_PRESSURE + side) + n, plain + support[side]);
         }
         const vec pull = 0.5 * (layers[0].gravity + layers[1].gravity);
         vec_store(array_var(mhd->pull, axis) + n, pull);
@@ -100,7 +100,9 @@ void mhd_balance_plane(struct mhd *mhd, const struct mhd_step *step, int k)
     const struct gas_model *model = &mhd->model;
     const struct box box = box_layer(box_cube(model->ndim, -1, model->block_size + 1), 2, k);
     for (int a = model->ndim; a < 3; a++) {
-        const double *gravity = array_var(step->old->cells, model->gravity + a);
+        if (!model->pulled[a])
+            continue;
+        const double *gravity = array_var(step->old->cells, model->pull[a]);
         double *velocity = array_var(mhd->predicted, PRIM_VELOCITY + a);
         FOR_LINES (box, mhd->predicted.stride, n) {
             vec_store(array_var(mhd->pull, a) + n, vec_load(gravity + n));
@@ -108,5 +110,6 @@ void mhd_balance_plane(struct mhd *mhd, const struct mhd_step *step, int k)
         }
     }
     for (int axis = 0; axis < model->ndim; axis++)
-        balance_axis(mhd, step, k, axis);
+        if (model->pulled[axis])
+            balance_axis(mhd, step, k, axis);
 }

@@ -2,51 +2,63 @@
 #include "mhd/riemann.h"
 #include "mhd/stages.h"
 
+/* HLL starts to take over from HLLD where the squeeze is this share of the fast speed, and has done so at twice that.
+ */
+#define SHOCK_ONSET 0.4
+
 /* The arrays for the faces normal to one axis, in one plane. All have the same strides. */
 struct sweep {
     struct array predicted, fluxes, waves;
     struct array slopes[2]; /* of the cells below and above the faces */
     const double *normal_field, *cr_stiffness;
-    const double *support[2]; /* of the cells below and above, or NULL without gravity */
-    double *fast, *blend;     /* the latter is the weight of a second solver */
-    ptrdiff_t back;           /* to the cell below a face */
+    double *fast, *blend; /* the latter is the weight of a second solver */
+    ptrdiff_t back;       /* to the cell below a face */
     double gamma;
+    int pressure; /* FACE_PRESSURE, or FACE_THERMAL where there is none */
+    double pressure_factor;
 };
 
-/* The state below (side 0) or above (1) face n, with vector components ordered normal first. */
-INLINE struct face_state state_at_face(const struct sweep *sweep, ptrdiff_t n, int side, int axis, bool with_cr)
+/* The state on one side of the faces at n: that of the cells below (side 0) or above them. */
+INLINE struct face_state state_at_face(const struct sweep *sweep, ptrdiff_t n, int side, int axis)
 {
     const ptrdiff_t cell = side ? n : n + sweep->back, var = sweep->predicted.var;
     const double *centre = sweep->predicted.data + cell, *slope = sweep->slopes[side].data + cell;
 #define AT_FACE(v) (vec_load(centre + (v)*var) + (side ? -1 : 1) * vec_load(slope + (v)*var))
-    struct face_state state = {.density = AT_FACE(PRIM_DENSITY), .thermal = AT_FACE(PRIM_THERMAL)};
-    state.density = vec_clamp(state.density, vec_load(centre + PRIM_LEAST_DENSITY * var),
-                              vec_load(centre + PRIM_MOST_DENSITY * var));
+#define ON_FACE(v) vec_load(slope + ((v) + !side) * var)
+    struct face_state state = {.density = ON_FACE(FACE_DENSITY),
+                               .thermal = ON_FACE(FACE_THERMAL),
+                               .pressure = sweep->pressure_factor * ON_FACE(sweep->pressure)};
     UNROLL
     for (int a = 0; a < 3; a++) {
         state.velocity[a] = AT_FACE(PRIM_VELOCITY + (axis + a) % 3);
         state.field[a] = a ? AT_FACE(PRIM_FIELD + (axis + a) % 3) : vec_load(sweep->normal_field + n);
     }
-    state.pressure = (sweep->gamma - 1) * state.thermal;
-    state.stiffness = sweep->gamma * state.pressure;
-    if (with_cr) {
-        state.pressure += vec_max(AT_FACE(PRIM_CR_PRESSURE), vec_set(0));
+    state.stiffness = sweep->gamma * (sweep->gamma - 1) * state.thermal;
+    if (sweep->cr_stiffness)
         state.stiffness += vec_load(sweep->cr_stiffness + cell);
-    }
-    if (sweep->support[side])
-        state.pressure += vec_load(sweep->support[side] + cell);
     return state;
 #undef AT_FACE
+#undef ON_FACE
 }
 
-/* The roots and divisions of a solver wait for one another. Two short loops keep the processor busier than one long. */
-static void find_fast_speeds(struct sweep sweep, struct box faces, int axis)
+INLINE vec squeeze_at(const struct sweep *sweep, ptrdiff_t n)
 {
+    return vec_max(vec_load(array_var(sweep->slopes[0], FACE_SQUEEZE) + n + sweep->back),
+                   vec_load(array_var(sweep->slopes[1], FACE_SQUEEZE) + n));
+}
+
+/* The roots and divisions of a solver wait for one another. Two short loops keep the processor busier than one long.
+ * Returns whether any face runs through a shock; see weigh_shocks(). */
+INLINE bool find_fast_speeds(struct sweep sweep, struct box faces, int axis)
+{
+    vmask any = {0};
     FOR_LINES (faces, sweep.fluxes.stride, n) {
-        const struct face_state left = state_at_face(&sweep, n, 0, axis, sweep.cr_stiffness);
-        const struct face_state right = state_at_face(&sweep, n, 1, axis, sweep.cr_stiffness);
-        vec_store(sweep.fast + n, larger_fast_speed(&left, &right));
+        const struct face_state left = state_at_face(&sweep, n, 0, axis), right = state_at_face(&sweep, n, 1, axis);
+        const vec fast = larger_fast_speed(&left, &right);
+        vec_store(sweep.fast + n, fast);
+        any |= squeeze_at(&sweep, n) > SHOCK_ONSET * fast;
     }
+    return vec_any(any);
 }
 
 /* A flux of weight 0 or 1 leaves no trace of the other, which need not be finite. */
@@ -63,8 +75,8 @@ INLINE void solve(struct mhd *mhd, struct sweep sweep, struct box faces, int axi
         const vec weight = blends ? vec_load(sweep.blend + n) : vec_set(1);
         if (blends && !vec_any(weight > 0))
             continue;
-        const struct face_state left = state_at_face(&sweep, n, 0, axis, sweep.cr_stiffness);
-        const struct face_state right = state_at_face(&sweep, n, 1, axis, sweep.cr_stiffness);
+        const struct face_state left = state_at_face(&sweep, n, 0, axis);
+        const struct face_state right = state_at_face(&sweep, n, 1, axis);
         const vec fast = vec_load(sweep.fast + n);
         prefetch_some(&mhd->soon, VEC_LANES);
         const struct face_flux flux = solver == RIEMANN_HLLD ? riemann_hlld(&left, &right, fast)
@@ -87,21 +99,14 @@ INLINE void solve(struct mhd *mhd, struct sweep sweep, struct box faces, int axi
     }
 }
 
-/* Each of the next three gives the faces a weight, and returns whether any has one. */
+/* Each of the next three gives the faces a weight. The last two return whether any has one. */
 
 /* HLLD does not damp ripples along a shock, which grow into a carbuncle where the shock lies along the grid. HLL does,
  * and so takes over on the faces that run through one (Quirk 1994), as the velocity's jump nears the wave speed. */
-static bool weigh_shocks(struct sweep sweep, struct box faces, int axis)
+static void weigh_shocks(struct sweep sweep, struct box faces)
 {
-    const double *squeeze = array_var(sweep.predicted, PRIM_SQUEEZE + axis);
-    vmask any = {0};
-    FOR_LINES (faces, sweep.fluxes.stride, n) {
-        const vec onset = 0.4 * vec_load(sweep.fast + n);
-        const vec excess = vec_max(vec_load(squeeze + n), vec_load(squeeze + n + sweep.back)) - onset;
-        vec_store(sweep.blend + n, vec_any(excess > 0) ? excess / onset : excess);
-        any |= excess > 0;
-    }
-    return vec_any(any);
+    FOR_LINES (faces, sweep.fluxes.stride, n)
+        vec_store(sweep.blend + n, squeeze_at(&sweep, n) / (SHOCK_ONSET * vec_load(sweep.fast + n)) - 1);
 }
 
 /* HLL and Lax-Friedrichs diffuse the density even at rest, which no atmosphere survives. HLLD takes over where the
@@ -111,12 +116,13 @@ static bool weigh_rest(const struct mhd *mhd, const struct mhd_step *step, struc
 {
     vmask any = {0};
     FOR_LINES (faces, sweep.fluxes.stride, n) {
-        const struct face_state left = state_at_face(&sweep, n, 0, axis, sweep.cr_stiffness);
-        const struct face_state right = state_at_face(&sweep, n, 1, axis, sweep.cr_stiffness);
+        const struct face_state left = state_at_face(&sweep, n, 0, axis);
+        const struct face_state right = state_at_face(&sweep, n, 1, axis);
         vec pull = {0};
         for (int a = 0; a < mhd->model.ndim; a++)
-            pull += vec_abs(face_gravity(&mhd->model, step, n + sweep.back, a, 0)) +
-                    vec_abs(face_gravity(&mhd->model, step, n, a, 1));
+            if (mhd->model.pulled[a])
+                pull += vec_abs(face_gravity(&mhd->model, step, n + sweep.back, a, 0)) +
+                        vec_abs(face_gravity(&mhd->model, step, n, a, 1));
         const vec density = 0.5 * (left.density + right.density), load = 0.25 * step->dx * density * pull;
         const vec waves =
             vec_abs(total_pressure(&right) - total_pressure(&left)) +
@@ -141,14 +147,16 @@ static bool weigh_marks(struct sweep sweep, struct box faces, const double *mark
 static void solve_faces(struct mhd *mhd, const struct mhd_step *step, struct sweep sweep, struct box faces, int axis)
 {
     const struct gas_model *model = &mhd->model;
-    find_fast_speeds(sweep, faces, axis);
+    const bool shocked = find_fast_speeds(sweep, faces, axis);
     if (model->solver == RIEMANN_HLLD) {
         solve(mhd, sweep, faces, axis, RIEMANN_HLLD, false);
-        if (model->ndim > 1 && weigh_shocks(sweep, faces, axis))
+        if (shocked) {
+            weigh_shocks(sweep, faces);
             solve(mhd, sweep, faces, axis, RIEMANN_HLL, true);
+        }
     } else {
         solve(mhd, sweep, faces, axis, model->solver == RIEMANN_HLL ? RIEMANN_HLL : RIEMANN_LLF, false);
-        if (model->gravity && weigh_rest(mhd, step, sweep, faces, axis))
+        if (model->pulled[axis] && weigh_rest(mhd, step, sweep, faces, axis))
             solve(mhd, sweep, faces, axis, RIEMANN_HLLD, true);
     }
     if (step->redo && weigh_marks(sweep, faces, array_var(step->old->cells, GAS_MARK)))
@@ -160,6 +168,7 @@ void mhd_solve_plane(struct mhd *mhd, const struct mhd_step *step, int k)
     const struct gas_model *model = &mhd->model;
     const struct array cells = step->old->cells;
     for (int axis = 0; axis < model->ndim && (axis < 2 || k >= 0); axis++) {
+        const bool has_pressure = model->cr_pressure || model->pulled[axis];
         const struct sweep sweep = {
             .predicted = mhd->predicted,
             .slopes = {slopes_of_plane(mhd, axis, k - (axis == 2)), slopes_of_plane(mhd, axis, k)},
@@ -167,12 +176,12 @@ void mhd_solve_plane(struct mhd *mhd, const struct mhd_step *step, int k)
             .waves = mhd->waves[axis],
             .normal_field = mhd->face_field[axis].data,
             .cr_stiffness = model->cr_pressure ? array_var(cells, model->cr_pressure + 1) : NULL,
-            .support = {model->gravity ? array_var(mhd->support, 2 * axis + 1) : NULL,
-                        model->gravity ? array_var(mhd->support, 2 * axis) : NULL},
             .blend = array_at(mhd->blend, 0, 0, 0, -k),
             .fast = array_at(mhd->spare, 0, 0, 0, -k),
             .back = -cells.stride[axis],
-            .gamma = model->gamma};
+            .gamma = model->gamma,
+            .pressure = has_pressure ? FACE_PRESSURE : FACE_THERMAL,
+            .pressure_factor = has_pressure ? 1 : model->gamma - 1};
         /* The edge fields need the faces one layer to each side too. */
         struct box faces = box_cube(model->ndim, -1, model->block_size + 1);
         faces.lo[axis] = 0;

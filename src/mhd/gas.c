@@ -1,14 +1,17 @@
 #include "mhd/gas.h"
 
-void gas_lay_out(struct gas_model *model, int nscalars, int nmoments, bool gravity)
+void gas_lay_out(struct gas_model *model, int nscalars, int nmoments)
 {
     int next = GAS_BASIC_VARIABLES;
     model->cr_pressure = nmoments ? next : 0;
     next += nmoments ? 2 : 0;
-    model->gravity = gravity ? next : 0;
-    next += gravity ? 3 : 0;
-    model->tide = gravity ? next : 0;
-    next += gravity ? model->ndim : 0;
+    const bool *pulled = model->pulled;
+    model->gravity = pulled[0] || pulled[1] || pulled[2] ? next : 0;
+    next += model->gravity && !(pulled[0] && pulled[1] && pulled[2]);
+    for (int a = 0; a < 3; a++) {
+        model->pull[a] = pulled[a] ? next++ : model->gravity;
+        model->tide[a] = pulled[a] && a < model->ndim ? next++ : model->gravity;
+    }
     model->scalars = next;
     model->nscalars = nscalars;
     model->moments = next + nscalars;

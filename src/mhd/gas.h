@@ -31,19 +31,23 @@ struct gas_model {
     enum limiter limiter, field_limiter;
     bool pressure_fix;
     double beta_fix;
-    bool frozen; /* the gas never changes, but its velocity carries and compresses the cosmic rays */
+    bool frozen;    /* the gas never changes, but its velocity carries and compresses the cosmic rays */
+    bool pulled[3]; /* whether gravity can have a component along each axis */
 
     /* Where the optional variables start; 0 for the first two if the run has none. */
     int cr_pressure;       /* the cosmic rays' pressure, and then its stiffness dP/dln(rho) */
-    int gravity;           /* the three components of the acceleration, each the mean of its two faces' */
-    int tide;              /* with gravity, for each axis in use: the gradient of that component between those faces */
+    int gravity;           /* those of pull and tide */
     int scalars, nscalars; /* passive scalars, times the density */
     int moments, nmoments; /* the cosmic rays' number and energy densities; they follow the scalars */
     int nvar;
+
+    /* With gravity, the variables that hold each component of the acceleration, as the mean of its two faces', and for
+     * an axis in use its gradient between those faces. Where an axis is not pulled, both name one variable of zeros. */
+    int pull[3], tide[3];
 };
 
-/* Fills in where the variables lie, once the model has its dimension. */
-void gas_lay_out(struct gas_model *model, int nscalars, int nmoments, bool gravity);
+/* Fills in where the variables lie, once the model has its dimension and `pulled`. */
+void gas_lay_out(struct gas_model *model, int nscalars, int nmoments);
 
 /* The cell variables, and each component of the field on the faces normal to it. */
 struct gas {

@@ -71,7 +71,7 @@ struct gas_speeds gas_find_speeds(const struct gas_model *model, const struct ga
             signal = vec_max(signal, speed);
             sum += speed;
             if (model->gravity)
-                pull += vec_abs(vec_load_some(cell + (model->gravity + a) * var, left));
+                pull += vec_abs(vec_load_some(cell + model->pull[a] * var, left));
         }
         if (model->gravity) /* the speed S for which dt = C dx / S solves sum * dt + pull * dt^2 / 2 = C dx */
             sum = 0.5 * (sum + vec_sqrt(sum * sum + 2 * courant * dx * pull));

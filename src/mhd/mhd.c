@@ -7,24 +7,23 @@ struct mhd *mhd_create(const struct gas_model *model)
     struct mhd *mhd = NEW(struct mhd, 1);
     mhd->model = *model;
     mhd->nfluxes = FLUX_CARRIED + model->nscalars + model->nmoments;
-    const int sides = 6, scalars = SCALAR_VARIABLES * model->nscalars;
-    const int for_each_axis = mhd->nfluxes + 1 + PRIM_ORDER + 1 + WAVE_VARIABLES;
+    const int sides = 4, scalars = SCALAR_VARIABLES * model->nscalars;
+    const int for_each_axis = mhd->nfluxes + 1 + FACE_VARIABLES + 1 + WAVE_VARIABLES;
     struct array all =
         scratch_create(box_cube(model->ndim, -MHD_GHOSTS, model->block_size + MHD_GHOSTS + 1),
-                       PRIM_ORDER + PRIM_VARIABLES + 5 + 2 * sides + scalars + 3 * for_each_axis, &mhd->memory);
+                       PRIM_ORDER + PRIM_VARIABLES + 5 + sides + scalars + 3 * for_each_axis, &mhd->memory);
 #define TAKE(count) (all = array_from(all, count), array_from(all, -(count)))
     mhd->primitive = TAKE(PRIM_ORDER);
     mhd->predicted = TAKE(PRIM_VARIABLES);
     mhd->spare = TAKE(1);
     mhd->blend = TAKE(1);
     mhd->carried = TAKE(sides);
-    mhd->support = TAKE(sides);
     mhd->pull = TAKE(3);
     mhd->scalars = TAKE(scalars);
     for (int a = 0; a < 3; a++) {
         mhd->fluxes[a] = TAKE(mhd->nfluxes);
         mhd->edges[a] = TAKE(1);
-        mhd->slopes[a] = TAKE(PRIM_ORDER);
+        mhd->slopes[a] = TAKE(FACE_VARIABLES);
         mhd->face_field[a] = TAKE(1);
         mhd->waves[a] = TAKE(WAVE_VARIABLES);
     }

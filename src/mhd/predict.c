@@ -93,15 +93,48 @@ INLINE vmask near_mark(const double *mark, struct steps next)
 
 /* In flow across the axes, the half step and a slope together can take a face beyond all of the cell's neighbours. Only
  * compression may do that, and `growth` is its factor. */
-INLINE void store_density_range(struct array predicted, ptrdiff_t n, struct range range, vec growth)
+INLINE struct range range_of_faces(const double *at, struct steps next, vec growth, int ndim)
 {
+    const struct range range = range_around(at, next, ndim);
     growth = vec_max(growth, vec_set(0.1));
-    vec_store(array_var(predicted, PRIM_LEAST_DENSITY) + n, growth * range.least);
-    vec_store(array_var(predicted, PRIM_MOST_DENSITY) + n, growth * range.most);
+    return (struct range){growth * range.least, growth * range.most};
+}
+
+/* `range` may be NULL. */
+INLINE void store_faces(struct array faces, int v, ptrdiff_t n, vec centre, vec slope, const struct range *range)
+{
+    UNROLL
+    for (int side = 0; side < 2; side++) {
+        const vec value = side ? centre + slope : centre - slope;
+        vec_store(array_var(faces, v + side) + n, range ? vec_clamp(value, range->least, range->most) : value);
+    }
+}
+
+/* From the values half a step on. The heat is bounded where the cosmic rays are, so that a cloud of them in pressure
+ * balance stays in it. Each range may be NULL. */
+INLINE void store_axis(struct array faces, ptrdiff_t n, const struct reconstruction *r, int axis, double gamma,
+                       const struct range *densities, const struct range *heats, bool has_cr)
+{
+    const vec *value = r->value, *slope = r->slope[axis];
+    UNROLL
+    for (int a = 0; a < 3; a++) {
+        vec_store(array_var(faces, PRIM_VELOCITY + a) + n, slope[PRIM_VELOCITY + a]);
+        if (a != axis)
+            vec_store(array_var(faces, PRIM_FIELD + a) + n, slope[PRIM_FIELD + a]);
+    }
+    store_faces(faces, FACE_DENSITY, n, value[PRIM_DENSITY], slope[PRIM_DENSITY], densities);
+    store_faces(faces, FACE_THERMAL, n, value[PRIM_THERMAL], slope[PRIM_THERMAL], heats);
+    UNROLL
+    for (int side = 0; side < 2 * has_cr; side++) {
+        const double sign = side ? 1 : -1;
+        vec_store(array_var(faces, FACE_PRESSURE + side) + n,
+                  (gamma - 1) * (value[PRIM_THERMAL] + sign * slope[PRIM_THERMAL]) +
+                      vec_max(value[PRIM_CR_PRESSURE] + sign * slope[PRIM_CR_PRESSURE], vec_set(0)));
+    }
 }
 
 /* It is large for the faces that run through a shock which lies within 18 degrees of the grid. */
-INLINE void store_squeeze(struct array predicted, struct array primitive, ptrdiff_t n, struct steps next, int ndim)
+INLINE void store_squeeze(const struct array faces[3], struct array primitive, ptrdiff_t n, struct steps next, int ndim)
 {
     vec fall[3], most = {0};
     UNROLL
@@ -111,8 +144,8 @@ INLINE void store_squeeze(struct array predicted, struct array primitive, ptrdif
         most = vec_max(most, fall[a]);
     }
     UNROLL
-    for (int a = 0; a < ndim && ndim > 1; a++)
-        vec_store(array_var(predicted, PRIM_SQUEEZE + a) + n, most - 3 * fall[a]);
+    for (int a = 0; a < ndim; a++)
+        vec_store(array_var(faces[a], FACE_SQUEEZE) + n, most - 3 * fall[a]);
 }
 
 INLINE void predict_cells(const struct mhd *mhd, const struct mhd_step *step, int k, const enum limiter limiter,
@@ -124,7 +157,7 @@ INLINE void predict_cells(const struct mhd *mhd, const struct mhd_step *step, in
     const double *const faces[3] = {mhd->face_field[0].data, mhd->face_field[1].data, mhd->face_field[2].data};
     const struct steps next = steps_of(cells, ndim);
     const double courant = step->dt / step->dx;
-    const bool redo = step->redo;
+    const bool redo = step->redo, has_cr = nvar > PRIM_CR_PRESSURE, bounded = can_overshoot(limiter);
     const double *source[PRIM_ORDER];
     for (int v = 0; v < PRIM_ORDER; v++)
         source[v] = array_var(mhd->primitive, v);
@@ -155,19 +188,29 @@ INLINE void predict_cells(const struct mhd *mhd, const struct mhd_step *step, in
         if (redo)
             trusted &= ~near_mark(array_var(cells, GAS_MARK) + n, next);
         vec_store(array_var(predicted, PRIM_ORDER) + n, vec_select(trusted, vec_set(1), vec_set(0)));
-        const vec expands = vec_select(trusted, expansion(&r, ndim), vec_set(0));
-        if (nvar > PRIM_CR_PRESSURE)
-            vec_store(array_var(predicted, PRIM_EXPANSION) + n, expands);
-        store_density_range(predicted, n, range_around(source[PRIM_DENSITY] + n, next, ndim), 1 - courant * expands);
-        store_squeeze(predicted, mhd->primitive, n, next, ndim);
         UNROLL
         for (int v = 0; v < nvar; v++) {
-            vec_store(array_var(predicted, v) + n, r.value[v] + vec_select(trusted, change[v], vec_set(0)));
+            r.value[v] += vec_select(trusted, change[v], vec_set(0));
+            vec_store(array_var(predicted, v) + n, r.value[v]);
             UNROLL
             for (int a = 0; a < ndim; a++)
                 if (v != PRIM_FIELD + a)
-                    vec_store(array_var(slopes[a], v) + n, vec_select(trusted, r.slope[a][v], vec_set(0)));
+                    r.slope[a][v] = vec_select(trusted, r.slope[a][v], vec_set(0));
         }
+        const vec shrinks = -courant * expansion(&r, ndim);
+        if (has_cr)
+            vec_store(array_var(predicted, PRIM_GROWTH) + n, vec_max(1 + shrinks, vec_set(0)));
+        struct range densities = {0}, heats = {0};
+        if (bounded)
+            densities = range_of_faces(source[PRIM_DENSITY] + n, next, 1 + shrinks, ndim);
+        if (bounded && has_cr)
+            heats = range_of_faces(source[PRIM_THERMAL] + n, next, 1 + model.gamma * shrinks, ndim);
+        UNROLL
+        for (int a = 0; a < ndim; a++)
+            store_axis(slopes[a], n, &r, a, model.gamma, bounded ? &densities : NULL, bounded && has_cr ? &heats : NULL,
+                       has_cr);
+        if (ndim > 1 && model.solver == RIEMANN_HLLD)
+            store_squeeze(slopes, mhd->primitive, n, next, ndim);
     }
 }
 
@@ -176,12 +219,14 @@ void mhd_find_primitives(struct mhd *mhd, const struct mhd_step *step)
     SPECIALISE(mhd->model.ndim, find_primitives, mhd, step->old);
 }
 
-/* The usual limiter in 3D gets a loop of its own, without branches. */
+/* The usual limiters in 3D get loops of their own, without branches. */
 INLINE void predict_variables(const struct mhd *mhd, const struct mhd_step *step, int k, const int nvar)
 {
     const struct gas_model *model = &mhd->model;
     if (model->ndim == 3 && model->limiter == LIMITER_CENTRAL && model->field_limiter == LIMITER_CENTRAL)
         predict_cells(mhd, step, k, LIMITER_CENTRAL, LIMITER_CENTRAL, nvar, 3);
+    else if (model->ndim == 3 && model->limiter == LIMITER_MINMOD && model->field_limiter == LIMITER_MINMOD)
+        predict_cells(mhd, step, k, LIMITER_MINMOD, LIMITER_MINMOD, nvar, 3);
     else
         SPECIALISE(model->ndim, predict_cells, mhd, step, k, model->limiter, model->field_limiter, nvar);
 }

@@ -4,63 +4,71 @@
 #include "base/mixture.h"
 #include "mhd/stages.h"
 
-static struct array arrays_of(const struct mhd *mhd, int scalar)
+/* What the loops read. It is passed by value, so that no store can change it. */
+struct mixture {
+    struct array parts; /* SCALAR_VARIABLES for each scalar */
+    struct array cells, primitive, fluxes[3];
+    const double *order, *scalars;
+    double *volume; /* per mass */
+    double courant;
+    int size;
+};
+
+INLINE double *part_at(const struct mixture *mix, int scalar, int v, ptrdiff_t n)
 {
-    return array_from(mhd->scalars, scalar * SCALAR_VARIABLES);
+    return array_var(mix->parts, scalar * SCALAR_VARIABLES + v) + n;
 }
 
-static void find_fractions(const struct mhd *mhd, struct array cells)
+INLINE void find_fractions(struct mixture mix, int count, int ndim)
 {
-    const struct gas_model *model = &mhd->model;
-    const struct box all = box_cube(model->ndim, -2, model->block_size + 2);
-    FOR_LINES (all, cells.stride, n) {
-        const vec volume = 1 / vec_load(array_var(cells, GAS_DENSITY) + n);
-        for (int s = 0; s < model->nscalars; s++)
-            vec_store(array_var(arrays_of(mhd, s), SCALAR_FRACTION) + n,
-                      volume * vec_load(array_var(cells, model->scalars + s) + n));
+    const struct box all = box_cube(ndim, -2, mix.size + 2);
+    FOR_LINES (all, mix.cells.stride, n) {
+        const vec volume = 1 / vec_load(array_var(mix.cells, GAS_DENSITY) + n);
+        vec_store(mix.volume + n, volume);
+        for (int s = 0; s < count; s++)
+            vec_store(part_at(&mix, s, SCALAR_FRACTION, n), volume * vec_load(mix.scalars + s * mix.cells.var + n));
     }
 }
 
-INLINE void find_slopes(const struct mhd *mhd, const int ndim)
+INLINE void find_slopes(struct mixture mix, int k, enum limiter limiter, int count, int ndim)
 {
-    const int count = mhd->model.nscalars;
-    const struct steps next = steps_of(mhd->scalars, ndim);
-    const struct box box = box_cube(ndim, -1, mhd->model.block_size + 1);
-    FOR_LINES (box, mhd->scalars.stride, n) {
-        vec value[MIXTURE_MOST];
+    const struct steps next = steps_of(mix.parts, ndim);
+    const struct box box = box_layer(box_cube(ndim, -1, mix.size + 1), 2, k);
+    FOR_LINES (box, mix.parts.stride, n) {
+        const vec order = vec_load(mix.order + n);
+        vec value[MIXTURE_MOST], wanted[3][MIXTURE_MOST], allowed[3][MIXTURE_MOST];
         for (int s = 0; s < count; s++) {
-            const struct array own = arrays_of(mhd, s);
-            const double *at = array_var(own, SCALAR_FRACTION) + n;
-            const struct range range = range_around(at, next, ndim);
-            vec_store(array_var(own, SCALAR_BELOW) + n, vec_load(at) - range.least);
-            vec_store(array_var(own, SCALAR_ABOVE) + n, range.most - vec_load(at));
+            const double *at = part_at(&mix, s, SCALAR_FRACTION, n);
+            vec least = {0}, most = {0};
             value[s] = vec_load(at);
+            UNROLL
+            for (int a = 0; a < ndim; a++) {
+                const vec below = vec_load_once(at - next.along[a]), above = vec_load_once(at + next.along[a]);
+                wanted[a][s] = 0.25 * (above - below);
+                allowed[a][s] = order * half_slope(limiter, below, value[s], above);
+                least = vec_min(least, vec_min(below, above) - value[s]);
+                most = vec_max(most, vec_max(below, above) - value[s]);
+            }
+            vec_store(part_at(&mix, s, SCALAR_BELOW, n), -least);
+            vec_store(part_at(&mix, s, SCALAR_ABOVE, n), most);
         }
-        const vec order = vec_load(array_var(mhd->predicted, PRIM_ORDER) + n);
         UNROLL
         for (int a = 0; a < ndim; a++) {
-            vec wanted[MIXTURE_MOST], allowed[MIXTURE_MOST];
-            for (int s = 0; s < count; s++) {
-                const double *at = array_var(arrays_of(mhd, s), SCALAR_FRACTION) + n;
-                wanted[s] = 0.25 * (vec_load(at + next.along[a]) - vec_load(at - next.along[a]));
-                allowed[s] = order * half_slope_at(mhd->model.limiter, at, next.along[a]);
-            }
-            mixture_limit(count, value, wanted, allowed);
+            mixture_limit(count, value, wanted[a], allowed[a]);
             for (int s = 0; s < count; s++)
-                vec_store(array_var(arrays_of(mhd, s), SCALAR_SLOPE + a) + n, allowed[s]);
+                vec_store(part_at(&mix, s, SCALAR_SLOPE + a, n), allowed[a][s]);
         }
     }
 }
 
 /* The mass that leaves the cells at n, less that along `axis`, for each time and area. */
-INLINE vec outflow_across(const struct mhd *mhd, ptrdiff_t n, int axis, int ndim)
+INLINE vec outflow_across(const struct mixture *mix, ptrdiff_t n, int axis, int ndim)
 {
     vec sum = {0};
     UNROLL
     for (int t = 1; t < ndim; t++) {
-        const struct array fluxes = mhd->fluxes[(axis + t) % ndim];
-        const double *mass = array_var(fluxes, FLUX_MASS) + n;
-        sum += vec_max(vec_load(mass + fluxes.stride[(axis + t) % ndim]), vec_set(0)) -
+        const double *mass = array_var(mix->fluxes[(axis + t) % ndim], FLUX_MASS) + n;
+        sum += vec_max(vec_load(mass + mix->parts.stride[(axis + t) % ndim]), vec_set(0)) -
                vec_min(vec_load(mass), vec_set(0));
     }
     return sum;
@@ -69,49 +77,76 @@ INLINE vec outflow_across(const struct mhd *mhd, ptrdiff_t n, int axis, int ndim
 /* A face takes the mean value of the mass that leaves the upwind cell in the step. That value, and the value of the
  * mass that stays, must lie within the range of the cell and its neighbours; then no cell can leave its neighbours'
  * range. */
-INLINE void find_fluxes(const struct mhd *mhd, const struct mhd_step *step, int axis, const int ndim)
+INLINE void find_fluxes(struct mixture mix, int k, int axis, int count, int ndim)
 {
-    const int count = mhd->model.nscalars;
-    const double courant = step->dt / step->dx;
-    const struct array fluxes = mhd->fluxes[axis];
+    const struct array fluxes = mix.fluxes[axis];
     const ptrdiff_t back = -fluxes.stride[axis];
-    const struct box faces = box_faces(box_cube(ndim, 0, mhd->model.block_size), ndim, axis);
+    const struct box all = box_faces(box_cube(ndim, 0, mix.size), ndim, axis), faces = box_layer(all, 2, k);
+    if (k < 0 || k >= all.hi[2])
+        return;
     FOR_LINES (faces, fluxes.stride, n) {
         const vec mass = vec_load(array_var(fluxes, FLUX_MASS) + n);
-#define UPWIND(array, v)                                                                                               \
-    vec_select(mass > 0, vec_load(array_var(array, v) + n + back), vec_load(array_var(array, v) + n))
-        const vec per_mass = courant / UPWIND(step->old->cells, GAS_DENSITY);
+#define UPWIND(at) vec_select(mass > 0, vec_load((at) + back), vec_load(at))
+        const vec per_mass = mix.courant * UPWIND(mix.volume + n);
         const vec across =
-            vec_select(mass > 0, outflow_across(mhd, n + back, axis, ndim), outflow_across(mhd, n, axis, ndim));
+            vec_select(mass > 0, outflow_across(&mix, n + back, axis, ndim), outflow_across(&mix, n, axis, ndim));
         const vec leaving = vec_clamp(per_mass * (vec_abs(mass) + across), vec_set(1e-3), vec_set(1));
         const vec stays = (1 - leaving) / leaving;
         vec reach[3], wanted[MIXTURE_MOST], allowed[MIXTURE_MOST], value[MIXTURE_MOST];
         UNROLL
         for (int a = 0; a < ndim; a++)
             reach[a] = a == axis ? vec_times_sign(vec_max(1 - per_mass * vec_abs(mass), vec_set(0)), mass)
-                                 : -courant * UPWIND(mhd->primitive, PRIM_VELOCITY + a);
+                                 : -mix.courant * UPWIND(array_var(mix.primitive, PRIM_VELOCITY + a) + n);
+        vmask limited = {0};
         for (int s = 0; s < count; s++) {
-            const struct array own = arrays_of(mhd, s);
-            const vec below = UPWIND(own, SCALAR_BELOW), above = UPWIND(own, SCALAR_ABOVE);
+            const vec below = UPWIND(part_at(&mix, s, SCALAR_BELOW, n)),
+                      above = UPWIND(part_at(&mix, s, SCALAR_ABOVE, n));
             wanted[s] = vec_set(0);
             UNROLL
             for (int a = 0; a < ndim; a++)
-                wanted[s] += reach[a] * UPWIND(own, SCALAR_SLOPE + a);
+                wanted[s] += reach[a] * UPWIND(part_at(&mix, s, SCALAR_SLOPE + a, n));
             allowed[s] = vec_clamp(wanted[s], -vec_min(below, stays * above), vec_min(above, stays * below));
-            value[s] = UPWIND(own, SCALAR_FRACTION);
+            limited |= allowed[s] != wanted[s];
+            value[s] = UPWIND(part_at(&mix, s, SCALAR_FRACTION, n));
         }
-        mixture_limit(count, value, wanted, allowed);
+        if (count > 1 && vec_any(limited))
+            mixture_limit(count, value, wanted, allowed);
         for (int s = 0; s < count; s++)
             vec_store(array_var(fluxes, FLUX_CARRIED + s) + n, mass * (value[s] + allowed[s]));
 #undef UPWIND
     }
 }
 
+/* Plane by plane, while the slopes are still in the cache. */
+INLINE void carry(struct mixture mix, enum limiter limiter, int count, const int ndim)
+{
+    const struct box around = box_cube(ndim, -1, mix.size + 1);
+    find_fractions(mix, count, ndim);
+    for (int k = around.lo[2]; k < around.hi[2]; k++) {
+        find_slopes(mix, k, limiter, count, ndim);
+        UNROLL
+        for (int axis = 0; axis < ndim; axis++)
+            find_fluxes(mix, k, axis, count, ndim);
+    }
+}
+
 void mhd_carry_scalars(struct mhd *mhd, const struct mhd_step *step)
 {
-    const int ndim = mhd->model.ndim;
-    find_fractions(mhd, step->old->cells);
-    SPECIALISE(ndim, find_slopes, mhd);
-    for (int axis = 0; axis < ndim; axis++)
-        SPECIALISE(ndim, find_fluxes, mhd, step, axis);
+    const struct gas_model *model = &mhd->model;
+    const struct mixture mix = {.parts = mhd->scalars,
+                                .cells = step->old->cells,
+                                .primitive = mhd->primitive,
+                                .fluxes = {mhd->fluxes[0], mhd->fluxes[1], mhd->fluxes[2]},
+                                .order = array_var(mhd->predicted, PRIM_ORDER),
+                                .scalars = array_var(step->old->cells, model->scalars),
+                                .volume = mhd->spare.data,
+                                .courant = step->dt / step->dx,
+                                .size = model->block_size};
+    /* One scalar or two in 3D get loops of their own, which keep them in registers. */
+    if (model->ndim == 3 && model->nscalars == 1)
+        carry(mix, model->limiter, 1, 3);
+    else if (model->ndim == 3 && model->nscalars == 2)
+        carry(mix, model->limiter, 2, 3);
+    else
+        SPECIALISE(model->ndim, carry, mix, model->limiter, model->nscalars);
 }

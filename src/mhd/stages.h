@@ -13,12 +13,19 @@ enum {
     PRIM_THERMAL = PRIM_VELOCITY + 3,
     PRIM_FIELD,
     PRIM_CR_PRESSURE = PRIM_FIELD + 3,
-    PRIM_ORDER,         /* in `predicted` alone: 1 where the cell is reconstructed, 0 where it is first order... */
-    PRIM_EXPANSION,     /* ...and, with cosmic rays, dx div(u) / 2... */
-    PRIM_LEAST_DENSITY, /* ...and the range in which the density on the faces must lie... */
-    PRIM_MOST_DENSITY,
-    PRIM_SQUEEZE, /* ...and for each axis, how far the gas converges along another one alone */
-    PRIM_VARIABLES = PRIM_SQUEEZE + 3
+    PRIM_ORDER,  /* in `predicted` alone: 1 where the cell is reconstructed, 0 where it is first order... */
+    PRIM_GROWTH, /* ...and, with cosmic rays, the factor by which half a step compresses it */
+    PRIM_VARIABLES
+};
+
+/* `slopes` has the half slopes of the velocity and the field. Of the rest it has the values on a cell's lower face,
+ * each followed by that on its upper one. */
+enum {
+    FACE_DENSITY = PRIM_CR_PRESSURE,
+    FACE_THERMAL = FACE_DENSITY + 2,
+    FACE_PRESSURE = FACE_THERMAL + 2, /* only with cosmic rays or along a pulled axis; otherwise the gas's is all */
+    FACE_SQUEEZE = FACE_PRESSURE + 2, /* one for both: how far the gas converges along another axis alone */
+    FACE_VARIABLES
 };
 
 /* Of `waves`: what the Riemann solver found on a face, beside the fluxes. */
@@ -54,11 +61,17 @@ INLINE struct range range_around(const double *at, struct steps next, int ndim)
     return range;
 }
 
+/* Whether half a step and a slope together can leave that range; those of minmod are too gentle. */
+INLINE bool can_overshoot(enum limiter limiter)
+{
+    return limiter == LIMITER_CENTRAL || limiter == LIMITER_VAN_LEER;
+}
+
 /* The acceleration along an axis on the lower (side 0) or upper faces of the cells at n. */
 INLINE vec face_gravity(const struct gas_model *model, const struct mhd_step *step, ptrdiff_t n, int axis, int side)
 {
-    return vec_load(array_var(step->old->cells, model->gravity + axis) + n) +
-           (side - 0.5) * step->dx * vec_load(array_var(step->old->cells, model->tide + axis) + n);
+    return vec_load(array_var(step->old->cells, model->pull[axis]) + n) +
+           (side - 0.5) * step->dx * vec_load(array_var(step->old->cells, model->tide[axis]) + n);
 }
 
 /* As FOR_VECTORS, but each run starts up to a vector early, so that no vector at n straddles two cache lines. */

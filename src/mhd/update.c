@@ -32,12 +32,14 @@ INLINE vec net_outflow(const struct array fluxes[3], int v, struct cursor at, in
 
 /* Gives momentum the impulse of gravity over `dt`. Adds the kinetic energy gained along the axes in use to gained[0],
  * and the rest to gained[1]. */
-INLINE void kick(vec momentum[3], vec density, struct array gravity, struct cursor at, double dt, int ndim,
+INLINE void kick(vec momentum[3], vec density, const struct mhd *mhd, struct cursor at, double dt, int ndim,
                  vec gained[2])
 {
     UNROLL
     for (int a = 0; a < 3; a++) {
-        const vec gain = dt * read_tile(gravity, a, at), before = momentum[a];
+        if (!mhd->model.pulled[a])
+            continue;
+        const vec gain = dt * read_tile(mhd->pull, a, at), before = momentum[a];
         momentum[a] += density * gain;
         gained[a >= ndim] += 0.5 * gain * (before + momentum[a]);
     }
@@ -50,10 +52,12 @@ INLINE vec released(const struct mhd *mhd, const struct mhd_step *step, struct c
     vec sum = {0};
     UNROLL
     for (int a = 0; a < ndim; a++) {
+        if (!mhd->model.pulled[a])
+            continue;
         const double *mass = array_var(mhd->fluxes[a], FLUX_MASS) + at.tile;
         const vec lower = vec_load_some(mass, at.left), upper = vec_load_some(mass + mhd->fluxes[a].stride[a], at.left);
-        sum += (lower + upper) * read_tile(step->old->cells, mhd->model.gravity + a, at) +
-               0.5 * step->dx * (upper - lower) * read_tile(step->old->cells, mhd->model.tide + a, at);
+        sum += (lower + upper) * read_tile(step->old->cells, mhd->model.pull[a], at) +
+               0.5 * step->dx * (upper - lower) * read_tile(step->old->cells, mhd->model.tide[a], at);
     }
     return 0.5 * step->dt * sum;
 }
@@ -76,7 +80,7 @@ INLINE double update_gas(const struct mhd *mhd, const struct mhd_step *step, str
         for (int a = 0; a < 3; a++)
             momentum[a] = read_tile(old, GAS_MOMENTUM + a, at);
         if (model.gravity)
-            kick(momentum, density, mhd->pull, at, half_dt, ndim, gained);
+            kick(momentum, density, mhd, at, half_dt, ndim, gained);
         const vec kinetic = 0.5 * squared_length(momentum) / density;
         UNROLL
         for (int a = 0; a < 3; a++) {
@@ -90,7 +94,7 @@ INLINE double update_gas(const struct mhd *mhd, const struct mhd_step *step, str
         vec heat = (kinetic - 0.5 * squared_length(momentum) / new_density) + magnetic_loss -
                    courant * net_outflow(fluxes, FLUX_ENERGY, at, ndim);
         if (model.gravity) {
-            kick(momentum, new_density, mhd->pull, at, half_dt, ndim, gained);
+            kick(momentum, new_density, mhd, at, half_dt, ndim, gained);
             const vec work = released(mhd, step, at, ndim);
             heat += work - gained[0];
             gravity_work += work + gained[1];
@@ -150,7 +154,7 @@ void mhd_update(struct mhd *mhd, const struct mhd_step *step, const struct gas *
         array_copy(new->field[a], mhd->face_field[a], box_faces(cells, model->ndim, a), 1);
     if (model->gravity)
         array_copy(array_from(new->cells, model->gravity), array_from(step->old->cells, model->gravity), cells,
-                   3 + model->ndim);
+                   model->scalars - model->gravity);
     budget->gravity += SPECIALISE(model->ndim, update_gas, mhd, step, new->cells);
 }
 

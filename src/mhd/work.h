@@ -27,8 +27,7 @@ struct mhd {
     struct prefetch soon;
 
     /* The rest is the room's own. */
-    struct array primitive, predicted, slopes[3], face_field[3], waves[3], spare, blend, carried, scalars, support,
-        pull;
+    struct array primitive, predicted, slopes[3], face_field[3], waves[3], spare, blend, carried, scalars, pull;
     double *adiabatic_thermal;
     double *memory;
 };

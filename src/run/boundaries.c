@@ -61,7 +61,7 @@ double boundaries_share_held(const struct settings *settings, const struct wall 
     const double *cell = array_at(gas.cells, 0, lower[0], lower[1], lower[2]);
     const ptrdiff_t var = gas.cells.var;
     const double weight = 0.5 * (cell[GAS_DENSITY * var] + cell[GAS_DENSITY * var + gas.cells.stride[axis]]) * dx *
-                          (cell[(model->gravity + axis) * var] + 0.5 * dx * cell[(model->tide + axis) * var]);
+                          (cell[model->pull[axis] * var] + 0.5 * dx * cell[model->tide[axis] * var]);
     const double borne =
         gas_bearing_pressure(model, &gas, axis, upper) - gas_bearing_pressure(model, &gas, axis, lower);
     return weight == 0 ? 1 : fmin(fmax(4 * borne / weight - 1, 0), 1);
@@ -74,8 +74,8 @@ static void continue_gravity(const struct settings *settings, const struct wall 
     FOR_BOX (wall->ghosts, i, j, k) {
         const double factor =
             kind == BOUNDARY_OUTFLOW ? 1 - 2 * boundaries_share_held(settings, wall, (int[3]){i, j, k}) : 1;
-        *array_at(wall->tile->part[0], settings->model.gravity + wall->axis, i, j, k) *= factor;
-        *array_at(wall->tile->part[0], settings->model.tide + wall->axis, i, j, k) *= -factor;
+        *array_at(wall->tile->part[0], settings->model.pull[wall->axis], i, j, k) *= factor;
+        *array_at(wall->tile->part[0], settings->model.tide[wall->axis], i, j, k) *= -factor;
     }
 }
 
@@ -83,7 +83,7 @@ static void change_ghosts(void *data, const struct wall *wall)
 {
     const struct boundary_context *context = data;
     const enum boundary kind = context->settings->domain.boundary[wall->axis][wall->side];
-    if (kind != BOUNDARY_REFLECTING && context->settings->model.gravity)
+    if (kind != BOUNDARY_REFLECTING && context->settings->model.pulled[wall->axis])
         continue_gravity(context->settings, wall, kind);
     if (kind == BOUNDARY_IMPOSED)
         impose(context, wall);

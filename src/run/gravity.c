@@ -112,8 +112,8 @@ static void fill_axis(const struct settings *settings, const struct node *node, 
             face.at[axis]++;
             find_falls(settings, face, upper);
             const double below = (lower[0] + lower[1]) / dx, above = (upper[0] + upper[1]) / dx;
-            cell[(settings->model.gravity + axis) * cells.var] = 0.5 * (below + above);
-            cell[(settings->model.tide + axis) * cells.var] = (above - below) / dx;
+            cell[settings->model.pull[axis] * cells.var] = 0.5 * (below + above);
+            cell[settings->model.tide[axis] * cells.var] = (above - below) / dx;
         }
     }
 }
@@ -124,15 +124,17 @@ void gravity_fill(const struct settings *settings, const struct node *node, stru
     if (!settings->model.gravity)
         return;
     for (int axis = 0; axis < domain->ndim; axis++)
-        fill_axis(settings, node, axis, cells);
+        if (settings->model.pulled[axis])
+            fill_axis(settings, node, axis, cells);
     const struct box box = box_cube(domain->ndim, 0, domain->block_size);
     FOR_BOX (box, i, j, k) {
         double x[3], acceleration[3] = {0};
         node_cell_centre(domain, node, i, j, k, x);
         if (settings->patch->gravity && domain->ndim < 3)
             settings->patch->gravity(&settings->patch_run, x, acceleration);
-        for (int a = domain->ndim; a < 3; a++)
-            *array_at(cells, settings->model.gravity + a, i, j, k) = acceleration[a];
+        for (int a = 0; a < 3; a++)
+            if (a >= domain->ndim || !settings->model.pulled[a])
+                *array_at(cells, settings->model.pull[a], i, j, k) = acceleration[a];
     }
 }
 

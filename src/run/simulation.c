@@ -17,8 +17,8 @@ struct field simulation_new_gas(const struct settings *settings)
     gas.traits[GAS_DENSITY].positive = gas.traits[GAS_THERMAL].positive = true;
     for (int a = 0; a < 3; a++) {
         gas.traits[GAS_MOMENTUM + a].odd[a] = gas.traits[GAS_MOMENTUM + a].carried = true;
-        if (model->gravity)
-            gas.traits[model->gravity + a].odd[a] = true;
+        if (model->pulled[a])
+            gas.traits[model->pull[a]].odd[a] = true;
     }
     for (int s = 0; s < model->nscalars; s++)
         gas.traits[model->scalars + s].carried = gas.traits[model->scalars + s].mixed = true;

@@ -23,15 +23,15 @@ static void continue_strata(const struct settings *settings, const struct wall *
         int at[3] = {i, j, k};
         at[axis] -= outward;
         const double heights =
-            outward * dx * density * last[(model->gravity + axis) * var] / gas_bearing_pressure(model, &gas, axis, at);
+            outward * dx * density * last[model->pull[axis] * var] / gas_bearing_pressure(model, &gas, axis, at);
         const double most = exp(fmin(fmax(2 * heights, -1), 1));
         const double ratio = fmin(fmax(density / last[GAS_DENSITY * var + inward], fmin(most, 1)), fmax(most, 1));
         const double factor = 1 + boundaries_share_held(settings, wall, at) * (ratio - 1);
         for (int v = 0; v < model->nvar; v++)
             if (v != GAS_MARK && (v < model->gravity || v >= model->scalars))
                 ghost[v * var] *= factor;
-        const double tide = ghost[(model->tide + axis) * var] = last[(model->tide + axis) * var];
-        ghost[(model->gravity + axis) * var] = last[(model->gravity + axis) * var] + outward * dx * tide;
+        const double tide = ghost[model->tide[axis] * var] = last[model->tide[axis] * var];
+        ghost[model->pull[axis] * var] = last[model->pull[axis] * var] + outward * dx * tide;
     }
 }
 
@@ -40,7 +40,8 @@ static void at_wall(void *context, const struct wall *wall)
     struct strata *strata = context;
     const struct settings *settings = strata->boundaries.settings;
     boundaries_rules(&strata->boundaries).at_wall(&strata->boundaries, wall);
-    if (wall->coarse && settings->domain.boundary[wall->axis][wall->side] != BOUNDARY_IMPOSED)
+    if (wall->coarse && settings->model.pulled[wall->axis] &&
+        settings->domain.boundary[wall->axis][wall->side] != BOUNDARY_IMPOSED)
         continue_strata(settings, wall);
 }
 
@@ -57,8 +58,8 @@ static struct stratum describe_stratum(const struct strata *strata, const struct
     const struct gas_model *model = &strata->boundaries.settings->model;
     const ptrdiff_t var = gas->cells.var;
     const double *cell = array_at(gas->cells, 0, at[0], at[1], at[2]), density = cell[GAS_DENSITY * var];
-    struct stratum stratum = {.gravity = cell[(model->gravity + axis) * var]};
-    const double tide = cell[(model->tide + axis) * var];
+    struct stratum stratum = {.gravity = cell[model->pull[axis] * var]};
+    const double tide = cell[model->tide[axis] * var];
     if (stratum.gravity == 0 && tide == 0)
         return stratum;
     const double pressure = gas_bearing_pressure(model, gas, axis, at);
@@ -106,8 +107,7 @@ static double rise_to(const struct family *family, int child)
     const double parent = *array_at(family->coarse.cells, GAS_DENSITY, family->at[0], family->at[1], family->at[2]);
     double pull = 0;
     for (int a = 0; a < family->model->ndim; a++)
-        pull +=
-            sign_of(child, a) * (family->along[a].gravity + *cell_of(family, cells, family->model->gravity + a, child));
+        pull += sign_of(child, a) * (family->along[a].gravity + *cell_of(family, cells, family->model->pull[a], child));
     return (parent + *cell_of(family, cells, GAS_DENSITY, child)) * pull * family->dx / 16;
 }
 
@@ -168,8 +168,8 @@ static double excess_of(const struct family *family, int child, int axis, double
 {
     const struct array cells = family->fine.cells;
     const double half = 0.25 * family->dx * sign_of(child, axis);
-    const double gravity = *cell_of(family, cells, family->model->gravity + axis, child) +
-                           half * *cell_of(family, cells, family->model->tide + axis, child);
+    const double gravity = *cell_of(family, cells, family->model->pull[axis], child) +
+                           half * *cell_of(family, cells, family->model->tide[axis], child);
     return family->along[axis].to_face[child >> axis & 1] -
            (rise + half * gravity * *cell_of(family, cells, GAS_DENSITY, child));
 }

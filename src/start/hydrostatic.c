@@ -16,7 +16,7 @@ static double sag_of_pair(const struct gas_model *model, const struct gas *gas, 
     const double lower = gas_bearing_pressure(model, gas, axis, at),
                  upper = gas_bearing_pressure(model, gas, axis, above);
     const double density[2] = {cell[GAS_DENSITY * var], cell[GAS_DENSITY * var + gas->cells.stride[axis]]};
-    const double fall = dx * (cell[(model->gravity + axis) * var] + 0.5 * dx * cell[(model->tide + axis) * var]);
+    const double fall = dx * (cell[model->pull[axis] * var] + 0.5 * dx * cell[model->tide[axis] * var]);
     const double deficit = weight_deficit((vec[2]){vec_set(density[0]), vec_set(density[1])},
                                           (vec[2]){vec_set(lower), vec_set(upper)}, vec_set(fall))[0];
     return deficit > 1e-8 ? (1 - (upper - lower) / (0.5 * (density[0] + density[1]) * fall)) / deficit : NAN;
