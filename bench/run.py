@@ -95,21 +95,19 @@ def choices(bench: Bench) -> None:
         timing = bench.time(TRANSPORT, "amr.block_size=8", *keys)
         print(f"A sub-cycle of 8^3 blocks {title}: {timing.nanoseconds('transport'):.1f} ns per cell and moment")
     for size in 4, 8, 16:
-        timing = bench.time(DEMO, "cr.cr_c_per_bin=T", f"amr.block_size={size}", repeats=1)
+        timing = bench.time(DEMO, f"amr.block_size={size}", repeats=1)
         print(f"The demo in {size}^3 blocks: {timing.seconds():.1f} s, {timing.cells:.0f} cells at the end")
 
 
 def light(bench: Bench) -> None:
-    """What cr_c_per_bin saves, and the most that it moves any snapshot."""
-    for keys in (("amr.levelmin=4", "amr.levelmax=6"),
-                 ("amr.levelmin=5", "amr.levelmax=7", "output.tout=0.025,0.05,0.1")):
-        on, off = (bench.time(REMNANT, *keys, f"cr.cr_c_per_bin={flag}", repeats=1) for flag in "TF")
-        pairs = list(zip(*(map(amarna.open_snapshot, timing.run.snapshots) for timing in (on, off))))
-        bins = [max(abs(float(a.total(f"cr_energy_{n:02d}") / b.total(f"cr_energy_{n:02d}")) - 1) for a, b in pairs)
-                for n in range(5)]
-        momentum = on.run.history["radial_momentum"][-1] / off.run.history["radial_momentum"][-1] - 1
-        print(f"cr_c_per_bin is {off.seconds() / on.seconds():.1f} times faster. It moves the last momentum by "
-              f"{abs(momentum):.3%}, and the bins' energies by", ", ".join(f"{change:.2%}" for change in bins))
+    """What the choice of light speeds saves beside the paper's 6e4 km/s, and the most that it moves any snapshot."""
+    on, off = bench.time(DEMO, repeats=1), bench.time(DEMO, "cr.cr_c_fraction=0.200138457", repeats=1)
+    pairs = list(zip(*(map(amarna.open_snapshot, timing.run.snapshots) for timing in (on, off))))
+    bins = [max(abs(float(a.total(f"cr_energy_{n:02d}") / b.total(f"cr_energy_{n:02d}")) - 1) for a, b in pairs)
+            for n in range(5)]
+    momentum = on.run.history["radial_momentum"][-1] / off.run.history["radial_momentum"][-1] - 1
+    print(f"The choice is {off.seconds() / on.seconds():.1f} times faster. It moves the last momentum by "
+          f"{abs(momentum):.3%}, and the bins' energies by", ", ".join(f"{change:.2%}" for change in bins))
 
 
 def demo(bench: Bench) -> None:

@@ -62,6 +62,7 @@ SCENES = {
     "transport": (EVERYTHING, ONE_LEVEL, """output.output_cr_flux=T cr.cr_advect=F cr.cr_gas_coupled=F cr.Dcr=1e25
         cr.Dcr_slope=0 cr.Dcr_p0=3 cr.Dcr_perp_factor=0.5 cr.cr_streaming_diffusion=F cr.cr_streaming_heating=F
         cr.cr_streaming_factor=2 cr.cr_streaming_perp_factor=0.5 cr.DCRmax=1e24 cr.cr_v_alfven=30 cr.cr_c_fraction=3e-3
+        cr.cr_region_rate(2,1)=1e5 boundary.cr_escape(2)=T
         cr.cr_varvmax=T cr.cr_nsubcycle=1 cr.cr_nregion=1 cr.cr_region_type(2)=point cr.cr_reg_x_center(2)=40
         cr.cr_reg_y_center(2)=50 cr.cr_reg_length_x(2)=40 cr.cr_reg_length_y(2)=40 cr.cr_exp_region(2)=0.7
         cr.cr_region_u(2,2)=1e5"""),

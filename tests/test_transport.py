@@ -26,36 +26,6 @@ def test_a_light_speed_for_each_bin_saves_work_and_keeps_the_answer(amarna):
     assert saving.transport_updates < 0.6 * 3 * plain.transport_updates
 
 
-STEEP_BIN = ["amr.ndim=2", "amr.levelmin=5", "pulse.width=0.02", "pulse.peak=0.01", "cr.cr_nregion=1",
-             "cr.cr_region_u=1", "cr.Dcr=30", "cr.Dcr_slope=0.5", "cr.Dcr_p0=1000", "spectral.nbins=1",
-             "spectral.p_range=edges", "spectral.p_min=316", "spectral.p_max=3160", "spectral.slope_init=6",
-             "output.tend=1", "run.ncontrol=100000"]
-
-
-def test_a_lowered_light_speed_leaves_waves_their_friction(amarna):
-    """Drift and settling alone would come to allow a mean free path of tens of cells, at which noise grows."""
-    keys = [*STEEP_BIN, "spectral.slope_init=4.5", "spectral.every=12", "output.tend=5"]
-    lowered = amarna(f"{FOLDER}/oblique.nml", *keys, "cr.cr_c_fraction=3e-8", "cr.cr_c_per_bin=T")
-    assert Cells(lowered.snapshots[-1])["cr_energy"].std() < 1e-6 and "too low" not in lowered.stdout + lowered.stderr
-    too_low = amarna(f"{FOLDER}/oblique.nml", *keys)
-    assert "mean free path is 28.8 cells" in too_low.stdout + too_low.stderr
-
-
-@pytest.mark.parametrize("lag", ["spectral.every=6", "run.dt_max=2.4e-5"])
-def test_a_lowered_light_speed_damps_what_the_lag_of_omega_feeds(amarna, lag):
-    """The pulse's longest wave falls to 2e-10, however the updates of omega are spaced."""
-    run = amarna(f"{FOLDER}/oblique.nml", *STEEP_BIN, "amr.ndim=1", "amr.levelmin=9", "init.B_region=0",
-                 "init.C_region=0", "cr.Dcr=2", "output.tend=0.3", "cr.cr_c_fraction=1e-7", "cr.cr_c_per_bin=T", lag)
-    assert Cells(run.snapshots[-1])["cr_energy"].std() < 1e-9 and "noise" not in run.stdout + run.stderr
-
-
-@pytest.mark.parametrize("every, noisy", [(1, False), (6, True), (64, False)])
-def test_a_light_speed_at_which_the_lag_feeds_noise_gets_a_notice(amarna, every, noisy):
-    run = amarna(f"{FOLDER}/oblique.nml", *STEEP_BIN, f"spectral.every={every}", "cr.cr_c_fraction=1.21e-8")
-    assert (Cells(run.snapshots[-1])["cr_energy"].std() > 1e-6) == noisy
-    assert ("noise can grow in bin 0" in run.stdout + run.stderr) == noisy
-
-
 def test_the_papers_nesting_gives_the_same_answer(amarna):
     assert diffusion.Gaussian(amarna, "spectral.every=1").worst_l1() < 0.01
 
@@ -89,6 +59,7 @@ def test_waves_do_not_grow_at_level_boundaries(amarna, kappa):
                  "refine.r_refine=0.4,0.1", "refine.x_refine=0.3,0.3", "refine.y_refine=0.3,0.3",
                  "refine.z_refine=0.3,0.3",
                  "amr.nexpand=0,0", f"cr.Dcr={kappa}", "cr.Dcr_perp_factor=1", "pulse.width=0.1", "pulse.peak=0.1",
+                 "cr.cr_c_fraction=3.3356409e-9",
                  "cr.cr_nregion=1", "cr.cr_region_u=1", "output.tend=1")
     assert np.ptp(Cells(run.snapshots[-1])["cr_energy"]) < 1e-3
     assert np.ptp(run.history["energy_cr"]) < 1e-13

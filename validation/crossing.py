@@ -9,7 +9,7 @@ from .gas_runs import BARE, OUTFLOW, PERIODIC, Cells, drift, finish, keys, walls
 from .report import Program, Row, Section
 
 GAMMA = 5 / 3
-TIED = BARE + "&CR_PARAMS cr_advect=.true. Dcr=0 cr_c_fraction=1e-8 /\n"
+TIED = BARE + "&CR_PARAMS cr_advect=.true. Dcr=0 /\n"
 
 
 def jump(mach: float, share: float) -> tuple[float, float, float]:

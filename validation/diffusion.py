@@ -200,9 +200,7 @@ def halo_rows(run: Program, *overrides: str) -> list[Row]:
     for n, share in enumerate(power / power.sum()):
         height, wall = 0.3 * np.sqrt(edges[n] * edges[n + 1]) ** 0.3, z.max()
         kappa = 0.3 * p[n, :, None] ** 0.3
-        # The last cell holds what its flux needs in order to leave at the speed of the characteristic.
-        exact = np.sum(share[:, None] / 2 * (height * (np.arctan(wall / height) - np.arctan(z / height)) / kappa
-                                             + np.sqrt(3) / 100), axis=0)
+        exact = np.sum(share[:, None] / 2 * height * (np.arctan(wall / height) - np.arctan(z / height)) / kappa, axis=0)
         errors.append(relative_l1(cells[f"cr_energy_{n:02d}"][z > 0.125], exact[z > 0.125]))
     return [Row("Four bins", "L1 of the steady state, worst bin", max(errors), 0.01),
             Row("Four bins", "energy injected", result.history["added_injection"][-1] / 10 - 1, 1e-6),

@@ -1,10 +1,14 @@
-/* The loops of cr_advance_fluxes(), over the moments and faces of a block. */
+/* The loops over the moments and faces of a block. */
+#include "cr/fluxes.h"
+
 #include "base/scratch.h"
 #include "cr/faces.h"
-#include "cr/prefetch.h"
 
 /* The loops go a cache line at a time. */
 enum { LINE = VEC_MAX_LANES };
+
+/* The kernels that are compiled apart. The general one has damping, or a kappa that varies. */
+enum kind { PLAIN, GENERAL, STREAMING };
 
 /* A plane of a box as runs of values. Rows that do not fill their lines are taken as one run, gaps and all. */
 struct runs {
@@ -20,33 +24,44 @@ INLINE struct runs runs_of(struct box box, ptrdiff_t row)
                              : (struct runs){1, first & -VEC_LANES, first + width + (rows - 1) * row};
 }
 
-/* omega phi. */
-INLINE void weigh(const struct cr *cr, const struct moment *moment, const int size, const int ndim)
+/* From the first cell of a block to the first of its tile. */
+INLINE ptrdiff_t corner_of(const int size, const int ndim)
 {
     const ptrdiff_t row = size + 2;
-    const ptrdiff_t corner = ndim == 3 ? 1 + row + vec_padded(row * row) : ndim == 2 ? 1 + row : 1;
-    const double *ahead = moment->ahead, *omega = moment->omega;
-    double *weighted = cr->weighted.data;
-    for (ptrdiff_t n = -vec_padded(corner); n <= size * corner; n += VEC_LANES)
-        vec_store(weighted + n, vec_load(omega + n) * vec_load(ahead + n));
+    return ndim == 3 ? 1 + row + vec_padded(row * row) : ndim == 2 ? 1 + row : 1;
+}
+
+#define FOR_TILE(size, ndim, n)                                                                                        \
+    for (ptrdiff_t n = -vec_padded(corner_of(size, ndim)); n <= (size)*corner_of(size, ndim); n += VEC_LANES)
+
+INLINE void find_omega(const struct cr *cr, const struct cr_block *block, struct prefetch *soon, const int size,
+                       const int ndim)
+{
+    const struct omega fit = *block->omega;
+    const struct array ahead = block->ahead, omega = cr->omega;
+    FOR_TILE(size, ndim, n)
+    {
+        vec values[2];
+        omega_find(&fit, vec_load(array_var(ahead, 0) + n), vec_load(array_var(ahead, 1) + n), values);
+        vec_store(array_var(omega, 0) + n, values[0]);
+        vec_store(array_var(omega, 1) + n, values[1]);
+        prefetch_some(soon, 1);
+    }
 }
 
 /* Half of the limited slope of omega phi. It serves the faces normal to the other axes, so it lies beyond those. */
-INLINE void find_slopes(const struct cr *cr, struct streams *soon, const int axis, const int size, const int ndim)
+INLINE void find_slopes(const double *weighted, double *slope, struct prefetch *soon, const int axis, const int size,
+                        const int ndim)
 {
     const ptrdiff_t row = size + 2, stride[3] = {1, row, vec_padded(row * row)};
-    const double *weighted = cr->weighted.data;
-    double *slope = array_var(cr->slopes, axis);
     struct box box = box_cube(ndim, -1, size + 1);
     box.lo[axis] = 0;
     box.hi[axis] = size;
     const struct runs runs = runs_of(box, row);
-    const ptrdiff_t pace = LINE * (ptrdiff_t)size * size / (row * row); /* what is fetched has no halo */
-    ptrdiff_t fetched = 0;
     for (int k = box.lo[2]; k < box.hi[2]; k++)
         for (int j = 0; j < runs.count; j++)
-            for (ptrdiff_t line = runs.start; line < runs.end; line += LINE, fetched += pace) {
-                prefetch_beside_slopes(soon, axis, fetched);
+            for (ptrdiff_t line = runs.start; line < runs.end; line += LINE) {
+                prefetch_some(soon, 1);
                 UNROLL
                 for (int i = 0; i < LINE; i += VEC_LANES) {
                     const ptrdiff_t n = line + i + j * row + k * stride[2];
@@ -57,19 +72,28 @@ INLINE void find_slopes(const struct cr *cr, struct streams *soon, const int axi
             }
 }
 
-INLINE void advance_faces(const struct cr *shared, const struct cr_block *block, const struct moment *moment, int m,
-                          struct streams *soon, const int axis, const bool streaming, const int size, const int ndim)
+static struct rates rates_of(const struct cr_model *model, const struct cr_block *block)
 {
-    const struct cr cr = *shared; /* copies, which no store can change */
-    const struct moment in = *moment;
+    const double reach = block->dt * block->light_speed * block->light_speed / 3;
+    return (struct rates){.reach = reach,
+                          .dx = block->dx,
+                          .kappa = block->kappa,
+                          .friction = reach / block->kappa,
+                          .along = reach / block->dx * (1 - model->perp_factor),
+                          .across = reach / block->dx * model->perp_factor,
+                          .damping = block->damping,
+                          .drift = fmin(block->top_speed / sqrt(3), block->dx / block->dt)};
+}
+
+/* The structs come by value, so that no store can change them. */
+INLINE void advance_faces(const struct cr_model model, const struct cr_block *block, const struct moment in,
+                          const struct rates rates, int m, struct prefetch *soon, const int axis, const enum kind kind,
+                          const int size, const int ndim)
+{
     const ptrdiff_t row = size + 2, stride[3] = {1, row, vec_padded(row * row)};
     const struct array geometry = block->geometry[axis];
     const struct box box = box_faces(box_cube(ndim, 0, size), ndim, axis);
     const struct runs runs = runs_of(box, row);
-    const struct rates rates = {block->dt * block->light_speed * block->light_speed / 3, 1 / block->dx};
-    const struct diffusion diffusion = diffusion_of(rates, in.kappa, cr.model.perp_factor);
-    const double drift = cr_largest_drift(ndim, block->light_speed, block->dt, block->dx);
-    const double *alfven = array_var(geometry, CR_ALFVEN_SPEED);
     double *fluxes = array_var(block->flux[axis], m);
     double *across = block->across[axis].data ? array_var(block->across[axis], m) : NULL;
 
@@ -78,74 +102,109 @@ INLINE void advance_faces(const struct cr *shared, const struct cr_block *block,
             for (ptrdiff_t line = runs.start; line < runs.end; line += LINE) {
                 const ptrdiff_t cell = line + j * row + k * stride[2];
                 const ptrdiff_t at = line + j * geometry.stride[1] + k * geometry.stride[2];
-                prefetch_beside_faces(soon, axis, at);
+                prefetch_some(soon, 2);
                 UNROLL
                 for (int i = 0; i < LINE; i += VEC_LANES) {
                     struct faces f = {.cell = cell + i, .back = -stride[axis], .at = at + i};
-                    find_gradient(&cr, geometry, axis, ndim, &f);
-                    f.omega = vec_max(vec_load(in.omega + f.cell), vec_load(in.omega + f.cell + f.back));
-                    f.lowest = -drift * vec_load(in.ahead + f.cell);
-                    f.highest = drift * vec_load(in.ahead + f.cell + f.back);
+                    find_gradient(&in, geometry, stride, axis, ndim, &f);
                     const vec flux = vec_load(fluxes + f.at);
-                    vec_store(fluxes + f.at, streaming
-                                                 ? stream(&cr, &in, &f, rates, vec_load(alfven + f.at), flux, across)
-                                                 : diffuse(&f, diffusion, flux));
+                    vec_store(fluxes + f.at,
+                              kind == STREAMING
+                                  ? stream(&model, &in, &f, rates, cr_geometry_load(geometry, CR_ALFVEN_SPEED, f.at),
+                                           flux, across)
+                                  : diffuse(&in, &f, rates, flux, kind == PLAIN));
                 }
             }
 }
 
 /* Shares the streaming loss on each face between its two cells. */
-static void add_losses(const struct cr *cr, const struct cr_block *block, int bin, int axis)
+static void add_losses(const struct cr *cr, const struct cr_block *block, int axis)
 {
     const int size = cr->model.block_size;
     const struct box cells = box_cube(cr->model.ndim, 0, size);
     for (int side = 0; side < 2; side++) {
         const struct box wall = box_layer(cells, axis, side * size);
-        if (block->wall[axis][side])
+        if (block->beyond[axis][side] == CR_WALL)
             FOR_BOX (wall, i, j, k)
                 *array_at(cr->work, 0, i, j, k) = 0;
     }
     FOR_ROWS (cells, j, k)
         for (int i = 0; i < size; i += VEC_LANES) {
-            double *loss = array_at(block->loss, bin, i, j, k);
+            double *loss = block->loss + (k * size + j) * size + i;
             const vec rate = mean_across(array_at(cr->work, 0, i, j, k), cr->work.stride[axis]);
             vec_store_some(loss, vec_load(loss) + block->dt * rate, size - i);
         }
 }
 
-INLINE void advance_fluxes(struct cr *cr, const struct cr_block *block, const bool streaming, const int size,
+INLINE void advance_fluxes(struct cr *cr, const struct cr_block *block, const enum kind kind, const int size,
                            const int ndim)
 {
-    const int sloped_axes = ndim > 1 ? ndim : 0;
-    for (int m = 0; m < block->count; m++) {
-        const int bin = m / cr->model.moments_per_bin;
-        struct moment moment = {.ahead = array_var(block->ahead, m),
-                                .omega = array_var(block->omega, m),
-                                .stream_speed = array_var(block->stream_speed, bin),
-                                .kappa_factor = array_var(block->kappa_factor, bin),
-                                .kappa = block->kappa[bin],
-                                .counts_loss = block->loss.data && m % cr->model.moments_per_bin == 0};
-        struct streams soon = prefetch_plan(block, m, ndim);
-        weigh(cr, &moment, size, ndim);
+    const struct rates rates = rates_of(&cr->model, block);
+    struct prefetch soon = cr->soon;
+    if (block->omega)
+        find_omega(cr, block, &soon, size, ndim);
+    for (int m = 0; m < cr->model.moments; m++) {
+        double *weighted = cr->weighted.data;
+        const double *ahead = array_var(block->ahead, m), *omega = array_var(block->omega ? cr->omega : cr->ones, m);
+        const struct moment moment = {
+            .ahead = ahead,
+            .extrapolation = array_var(block->ahead, cr->model.moments + m),
+            .omega = omega,
+            .stream_speed = block->stream_speed ? block->stream_speed : cr->ones.data,
+            .per_kappa = block->per_kappa,
+            .weighted = block->omega ? weighted : ahead,
+            .slopes = {array_var(cr->slopes, 0), array_var(cr->slopes, 1), array_var(cr->slopes, 2)},
+            .loss_rate = block->loss && m == 0 ? cr->work.data : NULL};
+        if (block->omega)
+            FOR_TILE(size, ndim, n)
+        vec_store(weighted + n, vec_load(omega + n) * vec_load(ahead + n));
         UNROLL
-        for (int axis = 0; axis < sloped_axes; axis++)
-            find_slopes(cr, &soon, axis, size, ndim);
+        for (int axis = 0; axis < ndim; axis++)
+            if (ndim > 1)
+                find_slopes(moment.weighted, array_var(cr->slopes, axis), &soon, axis, size, ndim);
         UNROLL
         for (int axis = 0; axis < ndim; axis++) {
-            advance_faces(cr, block, &moment, m, &soon, axis, streaming, size, ndim);
-            if (streaming && moment.counts_loss)
-                add_losses(cr, block, bin, axis);
+            advance_faces(cr->model, block, moment, rates, m, &soon, axis, kind, size, ndim);
+            if (kind == STREAMING && moment.loss_rate)
+                add_losses(cr, block, axis);
         }
     }
+}
+
+/* A coarser cell cannot limit what a finer level takes from it, so each of its faces gets a fixed share. It has at most
+ * one such face along each axis, and the ghost cell can exceed it by a quarter for its slope and for its look-ahead. */
+static void cap_inflow(const struct cr_model *model, const struct cr_block *block, int axis, int side)
+{
+    const double drift = fmin(block->top_speed / sqrt(3), block->dx / block->dt / (1.6 * model->ndim));
+    const struct box faces = box_layer(box_cube(model->ndim, 0, model->block_size), axis, side * model->block_size);
+    for (int m = 0; m < model->moments; m++)
+        FOR_BOX (faces, i, j, k) {
+            double *flux = array_at(block->flux[axis], m, i, j, k);
+            const double most = drift * array_at(block->ahead, m, i, j, k)[side ? 0 : -block->ahead.stride[axis]];
+            *flux = side ? (*flux < -most ? -most : *flux) : (*flux > most ? most : *flux);
+        }
+}
+
+static void close_wall(const struct cr_model *model, const struct cr_block *block, int axis, int side)
+{
+    const struct box faces = box_layer(box_cube(model->ndim, 0, model->block_size), axis, side * model->block_size);
+    for (int m = 0; m < model->moments; m++)
+        FOR_BOX (faces, i, j, k)
+            *array_at(block->flux[axis], m, i, j, k) = 0;
 }
 
 void cr_advance_fluxes(struct cr *cr, const struct cr_block *block)
 {
     const int ndim = cr->model.ndim, size = cr->model.block_size;
     if (cr->model.streaming)
-        SPECIALISE(ndim, advance_fluxes, cr, block, true, size);
-    else if (ndim == 3 && size == 8)
-        advance_fluxes(cr, block, false, 8, 3);
+        SPECIALISE(ndim, advance_fluxes, cr, block, STREAMING, size);
+    else if (ndim == 3 && size == 8 && !block->per_kappa && block->damping == 0)
+        advance_fluxes(cr, block, PLAIN, 8, 3);
     else
-        SPECIALISE(ndim, advance_fluxes, cr, block, false, size);
+        SPECIALISE(ndim, advance_fluxes, cr, block, GENERAL, size);
+    for (int face = 0; face < 2 * ndim; face++)
+        if (block->beyond[face / 2][face % 2] == CR_COARSER)
+            cap_inflow(&cr->model, block, face / 2, face % 2);
+        else if (block->beyond[face / 2][face % 2] == CR_WALL)
+            close_wall(&cr->model, block, face / 2, face % 2);
 }

@@ -1,54 +1,84 @@
-/* The fluxes through the ends of the box. */
-#include "cr/cr.h"
+#include "cr/walls.h"
 
-#include <math.h>
+#include "cr/geometry.h"
+#include "cr/moments.h"
 
-/* The cells along one face of the block. */
-static struct box last_cells(const struct cr_model *model, int axis, int side)
+static double *in_last_cell(const struct cr_wall *wall, struct array array, int m)
 {
-    return box_layer(box_cube(model->ndim, 0, model->block_size), axis, side ? model->block_size - 1 : 0);
+    return array_at(array, m, wall->at[0], wall->at[1], wall->at[2]);
 }
 
-static double *outer_flux(const struct cr_block *block, int m, int axis, int side, int i, int j, int k)
+static double last_moment(const struct cr_wall *wall, int m)
 {
-    return array_at(block->flux[axis], m, i, j, k) + side * block->flux[axis].stride[axis];
+    return fmax(*in_last_cell(wall, wall->block->moments, m), 0);
 }
 
-void cr_close_face(const struct cr *cr, const struct cr_block *block, int axis, int side)
+static double *outer_flux(const struct cr_wall *wall, int m)
 {
-    const struct box cells = last_cells(&cr->model, axis, side);
-    for (int m = 0; m < block->count; m++)
-        FOR_BOX (cells, i, j, k)
-            *outer_flux(block, m, axis, side, i, j, k) = 0;
+    const struct array flux = wall->block->flux[wall->axis];
+    return in_last_cell(wall, flux, m) + wall->side * flux.stride[wall->axis];
 }
 
-/* The outward flux through the last inner face goes on, falling as the moment does. */
-void cr_open_face(const struct cr *cr, const struct cr_block *block, int axis, int side)
+static void let_out(const struct cr_wall *wall, int m, double outward)
 {
-    const struct box cells = last_cells(&cr->model, axis, side);
-    const int out = side ? 1 : -1;
-    const double drift = cr_largest_drift(cr->model.ndim, block->light_speed, block->dt, block->dx);
-    for (int m = 0; m < block->count; m++)
-        FOR_BOX (cells, i, j, k) {
-            double *flux = outer_flux(block, m, axis, side, i, j, k);
-            const double *last = array_at(block->ahead, m, i, j, k), previous = last[-out * block->ahead.stride[axis]];
-            const double inner = fmax(out * flux[-out * block->flux[axis].stride[axis]], 0);
-            *flux = out * fmin(*last < previous ? inner * (*last / previous) : inner, drift * *last);
-        }
+    const struct cr_block *block = wall->block;
+    *outer_flux(wall, m) = wall->side ? outward : -outward;
+    cr_add_to_cell(wall->model, block, m, in_last_cell(wall, block->moments, 0) - block->moments.data,
+                   -outward * block->dt / block->dx);
 }
 
-void cr_impose_face(const struct cr *cr, const struct cr_block *block, int axis, int side, const int at[3],
-                    const double *shares, double energy, double flux)
+/* Lets out `speed` times the moment that is then left, less `entering`. */
+static void let_out_at(const struct cr_wall *wall, int m, double speed, double entering)
 {
-    const int out = side ? 1 : -1;
-    const double drift = cr_largest_drift(cr->model.ndim, block->light_speed, block->dt, block->dx);
-    /* At a corner of a 3D box three faces relax one cell, which the full speed of the characteristic would overshoot.
-     */
-    const double speed = fmin(block->light_speed / sqrt(3), 2 * drift);
-    flux = fmax(-drift * energy, fmin(flux, drift * energy));
-    for (int m = 0; m < block->count; m++) {
-        const double last = *array_at(block->ahead, m, at[0], at[1], at[2]);
-        const double outward = out * shares[m] * flux + speed * (last - shares[m] * energy);
-        *outer_flux(block, m, axis, side, at[0], at[1], at[2]) = out * fmin(outward, drift * last);
+    let_out(wall, m, (speed * last_moment(wall, m) - entering) / (1 + speed * wall->block->dt / wall->block->dx));
+}
+
+void cr_wall_outflow(const struct cr_wall *wall)
+{
+    const struct cr_block *block = wall->block;
+    const int out = wall->side ? 1 : -1;
+    const double courant = block->dt / block->dx;
+    for (int m = 0; m < wall->model->moments; m++) {
+        const double inner = fmax(out * outer_flux(wall, m)[-out * block->flux[wall->axis].stride[wall->axis]], 0);
+        const double previous = in_last_cell(wall, block->moments, m)[-out * block->moments.stride[wall->axis]];
+        const double last = last_moment(wall, m);
+        double outward = fmin(inner, last / (courant + sqrt(3) / block->top_speed));
+        if (previous > 0)
+            outward = fmin(outward, inner * (last / (previous + courant * inner)));
+        let_out(wall, m, outward);
     }
+}
+
+/* Diffusion over the half cell to the face, in series with the light speed there, and beside them streaming. */
+void cr_wall_escape(const struct cr_wall *wall)
+{
+    const struct cr_model *model = wall->model;
+    const struct cr_block *block = wall->block;
+    const struct array geometry = block->geometry[wall->axis];
+    const ptrdiff_t face = outer_flux(wall, 0) - block->flux[wall->axis].data;
+    const ptrdiff_t cell = in_last_cell(wall, block->ahead, 0) - block->ahead.data;
+    const double b = fabs(cr_geometry(geometry, CR_DIRECTION)[face]);
+    const double normal = model->perp_factor + (1 - model->perp_factor) * b * b; /* kappa's share along the normal */
+    const double kappa = normal * (block->per_kappa ? 1 / block->per_kappa[cell] : block->kappa);
+    const double beam = block->top_speed / sqrt(3);
+    const double streaming = block->stream_speed
+                                 ? block->stream_speed[cell] * cr_geometry(geometry, CR_ALFVEN_SPEED)[face] *
+                                       (model->stream_along * b + model->stream_across * (1 - b * b))
+                                 : 0;
+    vec omega[2] = {vec_set(1), vec_set(1)};
+    if (block->omega)
+        omega_find(block->omega, vec_set(last_moment(wall, 0)), vec_set(last_moment(wall, 1)), omega);
+    for (int m = 0; m < model->moments; m++) {
+        const double diffusion =
+            kappa > 0 ? 1 / (0.5 * block->dx / (kappa * omega[m][0]) + 1 / (beam * sqrt(normal))) : 0;
+        let_out_at(wall, m, fmin(diffusion + streaming, beam), 0);
+    }
+}
+
+void cr_wall_impose(const struct cr_wall *wall, const double *shares, double energy, double flux)
+{
+    const double beam = wall->block->top_speed / sqrt(3);
+    const double outward = fmin(wall->side ? flux : -flux, beam * energy);
+    for (int m = 0; m < wall->model->moments; m++)
+        let_out_at(wall, m, beam, shares[m] * (beam * energy - fmax(outward, -beam * energy)));
 }

@@ -4,7 +4,7 @@
  * not, and the mixture is compressed again: numerical diffusion accelerates them as real diffusion would. A bin's
  * e^(1/gamma), however, obeys a conservation law, so a shock leaves it the same for each unit of mass (Kudoh & Hanawa
  * 2016; Semenov, Kravtsov & Diemer 2022). Here each bin gets the compression that conserves it. A bin that diffuses
- * across the shock is smooth, loses nothing by mixing, and so keeps the gas's compression. */
+ * across the shock is smooth, loses nothing by mixing, and needs no such correction. */
 #include "evolve/compress.h"
 
 #include "base/vec.h"
@@ -142,6 +142,27 @@ INLINE vec share_from_shock(const struct stencil *s)
     return vec_clamp(MARGIN * explained / all, vec_set(0), vec_set(1));
 }
 
+/* 1 where a bin varies far less from cell to cell than a compression c would make it, and 0 where it varies as much. */
+INLINE vec smoothness(const struct stencil *s, vec c)
+{
+    const vec energy = old_energy(s, 0), adiabatic = s->gamma * c * energy;
+    vec contrast = {0};
+    for (int face = 0; face < 2 * s->mhd->model.ndim; face++) {
+        const vec change = old_energy(s, (face % 2 ? 1 : -1) * s->step->old->cells.stride[face / 2]) - energy;
+        contrast += 0.5 * change * change;
+    }
+    return vec_max(1 - contrast / (adiabatic * adiabatic + 1e-300), vec_set(0));
+}
+
+/* Diffusion takes away what a smooth bin gains as it gains it, so the work is (gamma - 1) c times the old energy, and
+ * does not compound. A shock has c of order one on any mesh, so the difference would harden the spectrum that it makes.
+ * The fraction is Pade's for ln(1 + x) / x. */
+INLINE vec smooth_compression(const struct stencil *s, vec c)
+{
+    const vec work = c * old_energy(s, 0), x = vec_max((s->gamma - 1) * work, vec_set(-0.5));
+    return work * (6 + x) / (6 + 4 * x);
+}
+
 static void compress_bin(const struct compressor *compressor, const struct mhd *mhd, const struct mhd_step *step,
                          int bin, int moment, const double *mixed)
 {
@@ -156,7 +177,9 @@ static void compress_bin(const struct compressor *compressor, const struct mhd *
             vec gamma = vec_max(vec_load_some(array_var(compressor->gamma, bin) + n, left), vec_set(0.5));
             gamma = vec_select(vec_abs(gamma - 1) < 1e-3, vec_set(1.001), gamma);
             const struct stencil s = {mhd, step, array_at(old, 0, i, j, k) - old.data, left, moment, gamma, 1 / energy};
-            const vec change = share_from_shock(&s) * (adiabatic_compression(&s) - compression);
+            const vec smooth = smoothness(&s, compression);
+            const vec change = smooth * (smooth_compression(&s, compression) - compression) +
+                               (1 - smooth) * share_from_shock(&s) * (adiabatic_compression(&s) - compression);
             compression += vec_select(corrected, vec_clamp(change, -leeway, leeway), vec_set(0));
         }
         vec_store_some(array_var(compressor->compression, bin) + n, compression, left);

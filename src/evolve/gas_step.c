@@ -7,6 +7,7 @@
 #include "run/faults.h"
 #include "run/gravity.h"
 #include "run/strata.h"
+#include "transport/pace.h"
 
 #include <string.h>
 
@@ -33,6 +34,8 @@ struct gas_solver *gas_step_create(const struct simulation *sim)
 {
     struct gas_solver *solver = NEW(struct gas_solver, 1);
     solver->next = simulation_new_gas(sim->settings);
+    if (sim->settings->spectral && pace_has_transport(sim->settings))
+        solver->compression = field_create(&sim->settings->domain, 1, 0, 0);
     solver->mhd = mhd_create(&sim->settings->model);
     solver->tile = simulation_new_tile(sim->settings);
     solver->excess = tile_create(sim->gas.ndim, sim->settings->domain.block_size, MHD_GHOSTS, 3, 0);
@@ -43,6 +46,7 @@ struct gas_solver *gas_step_create(const struct simulation *sim)
 void gas_step_free(struct gas_solver *solver)
 {
     field_free(&solver->next);
+    field_free(&solver->compression);
     mhd_free(solver->mhd);
     reflux_free(solver->reflux);
     tile_free(&solver->tile);
@@ -57,6 +61,7 @@ void gas_step_plan(struct gas_solver *solver, const struct mesh *mesh)
     reflux_free(solver->reflux);
     solver->reflux = reflux_create(mesh, !solver->mhd->model.frozen);
     field_resize(&solver->next, mesh->count);
+    field_resize(&solver->compression, solver->compression.ncells ? mesh->count : 0);
     RESERVE(solver->budgets, solver->budget_capacity, mesh->count + 1);
 }
 
@@ -98,6 +103,10 @@ static double flux_through_walls(const struct settings *settings, const struct m
                 continue;
             const struct box face = box_layer(cells, axis, side * settings->domain.block_size);
             FOR_BOX (face, i, j, k) {
+                for (int m = 0; m < settings->model.nmoments && settings->cr.escapes[axis][side]; m++) {
+                    double *carried = array_at(mhd->fluxes[axis], first_moment + m, i, j, k);
+                    *carried = side ? fmax(*carried, 0) : fmin(*carried, 0); /* none come in */
+                }
                 double flux = *array_at(mhd->fluxes[axis], FLUX_ENERGY, i, j, k);
                 for (int m = 0; m < settings->model.nmoments; m += settings->moments_per_bin)
                     flux += *array_at(mhd->fluxes[axis], first_moment + m, i, j, k);
@@ -117,6 +126,8 @@ static const double *compress_cosmic_rays(const struct level_step *at, int block
         return NULL;
     const struct spectra spectra = simulation_spectra(sim, &solver->next, block);
     const double *work = solver->compressor.work.data;
+    if (solver->compression.ncells)
+        memcpy(solver->compression.blocks[block], solver->mhd->compression, (size_t)spectra.count * sizeof(double));
     budget->gas.floors += spectral_mend(settings->spectral, spectra);
     budget->spectrum = compress_block(&solver->compressor, settings, solver->mhd, &at->step, spectra);
     if (settings->cr.gas_coupled && !settings->model.frozen)

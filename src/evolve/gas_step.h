@@ -12,6 +12,7 @@ enum { GAS_STEP_LINES = 1 << 14 };
 /* The gas solver's memory and plans. */
 struct gas_solver {
     struct field next; /* a step writes it, and swaps it with the state; between steps its values are of no use */
+    struct field compression; /* -dt div(u) of the last step, where cosmic rays are to diffuse meanwhile */
     struct mhd *mhd;
     struct reflux *reflux;
     struct tile tile, excess; /* the latter for run/strata.h */

@@ -6,6 +6,7 @@
 #include "evolve/remesh.h"
 #include "evolve/sources.h"
 #include "mhd/measure.h"
+#include "transport/pace.h"
 #include "transport/transport.h"
 
 struct solvers {
@@ -37,7 +38,8 @@ void step_plan(struct solvers *solvers, const struct mesh *mesh)
 
 ptrdiff_t step_block_size(const struct solvers *solvers)
 {
-    return solvers->gas->next.size + (solvers->transport ? transport_block_size(solvers->transport) : 0);
+    return solvers->gas->next.size + solvers->gas->compression.size +
+           (solvers->transport ? transport_block_size(solvers->transport) : 0);
 }
 
 /* What the gas, the cosmic rays and the namelist allow of the coming step. */
@@ -45,14 +47,14 @@ static double longest_step(const struct simulation *sim)
 {
     const struct settings *settings = sim->settings;
     const double dt = fmin(gas_step_longest(sim), settings->run.dt_max > 0 ? settings->run.dt_max : INFINITY);
-    return settings->spectral ? fmin(dt, transport_longest_step(sim)) : dt;
+    return settings->spectral ? pace_longest_step(sim, dt) : dt;
 }
 
 double step_reach(const struct simulation *sim)
 {
     const double dt = longest_step(sim);
     const struct gas_speeds speeds = simulation_speeds(sim);
-    return (sim->settings->model.frozen ? speeds.flow : speeds.signal) * dt + transport_front_reach(sim, dt);
+    return (sim->settings->model.frozen ? speeds.flow : speeds.signal) * dt + pace_front_reach(sim, dt);
 }
 
 /* A step under way. Each process below does nothing once one has failed. */
@@ -93,8 +95,10 @@ static void move_gas(struct step *step)
 
 static void transport_cosmic_rays(struct step *step)
 {
+    const struct gas_solver *gas = step->solvers->gas;
+    const bool moved = !step->sim->settings->model.frozen || simulation_speeds(step->sim).flow != 0;
     if (!step->failure.reason && step->solvers->transport)
-        transport_advance(step->solvers->transport, step->sim, &step->solvers->gas->next, step->dt);
+        transport_advance(step->solvers->transport, step->sim, moved ? &gas->compression : NULL, &gas->next, step->dt);
 }
 
 /* Without cosmic rays the levels sub-cycle, and each has had its sources after each of its own steps. */
@@ -138,5 +142,5 @@ struct failure step_take(struct solvers *solvers, struct simulation *sim, double
 void step_review(struct solvers *solvers, const struct simulation *sim)
 {
     if (solvers->transport)
-        transport_review(solvers->transport, sim, longest_step(sim));
+        transport_review(solvers->transport, sim);
 }

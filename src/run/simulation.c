@@ -102,6 +102,17 @@ static void find_limits(const struct simulation *sim, int level, double time, do
     }
 }
 
+/* Frozen gas has no sound waves, so its flow alone limits the step. But a patch's source has no other clock, nor has a
+ * run without an end, and cr_varvmax is defined by that step. */
+static void free_from_sound(const struct settings *settings, int level, struct gas_speeds *speeds)
+{
+    if (!settings->model.frozen || !settings->spectral || settings->patch->source || isinf(settings->end_time) ||
+        settings->cr.light_follows_gas)
+        return;
+    const double cell = settings->model.courant_factor * domain_dx(&settings->domain, level);
+    speeds->step = fmax(speeds->step, fmin(cell / (settings->domain.ndim * fabs(speeds->flow)), settings->end_time));
+}
+
 struct failure simulation_find_speeds(struct simulation *sim, int first_level, int last_level, double time)
 {
     double limits[MAX_LEVEL + 1][LIMITS] = {0};
@@ -114,6 +125,7 @@ struct failure simulation_find_speeds(struct simulation *sim, int first_level, i
             return (struct failure){"a wave speed is too large for double precision", time};
         sim->speeds[level] =
             (struct gas_speeds){own[LIMIT_STEP], -own[LIMIT_SIGNAL], -own[LIMIT_ALFVEN], -own[LIMIT_FLOW]};
+        free_from_sound(sim->settings, level, &sim->speeds[level]);
     }
     return NO_FAILURE;
 }

@@ -2,6 +2,7 @@ libamarna_a_SOURCES += \
     src/settings/checks.c \
     src/settings/checks.h \
     src/settings/checks_boundaries.c \
+    src/settings/checks_cr.c \
     src/settings/checks_regions.c \
     src/settings/checks_times.c \
     src/settings/idle.c \

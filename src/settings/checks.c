@@ -211,9 +211,10 @@ void checks_cosmic_rays(struct settings *settings)
                        "it is for the grey group; with bins use coulomb and hadronic in &SPECTRAL_PARAMS");
     if (cr->diffusivity == 0 && settings->patch->diffusivity)
         namelist_error(namelist, "CR", "Dcr", "this patch's kappa is taken relative to it; make it positive");
-    if (cr->light_per_bin && settings->patch->diffusivity)
-        namelist_error(namelist, "CR", "cr_c_per_bin",
-                       "it needs to know kappa, which this patch changes; switch it off");
+    if (isnan(cr->light_fraction))
+        checks_idle_keys(settings, "CR", "cr_c_per_bin cr_varvmax",
+                         "without cr_c_fraction, since the code then chooses");
+    checks_cr_sources(settings);
     if (has_bins)
         checks_idle_keys(settings, "CR", "gamma_cr", "on bins, whose spectrum sets their pressure");
     else

@@ -16,6 +16,10 @@ void checks_cosmic_rays(struct settings *settings);
 void checks_gravity(struct settings *settings);
 void checks_regions(struct settings *settings);
 
+/* cr_region_rate, and cr_escape of one entry, whose face is 2 axis + side or else negative. */
+void checks_cr_sources(struct settings *settings);
+void checks_cr_escape(struct settings *settings, int entry, int face);
+
 /* Sorts tout, drops what lies beyond the end, and sets the end time. */
 void checks_times(struct settings *settings);
 

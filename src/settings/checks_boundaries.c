@@ -63,6 +63,8 @@ void checks_boundaries(struct settings *settings)
     int taken_by[6] = {0};
     for (int entry = 0; entry < settings->boundary.count; entry++)
         check_entry(settings, entry, taken_by);
+    for (int entry = 0; entry < MAX_BOUNDARIES; entry++)
+        checks_cr_escape(settings, entry, face_of(&settings->boundary, entry));
     if (namelist_given(namelist, "BOUNDARY", "bound_type") > settings->boundary.count)
         namelist_notice(namelist, "BOUNDARY", "nboundary", "it is %d, so the boundaries after that are not used",
                         settings->boundary.count);

@@ -18,8 +18,9 @@ static const struct param cr_keys[] = {
     REAL(streaming_cap, "DCRmax", 1e30, POSITIVE_UP_TO(1e60), "cm^2/s",
          "Three times the largest diffusion coefficient that streaming may amount to"),
     REAL(alfven_speed, "cr_v_alfven", 0, AT_LEAST(0), "", "If positive, replaces the Alfven speed"),
-    REAL(light_fraction, "cr_c_fraction", 1, POSITIVE_UP_TO(1), "", "The reduced light speed over the true one"),
-    LOGICAL(light_per_bin, "cr_c_per_bin", false, "Slowly diffusing bins use a lower light speed"),
+    REAL(light_fraction, "cr_c_fraction", AUTOMATIC, POSITIVE_UP_TO(1), "",
+         "The reduced light speed over the true one; without it the code chooses each bin's"),
+    LOGICAL(light_per_bin, "cr_c_per_bin", false, "Each bin uses only as much of that speed as it needs"),
     LOGICAL(light_follows_gas, "cr_varvmax", false, "Raises the light speed to cr_varvmax_fudge dx / (3 dt)"),
     REAL(light_margin, "cr_varvmax_fudge", 10, POSITIVE_UP_TO(1e6), "", "See cr_varvmax"),
     LOGICAL(light_follows_transport, "cr_varvmax_vdvs", false,
@@ -39,6 +40,8 @@ static const struct param cr_keys[] = {
     REAL(shapes.length[2], "cr_reg_length_z", 1e10, AT_LEAST(0), "", "As length_z"),
     REAL(shapes.exponent, "cr_exp_region", 2, AT_LEAST(0), "", "As exp_region"),
     REAL_MATRIX(regions, "cr_region_u", 0, ANY, "", "(k, n): region k's energy density (n = 1) and lab-frame flux (2 to 4)"),
+    REAL_MATRIX(rates, "cr_region_rate", 0, AT_LEAST(0), "",
+                "(k, s): energy injected into species s in region k, for each volume and time; of a point, its power"),
     REAL_MATRIX(boundaries, "cr_boundary_u", 0, ANY, "", "(b, n): the same beyond imposed boundary b"),
     ABSENT_WITH("CR", "cr_advect", "cr_isotropic_pressure", true, "the M1 closure"),
     ABSENT_WITH("CR", "cr_advect", "cr_condinit_kind", 0, "built-in cosmic-ray set-ups (use regions, a file or a patch)"),
@@ -47,10 +50,15 @@ static const struct param cr_keys[] = {
     UNUSED("cr_HLLE"), UNUSED("cr_gradpcr_mom"), UNUSED("cr_smallr_decouple"), UNUSED("cr_efloor"), UNUSED("cr_reg_group"),
 };
 static const struct param_table cr_table = PARAM_TABLE("CR", cr_keys);
+static const struct param escape_keys[] = {
+    LOGICAL(escape, "cr_escape", false, "For each: cosmic rays leave freely through it, and none come in"),
+};
+static const struct param_table escape_table = PARAM_TABLE("BOUNDARY", escape_keys);
 #undef PARAM_STRUCT
 // clang-format on
 
 void keys_bind_cr(struct namelist *namelist, struct cr_params *cr)
 {
+    namelist_bind(namelist, &escape_table, cr);
     namelist_bind(namelist, &cr_table, cr);
 }

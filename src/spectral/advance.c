@@ -104,6 +104,8 @@ static void follow_characteristics(const struct species *species, struct spectru
         tally->heat -= tally->work - work;
         tally->work = work;
     }
+    if (step->dt == 0)
+        return;
     const vec half_shift = vec_set(step->shift / 2);
     if (step->shift != 0)
         species_shift(species, spectrum, &half_shift, 0, tally);

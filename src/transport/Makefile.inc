@@ -1,11 +1,23 @@
 libamarna_a_SOURCES += \
-    src/transport/drift.c \
-    src/transport/drift.h \
+    src/transport/ends.c \
+    src/transport/ends.h \
+    src/transport/injection.c \
+    src/transport/injection.h \
+    src/transport/kappa.c \
+    src/transport/kappa.h \
     src/transport/light.c \
     src/transport/light.h \
     src/transport/momentum.c \
     src/transport/momentum.h \
+    src/transport/notices.c \
+    src/transport/notices.h \
+    src/transport/pace.c \
+    src/transport/pace.h \
+    src/transport/seams.c \
+    src/transport/seams.h \
     src/transport/solver.h \
+    src/transport/survey.c \
+    src/transport/survey.h \
     src/transport/sweep.c \
     src/transport/sweep.h \
     src/transport/transport.c \

@@ -1,40 +1,27 @@
 #include "transport/light.h"
 
-#include "base/error.h"
 #include "cr/cr.h"
-#include "mhd/measure.h"
 
-/* Without cr_nsubcycle, so that the gas feels the cosmic rays that reach it, and a run answers requests to stop. */
-enum { MOST_SUBCYCLES = 1024 };
+#define COURANT 0.8
 
-/* With cr_c_per_bin, a bin's light speed stays this far above the flow and above what its drift needs, and its flux
- * settles within this share of the run's age. */
-#define FLOW_MARGIN 10
-#define DRIFT_MARGIN 4
-#define SETTLING_SHARE 0.003
+/* A flux settles within these shares of the run's age, and of the time in which the bin is seen to change. */
+#define SHARE_OF_AGE 0.016
+#define SHARE_OF_CHANGE 0.04
 
-/* The mean free path 3 kappa / c, in cells of the finest level. Far beyond it there is too little friction for waves at
- * the scale of the grid, which the limiter then feeds. */
-#define LONGEST_FREE_PATH 8
+/* Cosmic rays that move at the speed v feel a kappa that is too low by 3 v^2 / c^2. */
+#define FLOW_MARGIN 12
+#define STREAMING_MARGIN 15
 
-/* Omega is held fixed between updates of momentum space. That feeds a wave in the spectral slope whose half period is
- * this lag, unless the lag is 2 ln((1 + s) / (1 - s)) times the 3 kappa / c^2 in which a flux settles. Here s is
- * d ln(omega_e / omega_n) / d ln(e / n), which for steep spectra nears the slope of kappa; 1/2 gives 2.2. */
-#define SETTLINGS_PER_LAG 2.5
+/* From this mean free path on, in cells, waves across the field need damping; sooner if kappa varies within a bin. */
+#define LONG_PATH 9
 
 /* A bin streams at q/3 of the Alfven speed. Only margins depend on this estimate, so one slope serves. */
 #define TYPICAL_SLOPE 4.5
 
-/* A notice is given where the light speed is below so many times the flow. */
+/* A speed that the keys give is too low if it is under so many times the flow, or if a flux takes this share of the
+ * run's age, or of the time in which its bin changes, to settle. */
 #define LOW_MARGIN 5
-
-static double largest_diffusivity(const struct light_case *at)
-{
-    double largest = 0;
-    for (int bin = 0; bin < at->nbins; bin++)
-        largest = fmax(largest, at->kappa[bin]);
-    return largest;
-}
+#define LATE_SHARE 0.1
 
 double light_streaming_speed(const struct light_case *at)
 {
@@ -44,92 +31,109 @@ double light_streaming_speed(const struct light_case *at)
     return fmax(factor, cr->streaming_heating) * (at->has_bins ? TYPICAL_SLOPE / 3 : cr->gamma) * alfven;
 }
 
-double light_speed(const struct light_case *at)
+double light_top_speed(const struct light_case *at)
 {
     const struct cr_params *cr = at->keys;
-    const double true_speed = at->true_speed, dx = at->dx;
-    double needed = cr->light_follows_gas ? dx / (3 * at->gas.step) : 0;
+    if (isnan(cr->light_fraction))
+        return at->true_speed;
+    double needed = cr->light_follows_gas ? at->dx / (3 * at->gas.step) : 0;
     if (cr->light_follows_gas && cr->light_follows_transport)
-        needed = fmax(needed, fmax(light_streaming_speed(at), largest_diffusivity(at) / dx));
-    return fmin(true_speed, fmax(cr->light_fraction * true_speed, cr->light_margin * needed));
+        needed = fmax(needed, fmax(light_streaming_speed(at), at->largest_kappa / at->dx));
+    return fmin(at->true_speed, fmax(cr->light_fraction * at->true_speed, cr->light_margin * needed));
 }
 
-/* The light speed does not matter where a flux is far below its cap and settles, which takes 3 kappa / c^2, before the
- * gas or the cosmic rays have changed. A bin that does meet its cap gets a higher speed in the next step. */
-void light_speeds_of_bins(const struct light_case *at, const double *drifts, double *speeds)
+bool light_is_chosen(const struct light_case *at)
 {
-    const struct gas_speeds gas = at->gas;
-    const double speed = light_speed(at), settling = fmin(SETTLING_SHARE * at->time, gas.step);
-    for (int bin = 0; bin < at->nbins; bin++)
-        speeds[bin] = speed;
-    if (!at->keys->light_per_bin || !at->has_bins || settling <= 0)
-        return;
-    const double to_outrun = FLOW_MARGIN * fmax(gas.flow, light_streaming_speed(at));
-    for (int bin = 0; bin < at->nbins; bin++) {
-        const double kappa = at->kappa[bin];
-        const double to_settle = fmax(sqrt(3 * kappa / settling), 3 * kappa / (LONGEST_FREE_PATH * at->dx));
-        const double needed = fmax(DRIFT_MARGIN * drifts[bin], fmax(to_settle, to_outrun));
-        if (needed > 0)
-            speeds[bin] = fmin(speed, needed);
+    return isnan(at->keys->light_fraction) || (at->keys->light_per_bin && at->has_bins);
+}
+
+/* By von Neumann's analysis isotropic transport is stable up to sqrt(2 / ndim). Along a field sqrt(2) would do, but
+ * from about 0.9 on the limiter chatters, which carries cosmic rays across the field; so does streaming from about 1.1
+ * on. With bins, waves in the slope outrun those in the amount if kappa falls with momentum. */
+static double courant_number(const struct light_case *at, double damping)
+{
+    const double slope_waves = at->has_bins ? fmax(1, 1 - at->keys->diffusivity_slope) : 1;
+    return (at->ndim == 1 ? 1 : COURANT) / sqrt(slope_waves * (1 + damping * (at->ndim == 3) / 3));
+}
+
+/* Friction lets a sub-cycle s be longer: it is stable while (s / (courant dx))^2 <= 1 / c^2 + s * friction(). The limit
+ * has 6 in place of 8, but leaves a sawtooth undamped. Where streaming has flattened the cosmic rays there is none. */
+static double friction(const struct light_case *at, struct light_bin bin)
+{
+    return at->keys->streaming ? 0 : 1 / (8 * bin.kappa * bin.omega);
+}
+
+/* The positive root of s^2 / cell^2 = constant + slope s. */
+static double root(double cell, double constant, double slope)
+{
+    const double half = 0.5 * slope * cell * cell;
+    return half >= 0 ? half + sqrt(half * half + constant * cell * cell)
+                     : constant * cell * cell / (sqrt(half * half + constant * cell * cell) - half);
+}
+
+/* How long a flux may lag. Nothing changes much faster than diffusion crosses a cell. */
+static double allowed_lag(const struct light_case *at, struct light_bin bin)
+{
+    const double by_change = fmin(SHARE_OF_AGE * (at->age + at->interval), SHARE_OF_CHANGE / bin.rate);
+    const double lag = at->sudden ? fmin(by_change, 0.25 * at->interval) : by_change;
+    return fmax(lag, SHARE_OF_AGE * at->dx * at->dx / bin.kappa);
+}
+
+static double longest_subcycle(const struct light_case *at, struct light_bin bin, double courant)
+{
+    const double cell = courant * at->dx, top = light_top_speed(at);
+    const double shortest = root(cell, 1 / (top * top), friction(at, bin));
+    if (!light_is_chosen(at))
+        return shortest;
+    const double outrun = FLOW_MARGIN * at->gas.flow + STREAMING_MARGIN * light_streaming_speed(at);
+    double subcycle = outrun > 0 ? root(cell, 1 / (outrun * outrun), friction(at, bin)) : INFINITY;
+    if (bin.kappa > 0) {
+        /* The sub-cycle itself adds a quarter of its length to the lag. */
+        const double lag = allowed_lag(at, bin);
+        subcycle =
+            fmin(fmin(subcycle, 4 * lag), root(cell, lag / (3 * bin.kappa), friction(at, bin) - 1 / (12 * bin.kappa)));
+        /* Beside a boundary that drains it, a cell passes on its content in the time dx^2 / kappa. */
+        subcycle = fmin(subcycle, 0.7 * at->wall_dx * at->dx / (bin.kappa * bin.omega));
     }
+    return fmax(subcycle, shortest);
 }
 
-double light_stable_speed(const struct light_case *at, int bin, double speed, double lag)
+double light_speed(const struct light_case *at, struct light_bin bin, struct light_plan plan, double subcycle)
 {
-    const bool lags = at->has_omega && lag * speed > CR_COURANT * at->dx;
-    return lags ? fmax(speed, sqrt(3 * at->kappa[bin] * SETTLINGS_PER_LAG / lag)) : speed;
+    const double top = light_top_speed(at), crossing = subcycle / (plan.courant * at->dx);
+    if (!light_is_chosen(at))
+        return top;
+    return 1 / sqrt(fmax(crossing * crossing - subcycle * friction(at, bin), 1 / (top * top)));
 }
 
-/* Three widths of a diffusing pulse and the way that it streams, but no further than light goes. */
-double light_front_reach(const struct light_case *at, bool any_kappa, double dt)
+struct light_plan light_plan(const struct light_case *at, struct light_bin bin)
 {
-    const double diffusion = any_kappa ? INFINITY : 3 * sqrt(2 * largest_diffusivity(at) * dt);
-    return fmin(light_speed(at) / sqrt(3) * dt, diffusion + light_streaming_speed(at) * dt);
+    struct light_plan plan = {.courant = courant_number(at, 0)};
+    plan.subcycle = longest_subcycle(at, bin, plan.courant);
+    const double path = 3 * bin.kappa / (light_speed(at, bin, plan, fmin(plan.subcycle, at->interval)) * at->dx);
+    const double long_path = LONG_PATH / (1 + (at->has_bins ? 1.2 * fabs(at->keys->diffusivity_slope) : 0));
+    if (at->ndim == 1 || at->keys->perp_factor == 1 || !(path > long_path))
+        return plan;
+    plan.damping = fmin(1, 0.5 * path / long_path);
+    plan.courant = courant_number(at, plan.damping);
+    plan.subcycle = longest_subcycle(at, bin, plan.courant);
+    return plan;
 }
 
-double light_longest_step(const struct light_case *at)
+double light_nominal_subcycle(const struct light_case *at, struct light_bin bin)
 {
-    const int most = at->keys->nsubcycle ? at->keys->nsubcycle : MOST_SUBCYCLES;
-    return most * CR_COURANT * at->dx / light_speed(at);
+    const double subcycle = light_plan(at, bin).subcycle;
+    return isnan(at->keys->light_fraction) ? subcycle : fmin(subcycle, COURANT * at->dx / light_top_speed(at));
 }
 
-void light_check_flow(const struct light_case *at, struct light_warnings *given)
+bool light_lags_flow(const struct light_case *at)
 {
-    const double speed = light_speed(at), fastest = fmax(at->gas.flow, light_streaming_speed(at));
-    if (given->flow || speed >= LOW_MARGIN * fastest)
-        return;
-    given->flow = true;
-    notice("the reduced light speed is too low for the flow at time %g: it is %g, and gas or streaming reaches %g. "
-           "Raise cr_c_fraction, or set cr_varvmax",
-           at->time, speed, fastest);
+    const double speed = light_top_speed(at);
+    return speed < at->true_speed && speed < LOW_MARGIN * fmax(at->gas.flow, light_streaming_speed(at));
 }
 
-void light_check_diffusion(const struct light_case *at, const double *drifts, struct light_warnings *given)
+bool light_lags_diffusion(const struct light_case *at, struct light_bin bin)
 {
-    const double speed = light_speed(at);
-    for (int bin = at->nbins - 1; bin >= 0 && !given->diffusion; bin--) {
-        const double settling = 3 * at->kappa[bin] / (speed * speed);
-        const double free_path = settling * speed / at->dx;
-        given->diffusion = drifts[bin] > 0.5 * speed ||
-                           (drifts[bin] > 0 && (settling > 0.1 * at->time || free_path > LONGEST_FREE_PATH));
-        if (given->diffusion)
-            notice(
-                "the reduced light speed is too low for the diffusion of bin %d at time %g: its flux is at %.0f%% of "
-                "the cap and takes %g to settle, and its mean free path is %.3g cells (beyond %d, noise can grow). "
-                "Raise cr_c_fraction",
-                bin, at->time, 100 * drifts[bin] / speed, settling, free_path, LONGEST_FREE_PATH);
-    }
-}
-
-void light_check_lag(const struct light_case *at, double lag, struct light_warnings *given)
-{
-    const double speed = light_speed(at);
-    for (int bin = at->nbins - 1; bin >= 0 && !given->lag; bin--) {
-        const double needed = light_stable_speed(at, bin, speed, lag);
-        given->lag = needed > speed;
-        if (given->lag)
-            notice("noise can grow in bin %d at time %g, because its flux settles too slowly for the updates of its "
-                   "spectral slope. Raise cr_c_fraction at least %.3g times, or set every=1 in &SPECTRAL_PARAMS",
-                   bin, at->time, needed / speed);
-    }
+    const double speed = light_top_speed(at), settling = 3 * bin.kappa / (speed * speed);
+    return speed < at->true_speed && bin.rate > 0 && settling * fmax(1 / at->age, 0.25 * bin.rate) > LATE_SHARE;
 }

@@ -1,52 +1,66 @@
-/* The reduced light speed, and the limits that it sets on a step: pure functions of a few numbers. */
+/* The reduced light speed of a bin, and the sub-cycle that goes with it: pure functions of a few numbers.
+ *
+ * A flux takes the time 3 kappa / c^2 to settle. If the cosmic rays change in a time T, a reduced speed therefore costs
+ * a relative error of about 3 kappa / (c^2 T), and none in a steady state. */
 #ifndef AMARNA_TRANSPORT_LIGHT_H
 #define AMARNA_TRANSPORT_LIGHT_H
 
-#include "mhd/gas.h"
 #include "mhd/measure.h"
 #include "settings/keys_cr.h"
 
+#include <math.h>
+
+/* What all bins share. */
 struct light_case {
     const struct cr_params *keys;
-    int nbins;
+    int ndim;
     bool has_bins;
-    bool has_omega;      /* kappa varies within a bin */
-    const double *kappa; /* of each bin, along the field */
+    bool sudden; /* a patch can add cosmic rays at once, unforeseen */
     double true_speed;
-    double dx, time;       /* of the finest level */
+    double largest_kappa;  /* of the namelist's */
+    double dx;             /* of the finest level */
+    double wall_dx;        /* of the finest cells on a boundary that drains them; infinite without one */
+    double age, interval;  /* of the run so far, and of the transport to come */
     struct gas_speeds gas; /* over all levels */
+};
+
+struct light_bin {
+    double kappa, omega; /* the largest of each */
+    double rate;         /* at which the bin is seen to change; see transport/survey.h */
+};
+
+/* For the finest level. */
+struct light_plan {
+    double subcycle; /* the longest that is both stable and accurate */
+    double courant;  /* without friction, a sub-cycle of courant dx / c is stable */
+    double damping;  /* see cr/cr.h */
 };
 
 /* How many equal steps of at most `longest` make up dt, round-off aside. */
 static inline int light_count(double dt, double longest)
 {
-    return (int)fmax(1, ceil(dt / longest * (1 - 1e-9)));
+    return (int)fmin(fmax(1, ceil(dt / longest * (1 - 1e-9))), 1 << 28);
 }
 
-/* The light speed of the coming step. */
-double light_speed(const struct light_case *at);
+/* Whether the code chooses the speeds, rather than give every bin the top one. */
+bool light_is_chosen(const struct light_case *at);
 
-/* That of each bin, which with cr_c_per_bin may be lower, given the drifts of transport/drift.h. */
-void light_speeds_of_bins(const struct light_case *at, const double *drifts, double *speeds);
+/* The speed that the keys give, or else the true one. No bin has a higher. */
+double light_top_speed(const struct light_case *at);
 
-/* The least speed, from `speed` on, at which no noise grows in a bin whose omega is updated once in every `lag`. */
-double light_stable_speed(const struct light_case *at, int bin, double speed, double lag);
+/* The time for which cr_nsubcycle and `every` count a sub-cycle: with cr_c_fraction, 0.8 dx / c at most. */
+double light_nominal_subcycle(const struct light_case *at, struct light_bin bin);
+
+struct light_plan light_plan(const struct light_case *at, struct light_bin bin);
+
+/* The highest speed that a sub-cycle no longer than the plan's allows. */
+double light_speed(const struct light_case *at, struct light_bin bin, struct light_plan plan, double subcycle);
 
 /* The fastest that streaming is likely to move the cosmic rays; 0 without streaming or its losses. */
 double light_streaming_speed(const struct light_case *at);
 
-/* The longest gas step, and how far a front gets in a step; `any_kappa` if a patch may raise kappa without bound. */
-double light_longest_step(const struct light_case *at);
-double light_front_reach(const struct light_case *at, bool any_kappa, double dt);
-
-/* The notices that a run has given, so that each is given once. */
-struct light_warnings {
-    bool flow, diffusion, lag;
-};
-
-/* Give a notice if the light speed is too low. */
-void light_check_flow(const struct light_case *at, struct light_warnings *given);
-void light_check_diffusion(const struct light_case *at, const double *drifts, struct light_warnings *given);
-void light_check_lag(const struct light_case *at, double lag, struct light_warnings *given);
+/* Whether the keys' speed, rather than the true one, is too low for the flow, or for a bin's diffusion. */
+bool light_lags_flow(const struct light_case *at);
+bool light_lags_diffusion(const struct light_case *at, struct light_bin bin);
 
 #endif

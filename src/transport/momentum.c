@@ -1,72 +1,121 @@
 #include "transport/momentum.h"
 
+#include "base/vec.h"
 #include "mhd/measure.h"
-#include "run/state.h"
+#include "transport/injection.h"
 
-/* The patch's injection rates, one array for each species. */
-static void find_injection(const struct simulation *sim, int block, double time, struct array rates)
+/* The moments of a cell grow as its density to about this power. A source may take any share of their change, so the
+ * spectrum's own slope need not be known. */
+#define TYPICAL_GAMMA (4.0 / 3)
+
+static void book(struct simulation *sim, int block, const struct spectral_budget *budget, const double *heat)
 {
     const struct settings *settings = sim->settings;
-    const struct gas gas = gas_of_block(&sim->gas, block);
-    const struct box cells = mesh_cells(sim->mesh);
-    FOR_BOX (cells, i, j, k) {
-        const struct patch_cell cell = state_place(&settings->domain, mesh_node(sim->mesh, block), i, j, k, time);
-        struct patch_state state;
-        state_read(settings, &gas, i, j, k, &state);
-        for (int species = 0; species < spectral_species(settings->spectral); species++) {
-            const double rate = settings->patch->cr_injection(&settings->patch_run, &cell, &state, species);
-            if (!(rate >= 0 && isfinite(rate)))
-                fail("the patch's cr_injection at (%g, %g, %g) at time %.9g is %g; it must be finite and not negative",
-                     cell.x[0], cell.x[1], cell.x[2], time, rate);
-            *array_at(rates, species, i, j, k) = rate;
-        }
-    }
+    const double volume = simulation_cell_volume(sim, block);
+    const ptrdiff_t count = simulation_block_cells(sim);
+    double *thermal = array_var(field_cells(&sim->gas, block), GAS_THERMAL);
+    ledger_add(&sim->ledger, ADDED_HADRONIC, volume * budget->hadronic);
+    ledger_add(&sim->ledger, ADDED_RADIATION, volume * budget->radiated);
+    ledger_add(&sim->ledger, ADDED_SPECTRUM_EDGES, volume * budget->edges);
+    for (int edge = 0; edge < 2; edge++)
+        ledger_add(&sim->ledger, ENTERED_BELOW + edge, volume * budget->entered[edge]);
+    ledger_add(&sim->ledger, ADDED_INJECTION, volume * budget->injected);
+    ledger_add(&sim->ledger, ADDED_DIV_U, volume * budget->adiabatic);
+    if (settings->cr.gas_coupled && !settings->model.frozen)
+        for (ptrdiff_t n = 0; n < count; n++)
+            thermal[n] += heat[n];
+    else
+        ledger_add(&sim->ledger, ADDED_UNCOUPLED, -volume * sum_values(heat, count));
+    sim->timing.updates[PART_SPECTRAL] += count * settings->nbins;
 }
 
-static void advance_spectra(struct simulation *sim, struct array scratch, int block, const struct field *streaming,
+/* `spectra` are the block's own, or a copy of them. */
+static void advance_spectra(struct simulation *sim, struct array scratch, int block, struct spectra spectra,
                             double time, double dt)
 {
     const struct settings *settings = sim->settings;
     const struct gas gas = gas_of_block(&sim->gas, block);
-    const struct spectra spectra = simulation_spectra(sim, &sim->gas, block);
-    struct spectral_medium medium = {.density = array_var(gas.cells, GAS_DENSITY),
-                                     .streaming = streaming ? field_cells(streaming, block).data : NULL};
-    double *heat = array_var(scratch, 0);
+    struct spectral_medium medium = {.density = array_var(gas.cells, GAS_DENSITY)};
     if (spectral_needs_field(settings->spectral)) {
         gas_magnetic_energy(&settings->model, &gas, array_var(scratch, 1));
         medium.magnetic_energy = array_var(scratch, 1);
     }
-    if (settings->patch->cr_injection) {
-        struct array rates = gas.cells;
-        medium.injection = rates.data = array_var(scratch, 2);
-        find_injection(sim, block, time + 0.5 * dt, rates);
+    if (injection_is_on(settings)) {
+        injection_find_rates(sim, block, time + 0.5 * dt, array_from(scratch, 2));
+        medium.injection = array_var(scratch, 2);
     }
-    const struct spectral_budget budget = spectral_advance(settings->spectral, spectra, &medium, dt, heat);
-    const double volume = simulation_cell_volume(sim, block);
-    ledger_add(&sim->ledger, ADDED_HADRONIC, volume * budget.hadronic);
-    ledger_add(&sim->ledger, ADDED_RADIATION, volume * budget.radiated);
-    ledger_add(&sim->ledger, ADDED_SPECTRUM_EDGES, volume * budget.edges);
-    for (int edge = 0; edge < 2; edge++)
-        ledger_add(&sim->ledger, ENTERED_BELOW + edge, volume * budget.entered[edge]);
-    ledger_add(&sim->ledger, ADDED_INJECTION, volume * budget.injected);
-    ledger_add(&sim->ledger, ADDED_DIV_U, volume * budget.adiabatic);
-    if (settings->cr.gas_coupled && !settings->model.frozen)
-        for (ptrdiff_t n = 0; n < spectra.count; n++)
-            array_var(gas.cells, GAS_THERMAL)[n] += heat[n];
-    else
-        ledger_add(&sim->ledger, ADDED_UNCOUPLED, -volume * sum_values(heat, spectra.count));
-    sim->timing.updates[PART_SPECTRAL] += spectra.count * settings->nbins;
+    const struct spectral_budget budget = spectral_advance(settings->spectral, spectra, &medium, dt, scratch.data);
+    book(sim, block, &budget, scratch.data);
 }
 
-void momentum_advance(struct simulation *sim, struct array scratch, const struct field *streaming, double time,
-                      double dt)
+static bool has_processes(const struct settings *settings)
 {
-    const struct settings *settings = sim->settings;
+    return injection_is_on(settings) || spectral_has_processes(settings->spectral);
+}
+
+void momentum_advance(struct simulation *sim, struct array scratch, double time, double dt)
+{
+    timing_enter(&sim->timing, PART_SPECTRAL);
+    FOR_LEAVES (sim->mesh, block)
+        if (has_processes(sim->settings))
+            advance_spectra(sim, scratch, block, simulation_spectra(sim, &sim->gas, block), time, dt);
+}
+
+/* `after` becomes the change that leads to it from `before`, once that is as it was before its compression. */
+static void take_difference(struct spectra before, struct spectra after, int nmoments, const double *compression)
+{
+    for (ptrdiff_t n = 0; n < before.count; n += VEC_LANES) {
+        const ptrdiff_t left = before.count - n;
+        const vec growth = compression ? 1 + TYPICAL_GAMMA * vec_load_some(compression + n, left) : vec_set(1);
+        const vec undone = 1 / vec_max(growth, vec_set(0.5));
+        for (ptrdiff_t at = n; at < nmoments * before.stride; at += before.stride) {
+            const vec start = undone * vec_load_some(before.moments + at, left);
+            vec_store_some(before.moments + at, start, left);
+            vec_store_some(after.moments + at, vec_load_some(after.moments + at, left) - start, left);
+        }
+    }
+}
+
+bool momentum_find_sources(struct simulation *sim, struct array scratch, const struct field *compression,
+                           const struct field *sources, double time, double dt)
+{
+    const int nmoments = sim->settings->model.nmoments;
+    if (!compression && !has_processes(sim->settings))
+        return false;
     timing_enter(&sim->timing, PART_SPECTRAL);
     FOR_LEAVES (sim->mesh, block) {
-        const double mended = spectral_mend(settings->spectral, simulation_spectra(sim, &sim->gas, block));
+        const struct spectra own = simulation_spectra(sim, &sim->gas, block);
+        const struct spectra copy = simulation_spectra(sim, sources, block);
+        memcpy(copy.moments, own.moments, (size_t)(nmoments * own.stride) * sizeof(double));
+        if (has_processes(sim->settings))
+            advance_spectra(sim, scratch, block, copy, time, dt);
+        take_difference(own, copy, nmoments, compression ? field_cells(compression, block).data : NULL);
+    }
+    return true;
+}
+
+/* A flux that has not yet turned down its gradient would count as a gain, but waves give no energy back. */
+static void stream(struct simulation *sim, struct array scratch, int block, const struct field *losses)
+{
+    double *loss = losses->blocks[block];
+    for (ptrdiff_t n = 0; n < losses->size; n++)
+        loss[n] = loss[n] > 0 ? loss[n] : 0;
+    const double *density = array_var(field_cells(&sim->gas, block), GAS_DENSITY);
+    /* No time passes, so the other processes and what they read do not matter. */
+    const struct spectral_medium medium = {.density = density, .magnetic_energy = density, .streaming = loss};
+    const struct spectral_budget budget =
+        spectral_advance(sim->settings->spectral, simulation_spectra(sim, &sim->gas, block), &medium, 0, scratch.data);
+    book(sim, block, &budget, scratch.data);
+    memset(loss, 0, (size_t)losses->size * sizeof(double));
+}
+
+void momentum_finish(struct simulation *sim, struct array scratch, const struct field *losses)
+{
+    timing_enter(&sim->timing, PART_SPECTRAL);
+    FOR_LEAVES (sim->mesh, block) {
+        const double mended = spectral_mend(sim->settings->spectral, simulation_spectra(sim, &sim->gas, block));
         ledger_add(&sim->ledger, ADDED_FLOORS, simulation_cell_volume(sim, block) * mended);
-        if (streaming || settings->patch->cr_injection || spectral_has_processes(settings->spectral))
-            advance_spectra(sim, scratch, block, streaming, time, dt);
+        if (losses)
+            stream(sim, scratch, block, losses);
     }
 }

@@ -3,32 +3,58 @@
 #define AMARNA_TRANSPORT_SOLVER_H
 
 #include "amr/reflux.h"
-#include "cr/cr.h"
 #include "run/simulation.h"
-#include "transport/light.h"
+#include "transport/seams.h"
 
-/* The moments are swept a group of bins at a time, so that this memory does not grow with their number. */
+/* What the keys fix of a bin. */
+struct transport_bin {
+    double kappa, largest_omega;
+    struct omega omega;
+};
+
+/* The notices that a run has given, so that each is given once. */
+struct transport_notices {
+    bool flow, diffusion[SPECTRAL_MAX_BINS], held_back[3][2];
+};
+
+/* The bins are swept one at a time, so most of this memory does not grow with their number. */
 struct transport {
-    struct cr *cr;
-    int group_bins; /* the most in a group */
-    double *kappa;  /* of each bin */
+    struct cr *cr; /* NULL if nothing diffuses or streams */
+    struct transport_bin *bins;
 
     struct field geometry;
-    bool borrows;                   /* it fits the blocks that transport_advance() is lent, and has memory only then */
-    struct field ahead, next_ahead; /* of a group; see cr/cr.h */
+    struct field ahead, next_ahead; /* of one bin; see cr/cr.h */
     struct field losses;            /* by streaming, of every bin; it has no variables without them */
+    struct field per_kappa;         /* the patch's 1 / kappa, of every bin; the same */
 
-    /* What stays fixed during a sweep, with its halo: a view of the end of the geometry's blocks. The numbers say where
-     * each kind starts, or are -1. */
+    /* What stays fixed during a sweep, with its halo. The numbers say where each variable is, or are -1. */
     struct field coefficients;
-    int omega, stream_speed, kappa_factor;
+    int stream_speed_at, per_kappa_at;
 
     struct halo *halo;
     struct reflux *reflux;
     struct restriction *border;
+    struct seams *seams;
     struct tile tile, gas_tile, geometry_tile;
     struct array scratch; /* for momentum space */
-    struct light_warnings warnings;
+    struct transport_notices notices;
 };
+
+/* A view of one bin's fluxes. */
+static inline struct field transport_fluxes(const struct simulation *sim, int bin)
+{
+    struct field flux = sim->cr_flux;
+    flux.nfaces = sim->settings->moments_per_bin;
+    for (int part = 1; part < field_parts(&flux); part++)
+        flux.offset[part] += bin * flux.nfaces * flux.layout[part].var;
+    return flux;
+}
+
+/* The moments of one bin, in a block of a field with the variables of the gas. */
+static inline struct array transport_moments(const struct settings *settings, const struct field *gas, int block,
+                                             int bin)
+{
+    return array_from(field_cells(gas, block), settings->model.moments + bin * settings->moments_per_bin);
+}
 
 #endif

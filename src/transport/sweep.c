@@ -1,26 +1,27 @@
 #include "transport/sweep.h"
 
 #include "amr/lookahead.h"
-#include "run/boundaries.h"
-#include "run/state.h"
+#include "cr/fluxes.h"
+#include "cr/geometry.h"
+#include "cr/moments.h"
+#include "transport/ends.h"
 
 enum { MOST_LINES = 2048 };
 
 struct sweep {
     struct simulation *sim;
     struct transport *transport;
-    struct group group;
-    int first_moment, moments;
+    const struct field *sources;
+    int bin;
+    struct field flux, ahead;     /* views of what the bin uses */
     int coarsest;                 /* the first level that has leaves */
-    int subcycles[MAX_LEVEL + 1]; /* that each level takes in the sweep */
-    struct halo_rules rules;
+    int subcycles[MAX_LEVEL + 1]; /* that each level takes in the sweep... */
+    int taken[MAX_LEVEL + 1];     /* ...and has taken */
+    double time, interval, light_speed, top_speed;
+    struct light_plan plan;
 };
 
-/* The first variables of `ahead`. */
-static struct field front_of(const struct sweep *sweep, int count)
-{
-    return field_slice(&sweep->transport->ahead, 0, count);
-}
+static const struct halo_rules rules = {.cells = INTERPOLATE_MINMOD};
 
 static void restrict_borders(const struct sweep *sweep, const struct field *field)
 {
@@ -28,261 +29,233 @@ static void restrict_borders(const struct sweep *sweep, const struct field *fiel
         restriction_run(sweep->transport->border, level, field, field);
 }
 
-/* Copies so many variables from the leaves of `ahead`, with their halos, to the coefficients from `first` on. */
-static void spread_coefficients(const struct sweep *sweep, int first, int count)
+/* Copies a variable of the leaves, with their halos, to the coefficients. */
+static void spread_coefficient(const struct sweep *sweep, const struct field *values, int to)
 {
     const struct transport *transport = sweep->transport;
-    const struct field values = front_of(sweep, count);
-    restrict_borders(sweep, &values);
+    restrict_borders(sweep, values);
     for (int level = sweep->coarsest; level <= sweep->sim->mesh->tree->finest; level++) {
-        halo_exchange(transport->halo, level, &values, &values);
+        halo_exchange(transport->halo, level, values, values);
         FOR_LEVEL_LEAVES (sweep->sim->mesh, level, block) {
-            const struct tile tile = {.part = {array_from(field_cells(&transport->coefficients, block), first)}};
-            halo_gather(transport->halo, block, &values, &values, &sweep->rules, &tile);
+            const struct tile tile = {.part = {array_from(field_cells(&transport->coefficients, block), to)}};
+            halo_gather(transport->halo, block, values, values, &rules, &tile);
         }
     }
 }
 
-/* The patch's kappa over the one that the kernel multiplies it by. */
-static void find_kappa_factors(const struct sweep *sweep, int block, double time, struct array factors)
+static const double *coefficient(const struct transport *transport, int block, int at)
 {
-    const struct settings *settings = sweep->sim->settings;
-    const struct gas gas = gas_of_block(&sweep->sim->gas, block);
-    const struct box cells = mesh_cells(sweep->sim->mesh);
-    const double unit = units_diffusivity(&settings->units);
-    FOR_BOX (cells, i, j, k) {
-        const struct patch_cell cell =
-            state_place(&settings->domain, mesh_node(sweep->sim->mesh, block), i, j, k, time);
-        struct patch_state state;
-        state_read(settings, &gas, i, j, k, &state);
-        for (int n = 0, bin = sweep->group.first; n < sweep->group.count; n++, bin++) {
-            const double p =
-                settings->has_bins ? spectral_bin(settings->spectral, bin).p_centre : settings->cr.pivot_momentum;
-            const double given = sweep->transport->kappa[bin] * unit;
-            const double kappa = settings->patch->diffusivity(&settings->patch_run, &cell, &state, p, given);
-            if (!(kappa > 0 && isfinite(kappa)))
-                fail("the patch's diffusivity at (%g, %g, %g) and p = %g GeV/c is %g; it must be a positive number",
-                     cell.x[0], cell.x[1], cell.x[2], p, kappa);
-            *array_at(factors, n, i, j, k) = kappa / given;
-        }
-    }
+    return at < 0 ? NULL : array_var(field_cells(&transport->coefficients, block), at);
 }
 
-/* Fixes the coefficients for the sweep, and starts `ahead` at the moments themselves. */
-static void prepare(const struct sweep *sweep, double time)
+/* For the sub-cycle that the block's level is at. */
+static struct cr_block describe_block(const struct sweep *sweep, int block)
 {
     const struct simulation *sim = sweep->sim;
+    const struct settings *settings = sim->settings;
     const struct transport *transport = sweep->transport;
-    const struct spectral_grid *grid = sim->settings->spectral;
-    const struct group *group = &sweep->group;
-    if (transport->omega >= 0) {
-        FOR_LEAVES (sim->mesh, block)
-            spectral_transport_factors(grid, simulation_spectra(sim, &sim->gas, block), group->first, group->count,
-                                       field_cells(&transport->ahead, block).data, NULL);
-        spread_coefficients(sweep, transport->omega, sweep->moments);
-    }
-    if (transport->stream_speed >= 0) {
-        FOR_LEAVES (sim->mesh, block)
-            spectral_transport_factors(grid, simulation_spectra(sim, &sim->gas, block), group->first, group->count,
-                                       NULL, field_cells(&transport->ahead, block).data);
-        spread_coefficients(sweep, transport->stream_speed, group->count);
-    }
-    if (transport->kappa_factor >= 0) {
-        FOR_LEAVES (sim->mesh, block)
-            find_kappa_factors(sweep, block, time, field_cells(&transport->ahead, block));
-        spread_coefficients(sweep, transport->kappa_factor, group->count);
-    }
-    FOR_LEAVES (sim->mesh, block)
-        array_copy(field_cells(&transport->ahead, block),
-                   array_from(field_cells(&sim->gas, block), sim->settings->model.moments + sweep->first_moment),
-                   mesh_cells(sim->mesh), sweep->moments);
-    const struct field ahead = front_of(sweep, sweep->moments);
-    restrict_borders(sweep, &ahead);
-}
-
-static struct array coefficient(const struct transport *transport, int block, int first)
-{
-    return first < 0 ? transport->cr->ones : array_from(field_cells(&transport->coefficients, block), first);
-}
-
-static struct cr_block describe_block(const struct sweep *sweep, int block, double dt, double dx)
-{
-    const struct simulation *sim = sweep->sim;
-    const struct transport *transport = sweep->transport;
-    const struct domain *domain = &sim->settings->domain;
+    const int level = mesh_node(sim->mesh, block)->level, count = sweep->subcycles[level];
+    const double dt = sweep->interval / count, dx = domain_dx(&settings->domain, level);
+    const struct transport_bin *bin = &transport->bins[sweep->bin];
     struct cr_block view = {
-        .count = sweep->moments,
         .dt = dt,
         .dx = dx,
-        .light_speed = sweep->group.light_speed,
-        .kappa = transport->kappa + sweep->group.first,
+        .light_speed = sweep->light_speed,
+        .top_speed = sweep->top_speed,
+        /* A short sub-cycle keeps the damping of a full one. */
+        .look_ahead = CR_LOOK_AHEAD * fmax(dt, sweep->plan.courant * dx / sweep->light_speed),
+        .damping = sweep->plan.damping,
+        .kappa = bin->kappa,
+        .omega = spectral_corrects_diffusivity(settings->spectral) ? &bin->omega : NULL,
         .ahead = transport->tile.part[0],
-        .omega = coefficient(transport, block, transport->omega),
-        .stream_speed = coefficient(transport, block, transport->stream_speed),
-        .kappa_factor = coefficient(transport, block, transport->kappa_factor),
-        .moments = array_from(field_cells(&sim->gas, block), sim->settings->model.moments + sweep->first_moment),
-        .next_ahead = field_cells(&transport->next_ahead, block)};
-    if (transport->losses.ncells)
-        view.loss = array_from(field_cells(&transport->losses, block), sweep->group.first);
-    for (int a = 0; a < domain->ndim; a++) {
+        .stream_speed = coefficient(transport, block, transport->stream_speed_at),
+        .per_kappa = coefficient(transport, block, transport->per_kappa_at),
+        .moments = transport_moments(settings, &sim->gas, block, sweep->bin),
+        .next_ahead = field_cells(&transport->next_ahead, block),
+        .loss = transport->losses.ncells ? array_var(field_cells(&transport->losses, block), sweep->bin) : NULL,
+        .share = 1.0 / count,
+        .left = (double)(count - sweep->taken[level]) / count};
+    memcpy(view.beyond, transport->seams->beyond[block], sizeof view.beyond);
+    if (sweep->sources)
+        view.sources = transport_moments(settings, sweep->sources, block, sweep->bin);
+    for (int a = 0; a < settings->domain.ndim; a++) {
         view.geometry[a] = field_faces(&transport->geometry, block, a);
-        view.flux[a] = array_from(field_faces(&sim->cr_flux, block, a), sweep->first_moment);
-        if (sim->cr_flux.nfaces > sim->settings->model.nmoments)
-            view.across[a] = array_from(view.flux[a], sim->settings->model.nmoments);
-        for (int side = 0; side < 2; side++)
-            view.wall[a][side] = node_at_wall(domain, mesh_node(sim->mesh, block), a, side);
+        view.flux[a] = field_faces(&sweep->flux, block, a);
+        if (sim->cr_flux.nfaces > settings->model.nmoments)
+            view.across[a] = array_from(view.flux[a], settings->model.nmoments);
     }
     return view;
 }
 
-static void impose_face(const struct sweep *sweep, const struct node *node, const struct cr_block *view, int axis,
-                        int side, double time)
+/* Fixes the coefficients for the sweep, and starts `ahead`. */
+static void prepare(const struct sweep *sweep)
 {
-    const struct settings *settings = sweep->sim->settings;
-    const struct box last = box_layer(mesh_cells(sweep->sim->mesh), axis, side ? settings->domain.block_size - 1 : 0);
-    FOR_BOX (last, i, j, k) {
-        struct patch_cell ghost = state_place(&settings->domain, node, i, j, k, time);
-        ghost.x[axis] += side ? ghost.dx : -ghost.dx;
-        const struct patch_state state = boundaries_state(settings, &ghost, axis, side);
-        cr_impose_face(sweep->transport->cr, view, axis, side, (int[3]){i, j, k},
-                       spectral_shares(settings->spectral) + sweep->first_moment, state.cr_energy, state.cr_flux[axis]);
+    const struct simulation *sim = sweep->sim;
+    struct transport *transport = sweep->transport;
+    if (transport->stream_speed_at >= 0) {
+        const struct field speeds = field_slice(&transport->ahead, 0, 1);
+        FOR_LEAVES (sim->mesh, block)
+            spectral_transport_factors(sim->settings->spectral, simulation_spectra(sim, &sim->gas, block), sweep->bin,
+                                       1, NULL, field_cells(&speeds, block).data);
+        spread_coefficient(sweep, &speeds, transport->stream_speed_at);
     }
+    if (transport->per_kappa_at >= 0) {
+        const struct field per_kappa = field_slice(&transport->per_kappa, sweep->bin, 1);
+        spread_coefficient(sweep, &per_kappa, transport->per_kappa_at);
+    }
+    FOR_LEAVES (sim->mesh, block) {
+        struct cr_block view = describe_block(sweep, block);
+        view.next_ahead = field_cells(&transport->ahead, block);
+        cr_look_ahead(&transport->cr->model, &view);
+    }
+    restrict_borders(sweep, &sweep->ahead);
 }
 
-/* Sets the fluxes through one face on an end of the box, and books the energy that they carry. */
-static void cross_wall(const struct sweep *sweep, int block, const struct cr_block *view, int axis, int side,
-                       double time)
+static int list_run(const double *start, ptrdiff_t length, const double **lines, int count)
 {
-    struct simulation *sim = sweep->sim;
-    const enum boundary kind = sim->settings->domain.boundary[axis][side];
-    if (kind == BOUNDARY_REFLECTING) {
-        cr_close_face(sweep->transport->cr, view, axis, side);
-        return;
-    }
-    if (kind == BOUNDARY_OUTFLOW)
-        cr_open_face(sweep->transport->cr, view, axis, side);
-    else
-        impose_face(sweep, mesh_node(sim->mesh, block), view, axis, side, time);
-    const struct box face = box_layer(mesh_cells(sim->mesh), axis, side * sim->gas.block_size);
-    double flux = 0;
-    for (int m = 0; m < view->count; m += sim->settings->moments_per_bin)
-        FOR_BOX (face, i, j, k)
-            flux += *array_at(view->flux[axis], m, i, j, k);
-    ledger_add(&sim->ledger, ADDED_BOUNDARIES,
-               (side ? -flux : flux) * view->dt / view->dx * simulation_cell_volume(sim, block));
+    const int more = (int)(length / VEC_MAX_LANES);
+    if (!start || count + more > MOST_LINES)
+        return count;
+    for (int n = 0; n < more; n++)
+        lines[count + n] = start + (ptrdiff_t)n * VEC_MAX_LANES;
+    return count + more;
 }
 
-static void step_block(const struct sweep *sweep, int block, const struct cr_block *view, double time)
+/* What the kernel is to fetch: the cells that it updates afterwards, and all else of the next block. With fewer axes a
+ * block is too small to be worth it. */
+static struct prefetch list_lines(const struct sweep *sweep, int block, const struct cr_block *view,
+                                  const double *lines[MOST_LINES])
+{
+    const struct transport *transport = sweep->transport;
+    const int next = lookahead_next(sweep->sim->mesh, block), moments = sweep->flux.nfaces;
+    if (sweep->flux.ndim < 3 || sweep->flux.block_size > 8 || next < 0)
+        return (struct prefetch){0};
+    int count = list_run(view->moments.data, moments * view->moments.var, lines, 0);
+    count = list_run(view->sources.data, moments * view->sources.var, lines, count);
+    count = list_run(view->next_ahead.data, sweep->ahead.ncells * view->next_ahead.var, lines, count);
+    count += lookahead_list(transport->halo, next, &sweep->ahead, lines + count, MOST_LINES - count);
+    for (int a = 0; a < 3; a++) {
+        const struct array geometry = field_faces(&transport->geometry, next, a);
+        count = list_run(field_faces(&sweep->flux, next, a).data, moments * geometry.var, lines, count);
+        count = list_run(geometry.data, CR_ALFVEN_SPEED * geometry.var / 2, lines, count);
+    }
+    return (struct prefetch){lines, count, 0};
+}
+
+static void step_block(const struct sweep *sweep, int block)
 {
     struct transport *transport = sweep->transport;
-    const struct field ahead = front_of(sweep, sweep->moments);
-    const struct fluxes fluxes = {.faces = {view->flux[0], view->flux[1], view->flux[2]}};
-    halo_gather(transport->halo, block, &ahead, &ahead, &sweep->rules, &transport->tile);
-    cr_advance_fluxes(transport->cr, view);
-    for (int face = 0; face < 6; face++)
-        if (view->wall[face / 2][face % 2])
-            cross_wall(sweep, block, view, face / 2, face % 2, time);
+    const struct cr_block view = describe_block(sweep, block);
+    const struct fluxes fluxes = {.faces = {view.flux[0], view.flux[1], view.flux[2]}};
+    const double *lines[MOST_LINES];
+    halo_gather(transport->halo, block, &sweep->ahead, &sweep->ahead, &rules, &transport->tile);
+    transport->cr->soon = list_lines(sweep, block, &view, lines);
+    cr_advance_fluxes(transport->cr, &view);
     reflux_take(transport->reflux, block, &fluxes);
+    transport->seams->limited[block] = cr_advance_moments(&transport->cr->model, &view);
     reflux_give(transport->reflux, block, &fluxes);
-    cr_advance_moments(transport->cr, view);
-    sweep->sim->timing.updates[PART_TRANSPORT] += simulation_block_cells(sweep->sim) * sweep->moments;
+    sweep->sim->timing.updates[PART_TRANSPORT] += simulation_block_cells(sweep->sim) * sweep->flux.nfaces;
 }
 
-/* With fewer axes a halo is too small to be worth it. */
-static struct prefetch list_gathered(const struct sweep *sweep, int block, const double *lines[MOST_LINES])
+/* The walls come last, since they may pass on all that a cell has got. */
+static void finish_block(const struct sweep *sweep, int block, double time)
 {
-    const struct field first = front_of(sweep, 1);
-    const int count = first.ndim == 3 ? lookahead_list(sweep->transport->halo, block, &first, lines, MOST_LINES) : 0;
-    return (struct prefetch){lines, count, first.layout[0].var};
+    struct transport *transport = sweep->transport;
+    const bool at_end = ends_touch(sweep->sim->settings, mesh_node(sweep->sim->mesh, block));
+    if (!at_end && !seams_in_doubt(transport->seams, block))
+        return;
+    const struct cr_block view = describe_block(sweep, block);
+    seams_agree(transport->seams, block, &sweep->flux, &transport->cr->model, &view);
+    if (at_end)
+        ends_cross(sweep->sim, block, sweep->bin, &transport->cr->model, &view, time);
 }
 
-static void step_leaves(const struct sweep *sweep, int level, double time, double dt)
+static void step_leaves(const struct sweep *sweep, int level)
 {
     const struct mesh *mesh = sweep->sim->mesh;
     struct transport *transport = sweep->transport;
-    const struct field ahead = front_of(sweep, sweep->moments);
-    const double dx = domain_dx(&mesh->tree->domain, level);
-    halo_exchange(transport->halo, level, &ahead, &ahead);
-
-    /* A block is stepped once the next is known, so that the kernel can prefetch it. */
-    const double *lines[MOST_LINES];
-    struct cr_block views[2];
-    int waiting = -1, slot = 0;
-    FOR_LEVEL_LEAVES (mesh, level, block) {
-        views[!slot] = describe_block(sweep, block, dt, dx);
-        views[slot].next = &views[!slot];
-        views[slot].gathered = list_gathered(sweep, block, lines);
-        if (waiting >= 0)
-            step_block(sweep, waiting, &views[slot], time);
-        waiting = block;
-        slot = !slot;
-    }
-    if (waiting >= 0)
-        step_block(sweep, waiting, &views[slot], time);
+    const double time = sweep->time + sweep->interval * (sweep->taken[level] + 0.5) / sweep->subcycles[level];
+    halo_exchange(transport->halo, level, &sweep->ahead, &sweep->ahead);
     FOR_LEVEL_LEAVES (mesh, level, block)
+        step_block(sweep, block);
+    seams_exchange(transport->seams, level, &sweep->flux);
+    FOR_LEVEL_LEAVES (mesh, level, block) {
+        finish_block(sweep, block, time);
         field_swap(&transport->ahead, &transport->next_ahead, block);
+    }
 }
 
 /* One sub-cycle of a level. The finer level goes first, and owns the faces that they share. */
-static void advance_level(const struct sweep *sweep, int level, double time, double dt) // NOLINT(misc-no-recursion)
+static void advance_level(struct sweep *sweep, int level) // NOLINT(misc-no-recursion)
 {
     const struct transport *transport = sweep->transport;
+    const double dt = sweep->interval / sweep->subcycles[level];
     if (level < sweep->sim->mesh->tree->finest) {
-        const int count = sweep->subcycles[level + 1] / sweep->subcycles[level];
-        const struct field ahead = front_of(sweep, sweep->moments);
-        reflux_begin(transport->reflux, level, sweep->moments);
-        for (int n = 0; n < count; n++)
-            advance_level(sweep, level + 1, time + n * (dt / count), dt / count);
+        reflux_begin(transport->reflux, level, sweep->flux.nfaces);
+        for (int n = sweep->subcycles[level + 1] / sweep->subcycles[level]; n > 0; n--)
+            advance_level(sweep, level + 1);
         reflux_receive(transport->reflux, level, dt);
-        restriction_run(transport->border, level, &ahead, &ahead);
+        restriction_run(transport->border, level, &sweep->ahead, &sweep->ahead);
     }
-    step_leaves(sweep, level, time, dt);
+    step_leaves(sweep, level);
+    sweep->taken[level]++;
     if (level > sweep->coarsest)
         reflux_commit(transport->reflux, level, dt);
 }
 
+/* The sub-cycles that a level needs: half as many as the next finer one. */
+static int count_needed(const struct sweep *sweep, int level)
+{
+    return light_count(sweep->interval, ldexp(sweep->plan.subcycle, sweep->sim->mesh->tree->finest - level));
+}
+
 /* The sub-cycles of each level if the coarsest takes `first`, each finer one taking one or two for each of those above
  * it. Returns the updates of blocks that they come to. */
-static double nest_subcycles(struct sweep *sweep, int first, double dt)
+static double nest_subcycles(struct sweep *sweep, int first)
 {
-    const struct simulation *sim = sweep->sim;
     double updates = 0;
-    for (int level = sweep->coarsest, count = first; level <= sim->mesh->tree->finest; level++) {
-        const double longest = CR_COURANT * domain_dx(&sim->settings->domain, level) / sweep->group.light_speed;
-        count *= count < light_count(dt, longest) ? 2 : 1;
+    for (int level = sweep->coarsest, count = first; level <= sweep->sim->mesh->tree->finest; level++) {
+        count *= count < count_needed(sweep, level) ? 2 : 1;
         sweep->subcycles[level] = count;
-        updates += (double)count * (double)sim->leaves[level];
+        updates += (double)count * (double)sweep->sim->leaves[level];
     }
     return updates;
 }
 
-/* A few more sub-cycles on the coarsest level can spare the finest many. */
-static void choose_subcycles(struct sweep *sweep, double dt)
+/* A few more sub-cycles on the coarsest level can spare the finest many. Returns the longest of any level, scaled to
+ * the finest. */
+static double choose_subcycles(struct sweep *sweep)
 {
-    const double dx = domain_dx(&sweep->sim->settings->domain, sweep->coarsest);
-    const int fewest = light_count(dt, CR_COURANT * dx / sweep->group.light_speed);
+    const int finest = sweep->sim->mesh->tree->finest, fewest = count_needed(sweep, sweep->coarsest);
     int best = fewest;
     for (int first = fewest + 1; first < 2 * fewest + 8 && first < fewest + 64; first++)
-        if (nest_subcycles(sweep, first, dt) < nest_subcycles(sweep, best, dt))
+        if (nest_subcycles(sweep, first) < nest_subcycles(sweep, best))
             best = first;
-    nest_subcycles(sweep, best, dt);
+    nest_subcycles(sweep, best);
+    double longest = 0;
+    for (int level = sweep->coarsest; level <= finest; level++)
+        longest = fmax(longest, ldexp(sweep->interval / sweep->subcycles[level], level - finest));
+    return longest;
 }
 
-void sweep_group(struct transport *transport, struct simulation *sim, const struct group *group, double time, double dt)
+void sweep_bin(struct transport *transport, struct simulation *sim, const struct light_case *at, int bin,
+               struct light_bin seen, const struct field *sources)
 {
-    const struct settings *settings = sim->settings;
     struct sweep sweep = {.sim = sim,
                           .transport = transport,
-                          .group = *group,
-                          .first_moment = group->first * settings->moments_per_bin,
-                          .moments = group->count * settings->moments_per_bin,
-                          .coarsest = settings->domain.levelmin,
-                          .rules = {.cells = INTERPOLATE_MINMOD}};
+                          .sources = sources,
+                          .bin = bin,
+                          .flux = transport_fluxes(sim, bin),
+                          .coarsest = sim->settings->domain.levelmin,
+                          .time = at->age,
+                          .interval = at->interval,
+                          .top_speed = light_top_speed(at),
+                          .plan = light_plan(at, seen)};
+    sweep.ahead = field_slice(&transport->ahead, 0, sweep.flux.nfaces * (sweep.plan.damping > 0 ? 2 : 1));
     while (sim->leaves[sweep.coarsest] == 0)
         sweep.coarsest++;
-    choose_subcycles(&sweep, dt);
-    prepare(&sweep, time + 0.5 * dt);
-    const int count = sweep.subcycles[sweep.coarsest];
-    for (int n = 0; n < count; n++)
-        advance_level(&sweep, sweep.coarsest, time + n * (dt / count), dt / count);
+    sweep.light_speed = light_speed(at, seen, sweep.plan, choose_subcycles(&sweep));
+    prepare(&sweep);
+    for (int n = 0; n < sweep.subcycles[sweep.coarsest]; n++)
+        advance_level(&sweep, sweep.coarsest);
 }

@@ -2,7 +2,9 @@
 #include "base/hash.h"
 #include "base/scratch.h"
 #include "base/units.h"
-#include "cr/cr.h"
+#include "cr/fluxes.h"
+#include "cr/geometry.h"
+#include "cr/moments.h"
 #include "suite.h"
 
 enum { SIZE = 16 };
@@ -11,7 +13,7 @@ struct rig {
     struct cr *cr;
     struct cr_block block;
     struct box cells;
-    double kappa, *memory[9];
+    double *memory[9];
 };
 
 static struct array face_array(int ndim, int axis, int nvar, double **memory)
@@ -27,18 +29,16 @@ static void rig_create(struct rig *rig, struct cr_model model, double kappa, con
 {
     const int ndim = model.ndim;
     model.block_size = SIZE;
-    model.moments_per_bin = 1;
-    *rig = (struct rig){.cr = cr_create(&model), .cells = box_cube(ndim, 0, SIZE), .kappa = kappa};
+    model.moments = 1;
+    *rig = (struct rig){.cr = cr_create(&model), .cells = box_cube(ndim, 0, SIZE)};
     struct cr_block *block = &rig->block;
-    *block = (struct cr_block){
-        .count = 1, .dx = 1.0 / SIZE, .dt = CR_COURANT / SIZE, .light_speed = 1, .kappa = &rig->kappa};
-    block->omega = block->stream_speed = block->kappa_factor = rig->cr->ones;
+    *block = (struct cr_block){.dx = 1.0 / SIZE, .dt = 0.8 / SIZE, .light_speed = 1, .top_speed = 1, .kappa = kappa};
     block->ahead = scratch_create(box_cube(ndim, -1, SIZE + 1), 2, &rig->memory[0]);
     block->moments = array_over(rig->memory[1] = memory_doubles((size_t)box_volume(rig->cells)), rig->cells);
     block->next_ahead = array_over(rig->memory[2] = memory_doubles((size_t)box_volume(rig->cells)), rig->cells);
     for (int a = 0; a < ndim; a++) {
         block->flux[a] = face_array(ndim, a, 1, &rig->memory[3 + a]);
-        block->geometry[a] = face_array(ndim, a, CR_GEOMETRY, &rig->memory[6 + a]);
+        block->geometry[a] = face_array(ndim, a, CR_GEOMETRY_DOUBLES, &rig->memory[6 + a]);
     }
     double *memory;
     const struct array gas = scratch_create(box_cube(ndim, -2, SIZE + 3), 4 + CR_GEOMETRY, &memory);
@@ -59,14 +59,21 @@ static void rig_free(struct rig *rig)
 
 static void advance(struct rig *rig, int subcycles)
 {
+    const struct cr_model *model = &rig->cr->model;
     const struct cr_block *block = &rig->block;
-    array_copy(block->next_ahead, block->moments, rig->cells, 1);
+    rig->block.look_ahead = CR_LOOK_AHEAD * block->dt;
+    cr_look_ahead(model, block);
     for (int n = 0; n < subcycles; n++) {
         FOR_BOX (box_cube(rig->cr->model.ndim, -1, SIZE + 1), i, j, k)
             *array_at(block->ahead, 0, i, j, k) =
                 *array_at(block->next_ahead, 0, (i + SIZE) % SIZE, (j + SIZE) % SIZE, (k + SIZE) % SIZE);
         cr_advance_fluxes(rig->cr, block);
-        cr_advance_moments(rig->cr, block);
+        cr_advance_moments(model, block);
+        for (int face = 0; face < 2 * model->ndim; face++) { /* the block is its own neighbour */
+            int shift[3] = {0};
+            shift[face / 2] = face % 2 ? -SIZE : SIZE;
+            cr_agree_on_face(model, block, face / 2, face % 2, array_shifted(block->flux[face / 2], shift));
+        }
     }
 }
 
@@ -146,6 +153,23 @@ START_TEST(any_state_stays_positive_and_keeps_its_sum)
 }
 END_TEST
 
+START_TEST(the_polynomial_for_omega_follows_a_power_of_the_ratio)
+{
+    const double most = pow(10, 1 + _i);
+    struct omega omega;
+    double ratios[OMEGA_TERMS], values[OMEGA_TERMS];
+    omega_nodes(&omega, 1, most, 2, ratios);
+    for (int k = 0; k < OMEGA_TERMS; k++)
+        values[k] = pow(ratios[k], 0.1);
+    omega_fit(&omega, 0, values);
+    for (int n = 0; n <= 20; n++) {
+        vec found[2];
+        omega_find(&omega, vec_set(3 * pow(most, n / 20.0)), vec_set(3), found);
+        ck_assert_double_eq_tol(found[0][0] / pow(most, n / 200.0), 1, 1e-4);
+    }
+}
+END_TEST
+
 Suite *suite(void)
 {
     Suite *suite = suite_create("cr");
@@ -155,6 +179,7 @@ Suite *suite(void)
     tcase_add_loop_test(tests, without_a_field_diffusion_is_isotropic, 0, 3);
     tcase_add_test(tests, without_scattering_a_wave_moves_at_c_over_root_three);
     tcase_add_loop_test(tests, any_state_stays_positive_and_keeps_its_sum, 0, 24);
+    tcase_add_loop_test(tests, the_polynomial_for_omega_follows_a_power_of_the_ratio, 0, 3);
     suite_add_tcase(suite, tests);
     return suite;
 }

@@ -1,0 +1,118 @@
+#include "transport/survey.h"
+
+#include "base/memory.h"
+#include "base/parallel.h"
+#include "transport/solver.h"
+
+/* A block counts less once its energy density is below this share of the highest block's. */
+#define FAINTEST 1e-10
+
+/* Sums over the cells of a block. */
+struct turnover {
+    double change, content;
+};
+
+static struct turnover find_turnover(const struct simulation *sim, const struct field *flux, const double *energy,
+                                     const double *source, int block, double interval)
+{
+    const struct box cells = mesh_cells(sim->mesh);
+    const int size = flux->block_size;
+    const double per_dx = 1 / domain_dx(&sim->settings->domain, mesh_node(sim->mesh, block)->level);
+    const struct tile faces = tile_of_block(flux, block);
+    vec change = {0}, content = {0};
+    FOR_ROWS (cells, j, k)
+        for (int i = 0, n = (k * size + j) * size; i < size; i += VEC_LANES, n += VEC_LANES) {
+            vec outflow = {0};
+            for (int a = 0; a < flux->ndim; a++) {
+                const double *face = array_at(faces.part[1 + a], 0, i, j, k);
+                outflow += vec_load(face + faces.part[1 + a].stride[a]) - vec_load(face);
+            }
+            const vec fed = source ? vec_max(vec_load(source + n), vec_set(0)) : (vec){0};
+            change += vec_max(outflow * per_dx, fed * (1 / interval));
+            content += vec_load(energy + n) + fed;
+        }
+    return (struct turnover){vec_sum(change, size), vec_sum(content, size)};
+}
+
+static void keep_largest(double *values, int count)
+{
+    for (int n = 0; n < count; n++)
+        values[n] = -values[n];
+    parallel_min_each(values, count);
+    for (int n = 0; n < count; n++)
+        values[n] = -values[n];
+}
+
+void survey_changes(const struct simulation *sim, const struct field *sources, double interval, double *rates)
+{
+    const struct settings *settings = sim->settings;
+    const int nbins = settings->nbins;
+    struct turnover *turnovers = NEW(struct turnover, (size_t)sim->mesh->count * nbins);
+    double highest[SPECTRAL_MAX_BINS] = {0};
+    for (int bin = 0; bin < nbins; bin++) {
+        const struct field flux = transport_fluxes(sim, bin);
+        rates[bin] = 0;
+        FOR_LEAVES (sim->mesh, block) {
+            struct turnover *own = &turnovers[(ptrdiff_t)block * nbins + bin];
+            *own =
+                find_turnover(sim, &flux, transport_moments(settings, &sim->gas, block, bin).data,
+                              sources ? transport_moments(settings, sources, block, bin).data : NULL, block, interval);
+            highest[bin] = fmax(highest[bin], own->content);
+        }
+    }
+    keep_largest(highest, nbins);
+    FOR_LEAVES (sim->mesh, block)
+        for (int bin = 0; bin < nbins; bin++) {
+            const struct turnover own = turnovers[(ptrdiff_t)block * nbins + bin];
+            if (highest[bin] > 0)
+                rates[bin] = fmax(rates[bin], own.change / (own.content + FAINTEST * highest[bin]));
+        }
+    keep_largest(rates, nbins);
+    free(turnovers);
+}
+
+/* The largest means over a block, of the density and of the magnetic energy. */
+static void find_medium(const struct simulation *sim, double largest[2])
+{
+    const ptrdiff_t count = simulation_block_cells(sim);
+    double *magnetic = spectral_needs_field(sim->settings->spectral) ? simulation_new_scratch(sim, 1).data : NULL;
+    largest[0] = largest[1] = 0;
+    FOR_LEAVES (sim->mesh, block) {
+        const struct gas gas = gas_of_block(&sim->gas, block);
+        largest[0] = fmax(largest[0], sum_values(array_var(gas.cells, GAS_DENSITY), count) / (double)count);
+        if (magnetic) {
+            gas_magnetic_energy(&sim->settings->model, &gas, magnetic);
+            largest[1] = fmax(largest[1], sum_values(magnetic, count) / (double)count);
+        }
+    }
+    keep_largest(largest, 2);
+    free(magnetic);
+}
+
+/* Momentum space itself is asked, with a cell for each bin in which only that bin is filled. The cells hold so much
+ * that injection does not show. */
+void survey_losses(const struct simulation *sim, double interval, double *rates)
+{
+    const struct settings *settings = sim->settings;
+    const int nbins = settings->nbins, per_bin = settings->moments_per_bin;
+    const ptrdiff_t stride = vec_padded(nbins);
+    const double *shares = spectral_shares(settings->spectral), plenty = 1e100, dt = 1e-3 * interval;
+    double largest[2], *memory = memory_doubles((size_t)((3 + settings->model.nmoments) * stride));
+    double *density = memory, *magnetic = memory + stride, *heat = memory + 2 * stride, *moments = memory + 3 * stride;
+    find_medium(sim, largest);
+    for (int bin = 0; bin < nbins; bin++) {
+        const ptrdiff_t first = (ptrdiff_t)bin * per_bin;
+        density[bin] = largest[0];
+        magnetic[bin] = largest[1];
+        moments[first * stride + bin] = plenty;
+        if (per_bin > 1)
+            moments[(first + 1) * stride + bin] = shares[first] > 0
+                                                      ? plenty * (shares[first + 1] / shares[first])
+                                                      : plenty / spectral_bin(settings->spectral, bin).p_centre;
+    }
+    spectral_advance(settings->spectral, (struct spectra){moments, stride, nbins},
+                     &(struct spectral_medium){.density = density, .magnetic_energy = magnetic}, dt, heat);
+    for (int bin = 0; bin < nbins; bin++)
+        rates[bin] = fabs(log(fmax(moments[(ptrdiff_t)bin * per_bin * stride + bin], 1) / plenty)) / dt;
+    free(memory);
+}
