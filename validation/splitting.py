@@ -96,10 +96,10 @@ def section(run: Program) -> Section:
     for axis, (grid, ours, theirs) in zip(axes, ((cells, energy, exact), electrons)):
         edges = grid.edges()
         for n in range(len(ours)):
-            axis.semilogy(grid.x, ours[n], linewidth=2.2, label=f"{np.sqrt(edges[n] * edges[n + 1]):.2g} GeV/$c$")
+            axis.semilogy(grid.x, ours[n], linewidth=2.2, label=f"{np.sqrt(edges[n] * edges[n + 1]) / 1e3:.2g} TeV/$c$")
             axis.semilogy(grid.x, theirs[n], "k", linewidth=0.6)
         axis.set(xlabel="$z$ [kpc]", ylabel="$e$", ylim=(0.02 * theirs[n].max(), None))
-        axis.legend(fontsize=7, loc="upper right")
+        axis.legend(fontsize=7, loc="upper left", bbox_to_anchor=(1, 1))
     axes[0].set(title="Protons")
     axes[1].set(title="Electrons")
     rows = halo_rows(run, 0.5) + halo_rows(run, 0.7) + edge_rows(run) + electron_rows(*electrons[1:]) + shock_rows(run)

@@ -175,11 +175,51 @@ INLINE void interpolate(struct array fine, struct array coarse, struct box box, 
     }
 }
 
+/* The same by minmod for variables that nothing carries, in a box that has one cell along x or fills whole vectors.
+ * Such are the ghosts of transport, which are gathered far more often than any others. */
+INLINE void interpolate_plainly(struct array fine, struct array coarse, struct box box, int ndim, int nvar,
+                                const bool thin)
+{
+    const struct box parents = {{box.lo[0] >> 1, box.lo[1] >> 1, box.lo[2] >> 1},
+                                {(box.hi[0] + 1) >> 1, (box.hi[1] + 1) >> 1, (box.hi[2] + 1) >> 1}};
+    for (int v = 0; v < nvar; v++)
+        FOR_ROWS (parents, pj, pk)
+            for (int pi = parents.lo[0]; pi < parents.hi[0]; pi += VEC_LANES) {
+                const struct stencil s = load_stencil(array_at(coarse, v, pi, pj, pk), coarse.stride, ndim, NO_AXIS);
+                vec step[3];
+                find_steps(&s, INTERPOLATE_MINMOD, false, step);
+                UNROLL
+                for (int child = 0; child < 4; child++) {
+                    const int j = 2 * pj + child % 2, k = 2 * pk + child / 2;
+                    if (j < box.lo[1] || j >= box.hi[1] || k < box.lo[2] || k >= box.hi[2])
+                        continue;
+                    const vec centre = s.centre + ((child % 2 ? step[1] : -step[1]) + (child / 2 ? step[2] : -step[2]));
+                    const vec lower = centre - step[0], upper = centre + step[0];
+                    double *row = array_at(fine, v, thin ? box.lo[0] : 2 * pi, j, k);
+                    if (thin)
+                        *row = box.lo[0] & 1 ? upper[0] : lower[0];
+                    UNROLL
+                    for (int i = 0; i < 2 * VEC_LANES; i++)
+                        if (!thin)
+                            row[i] = i % 2 ? upper[i / 2] : lower[i / 2];
+                }
+            }
+}
+
 void prolong_outer(const struct field *field, const struct tile *fine, const struct tile *coarse, struct box fine_cells,
                    enum interpolation for_cells, enum interpolation for_faces)
 {
-    interpolate(fine->part[0], coarse->part[0], fine_cells, field->ndim, NO_AXIS, for_cells, field->ncells,
-                field->traits);
+    const int width = fine_cells.hi[0] - fine_cells.lo[0];
+    bool plain = for_cells == INTERPOLATE_MINMOD;
+    for (int v = 0; v < field->ncells; v++)
+        plain &= !field->traits[v].carried;
+    if (plain && width == 1)
+        interpolate_plainly(fine->part[0], coarse->part[0], fine_cells, field->ndim, field->ncells, true);
+    else if (plain && width % (2 * VEC_LANES) == 0 && fine_cells.lo[0] % 2 == 0)
+        interpolate_plainly(fine->part[0], coarse->part[0], fine_cells, field->ndim, field->ncells, false);
+    else
+        interpolate(fine->part[0], coarse->part[0], fine_cells, field->ndim, NO_AXIS, for_cells, field->ncells,
+                    field->traits);
     for (int part = 1; part < field_parts(field); part++)
         interpolate(fine->part[part], coarse->part[part], field_part_box(field, part, fine_cells), field->ndim,
                     part <= field->ndim ? part - 1 : NO_AXIS, for_faces, field->nfaces, NULL);

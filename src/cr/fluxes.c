@@ -39,8 +39,7 @@ INLINE void find_omega(const struct cr *cr, const struct cr_block *block, struct
 {
     const struct omega fit = *block->omega;
     const struct array ahead = block->ahead, omega = cr->omega;
-    FOR_TILE(size, ndim, n)
-    {
+    FOR_TILE (size, ndim, n) {
         vec values[2];
         omega_find(&fit, vec_load(array_var(ahead, 0) + n), vec_load(array_var(ahead, 1) + n), values);
         vec_store(array_var(omega, 0) + n, values[0]);
@@ -156,8 +155,8 @@ INLINE void advance_fluxes(struct cr *cr, const struct cr_block *block, const en
             .slopes = {array_var(cr->slopes, 0), array_var(cr->slopes, 1), array_var(cr->slopes, 2)},
             .loss_rate = block->loss && m == 0 ? cr->work.data : NULL};
         if (block->omega)
-            FOR_TILE(size, ndim, n)
-        vec_store(weighted + n, vec_load(omega + n) * vec_load(ahead + n));
+            FOR_TILE (size, ndim, n)
+                vec_store(weighted + n, vec_load(omega + n) * vec_load(ahead + n));
         UNROLL
         for (int axis = 0; axis < ndim; axis++)
             if (ndim > 1)
@@ -171,17 +170,36 @@ INLINE void advance_fluxes(struct cr *cr, const struct cr_block *block, const en
     }
 }
 
+/* The block of refined runs, whose short loops gain most from constant strides. */
+static void advance_small_block(struct cr *cr, const struct cr_block *block, enum kind kind)
+{
+    if (kind == PLAIN)
+        advance_fluxes(cr, block, PLAIN, 8, 3);
+    else if (kind == GENERAL)
+        advance_fluxes(cr, block, GENERAL, 8, 3);
+    else
+        advance_fluxes(cr, block, STREAMING, 8, 3);
+}
+
 /* A coarser cell cannot limit what a finer level takes from it, so each of its faces gets a fixed share. It has at most
  * one such face along each axis, and the ghost cell can exceed it by a quarter for its slope and for its look-ahead. */
 static void cap_inflow(const struct cr_model *model, const struct cr_block *block, int axis, int side)
 {
     const double drift = fmin(block->top_speed / sqrt(3), block->dx / block->dt / (1.6 * model->ndim));
-    const struct box faces = box_layer(box_cube(model->ndim, 0, model->block_size), axis, side * model->block_size);
+    const int size = model->block_size, inner = axis == 0, outer = axis == 2 ? 1 : 2;
+    const int columns = inner < model->ndim ? size : 1, rows = outer < model->ndim ? size : 1;
+    const struct array flux = block->flux[axis], ahead = block->ahead;
+    const double inward = side ? -1 : 1;
     for (int m = 0; m < model->moments; m++)
-        FOR_BOX (faces, i, j, k) {
-            double *flux = array_at(block->flux[axis], m, i, j, k);
-            const double most = drift * array_at(block->ahead, m, i, j, k)[side ? 0 : -block->ahead.stride[axis]];
-            *flux = side ? (*flux < -most ? -most : *flux) : (*flux > most ? most : *flux);
+        for (int j = 0; j < rows; j++) {
+            double *faces = array_var(flux, m) + side * size * flux.stride[axis] + j * flux.stride[outer];
+            const double *ghosts =
+                array_var(ahead, m) + (side ? size : -1) * ahead.stride[axis] + j * ahead.stride[outer];
+            for (int i = 0; i < columns; i++) {
+                const double most = drift * ghosts[i * ahead.stride[inner]];
+                if (inward * faces[i * flux.stride[inner]] > most)
+                    faces[i * flux.stride[inner]] = inward * most;
+            }
         }
 }
 
@@ -196,10 +214,11 @@ static void close_wall(const struct cr_model *model, const struct cr_block *bloc
 void cr_advance_fluxes(struct cr *cr, const struct cr_block *block)
 {
     const int ndim = cr->model.ndim, size = cr->model.block_size;
-    if (cr->model.streaming)
+    const enum kind kind = cr->model.streaming ? STREAMING : block->per_kappa || block->damping > 0 ? GENERAL : PLAIN;
+    if (ndim == 3 && size == 8)
+        advance_small_block(cr, block, kind);
+    else if (kind == STREAMING)
         SPECIALISE(ndim, advance_fluxes, cr, block, STREAMING, size);
-    else if (ndim == 3 && size == 8 && !block->per_kappa && block->damping == 0)
-        advance_fluxes(cr, block, PLAIN, 8, 3);
     else
         SPECIALISE(ndim, advance_fluxes, cr, block, GENERAL, size);
     for (int face = 0; face < 2 * ndim; face++)

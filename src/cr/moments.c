@@ -108,8 +108,7 @@ INLINE unsigned scale_outflows(const struct view *view, const struct cr_block *b
 INLINE unsigned limit_outflows(const struct view *view, const struct cr_block *block, const int size, const int ndim)
 {
     unsigned sides = 0;
-    FOR_CELLS(size, ndim)
-    {
+    FOR_CELLS (size, ndim) {
         vec total = {0}, squares = {0};
         UNROLL
         for (int a = 0; a < ndim; a++) {
@@ -133,8 +132,7 @@ INLINE unsigned advance_moments(const struct cr_model *model, const struct cr_bl
     for (int m = 0; m < model->moments; m++) {
         const struct view view = view_of(model, block, m);
         sides |= limit_outflows(&view, block, size, ndim);
-        FOR_CELLS(size, ndim)
-        {
+        FOR_CELLS (size, ndim) {
             const vec change = change_of(&view, i, j, k, n, ndim), after = vec_load(view.moment + n) + change;
             vec_store_some(view.moment + n, after, size);
             store_ahead(&view, n, after, change, size);
@@ -155,8 +153,8 @@ INLINE void look_ahead(const struct cr_model *model, const struct cr_block *bloc
     const int size = model->block_size;
     for (int m = 0; m < model->moments; m++) {
         const struct view view = view_of(model, block, m);
-        FOR_CELLS(size, ndim)
-        store_ahead(&view, n, vec_load(view.moment + n), change_of(&view, i, j, k, n, ndim), size);
+        FOR_CELLS (size, ndim)
+            store_ahead(&view, n, vec_load(view.moment + n), change_of(&view, i, j, k, n, ndim), size);
     }
 }
 

@@ -16,6 +16,8 @@
 /* Within a shock the energy is never quite on the density's adiabat. A contrast this many times larger is the shock's.
  */
 #define MARGIN 1.25
+/* And of a contrast that is explained to less than this, nothing is. */
+#define LEAST_SHARE 0.1
 
 struct compressor compress_create(const struct simulation *sim)
 {
@@ -44,8 +46,7 @@ static bool find_leeway(const struct mhd *mhd, const struct mhd_step *step, doub
     const struct gas_model *model = &mhd->model;
     const struct array old = step->old->cells;
     vmask any = {0};
-    FOR_ROW_VECTORS(model)
-    {
+    FOR_ROW_VECTORS (model) {
 #define OLD(v) vec_load_some(array_at(old, v, i, j, k), left)
         const vec compression = vec_load_some(mhd->compression + n, left), density = OLD(GAS_DENSITY);
         vec stiffness = model->gamma * (model->gamma - 1) * OLD(GAS_THERMAL) + OLD(model->cr_pressure + 1);
@@ -125,6 +126,24 @@ INLINE vec adiabatic_compression(const struct stencil *s)
     return s->gamma / (s->gamma - 1) * vec_log(vec_max(entropy, vec_set(1e-30)));
 }
 
+/* Where share_from_shock() may exceed 0, by bounds on its logarithms. Most compressed cells lie ahead of a shock, where
+ * diffusion has made the energy vary far more than the density. */
+INLINE vmask may_be_from_shock(const struct stencil *s)
+{
+    const vec energy = old_energy(s, 0), density = old_value(s, GAS_DENSITY, 0);
+    vec most = energy, least = density, of_energy = {0}, of_density = {0};
+    for (int face = 0; face < 2 * s->mhd->model.ndim; face++) {
+        const ptrdiff_t offset = (face % 2 ? 1 : -1) * s->step->old->cells.stride[face / 2];
+        const vec e = old_energy(s, offset), d = old_value(s, GAS_DENSITY, offset);
+        most = vec_max(most, e);
+        least = vec_min(least, d);
+        of_energy += (e - energy) * (e - energy);
+        of_density += (d - density) * (d - density);
+    }
+    const vec factor = MARGIN / LEAST_SHARE * s->gamma * most / least;
+    return factor * factor * of_density >= of_energy;
+}
+
 /* The share of the contrast in energy with the neighbours that their densities explain. The rest is a contact or the
  * edge of a cloud, where mixing should conserve e itself. */
 INLINE vec share_from_shock(const struct stencil *s)
@@ -139,7 +158,7 @@ INLINE vec share_from_shock(const struct stencil *s)
         explained += contrast * s->gamma * vec_log(old_value(s, GAS_DENSITY, offset) * per_density);
         all += contrast * contrast;
     }
-    return vec_clamp(MARGIN * explained / all, vec_set(0), vec_set(1));
+    return vec_clamp((MARGIN * explained / all - LEAST_SHARE) / (1 - LEAST_SHARE), vec_set(0), vec_set(1));
 }
 
 /* 1 where a bin varies far less from cell to cell than a compression c would make it, and 0 where it varies as much. */
@@ -167,8 +186,7 @@ static void compress_bin(const struct compressor *compressor, const struct mhd *
                          int bin, int moment, const double *mixed)
 {
     const struct array old = step->old->cells;
-    FOR_ROW_VECTORS(&mhd->model)
-    {
+    FOR_ROW_VECTORS (&mhd->model) {
         const vec energy = vec_load_some(mixed + n, left), leeway = vec_load_some(compressor->leeway.data + n, left);
         const vmask corrected = (leeway > 0) & (energy > 1e-290);
         vec compression = vec_load_some(mhd->compression + n, left);
@@ -178,8 +196,9 @@ static void compress_bin(const struct compressor *compressor, const struct mhd *
             gamma = vec_select(vec_abs(gamma - 1) < 1e-3, vec_set(1.001), gamma);
             const struct stencil s = {mhd, step, array_at(old, 0, i, j, k) - old.data, left, moment, gamma, 1 / energy};
             const vec smooth = smoothness(&s, compression);
-            const vec change = smooth * (smooth_compression(&s, compression) - compression) +
-                               (1 - smooth) * share_from_shock(&s) * (adiabatic_compression(&s) - compression);
+            vec change = smooth * (smooth_compression(&s, compression) - compression);
+            if (mhd->model.frozen || vec_any(corrected & may_be_from_shock(&s)))
+                change += (1 - smooth) * share_from_shock(&s) * (adiabatic_compression(&s) - compression);
             compression += vec_select(corrected, vec_clamp(change, -leeway, leeway), vec_set(0));
         }
         vec_store_some(array_var(compressor->compression, bin) + n, compression, left);

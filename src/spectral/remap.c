@@ -9,6 +9,9 @@
 /* The walk takes this many slices at a time. */
 enum { CHUNK = 16 };
 
+/* Bins creep while ln p falls by less than this in a step. */
+#define CREEP 0.02
+
 /* The old spectrum in one bin, across which u runs from 0 to 1. The number of particles between two positions is the
  * difference of amplitude * primitive(index, bent(u)), which is `low` and `high` at the edges. */
 struct source {
@@ -51,7 +54,7 @@ INLINE struct source power_law(const struct bin *bin, double end, vec number, ve
 
 /* The sources of all the bins, and one more for what lies above the top edge. That one counts u from the top bin. */
 static void find_sources(const struct species *species, const struct spectrum *spectrum, double hardest,
-                         struct source *sources)
+                         struct source *sources, struct place *places)
 {
     const int last = species->nbins - 1;
     const struct bin *bins = species->bins;
@@ -59,9 +62,9 @@ static void find_sources(const struct species *species, const struct spectrum *s
     for (int b = 0; b <= last; b++)
         index[b] = bin_variable(&species->bins[b], spectrum->energy[b], spectrum->number[b]);
     for (int b = 0; b <= last; b++) {
-        const struct place place = bin_place(&species->bins[b], index[b]);
-        index[b] = bin_lookup(&species->bins[b], BIN_INDEX, place);
-        pivot[b] = bin_lookup(&species->bins[b], BIN_PIVOT, place);
+        places[b] = bin_place(&species->bins[b], index[b]);
+        index[b] = bin_lookup(&species->bins[b], BIN_INDEX, places[b]);
+        pivot[b] = bin_lookup(&species->bins[b], BIN_PIVOT, places[b]);
     }
     struct exp_parts falls[SPECTRAL_MAX_BINS];
     for (int b = 0; b <= last; b++)
@@ -151,9 +154,9 @@ INLINE void walk_through(struct walk *walk, vec *positions, int count, const str
 
 /* Replaces the origins by the number of particles that end the step below the lowest edge, and then in each slice.
  * Returns how many of them all came from above the top edge. */
-static vec count_arrivals(const struct species *species, const struct source *sources, vec *counts)
+static vec count_arrivals(const struct species *species, int walked, const struct source *sources, vec *counts)
 {
-    const int nbins = species->nbins, points = species->first_slice[nbins] + 1;
+    const int nbins = species->nbins, points = species->first_slice[walked] + 1;
     struct walk walk = {vec_set(0), sources[0], sources[0].low};
     for (int k = 0; k < points; k += CHUNK)
         walk_through(&walk, counts + k, points - k < CHUNK ? points - k : CHUNK, sources);
@@ -161,34 +164,33 @@ static vec count_arrivals(const struct species *species, const struct source *so
 }
 
 /* amplitude * primitive at the top of each slice, in the old spectrum. */
-static void find_old_tops(const struct species *species, const struct source *sources, vec *tops)
+static void find_old_tops(const struct species *species, int walked, const struct source *sources, vec *tops)
 {
     struct exp_parts begun[MOST_SLICES];
     const int *first = species->first_slice;
-    for (int b = 0; b < species->nbins; b++)
+    for (int b = 0; b < walked; b++)
         for (int k = first[b]; k < first[b + 1] - 1; k++)
             tops[k] = bent(&sources[b], vec_set(species->slices[k].top.x - species->bins[b].start) * sources[b].scale);
-    for (int b = 0; b < species->nbins; b++)
+    for (int b = 0; b < walked; b++)
         for (int k = first[b]; k < first[b + 1] - 1; k++)
             begun[k] = vec_exp_split(-sources[b].index * tops[k]);
-    for (int b = 0; b < species->nbins; b++) {
+    for (int b = 0; b < walked; b++) {
         for (int k = first[b]; k < first[b + 1] - 1; k++)
             tops[k] = sources[b].amplitude * primitive(sources[b].index, tops[k], begun[k]);
         tops[first[b + 1] - 1] = sources[b].high;
     }
 }
 
-void species_move(const struct species *species, struct spectrum *spectrum, vec *origins, double hardest,
-                  struct move *move)
+/* The lowest `walked` bins. */
+static void move_bins(const struct species *species, int walked, const struct source *sources,
+                      struct spectrum *spectrum, vec *origins, struct move *move)
 {
-    struct source sources[SPECTRAL_MAX_BINS + 1];
-    find_sources(species, spectrum, hardest, sources);
     vec *counts = origins, old_tops[MOST_SLICES], lost = vec_set(0);
-    find_old_tops(species, sources, old_tops);
-    move->entered = count_arrivals(species, sources, counts);
+    find_old_tops(species, walked, sources, old_tops);
+    move->entered = count_arrivals(species, walked, sources, counts);
     move->left = counts[0];
 
-    for (int b = 0; b < species->nbins; b++) {
+    for (int b = 0; b < walked; b++) {
         vec number = vec_set(0), energy = vec_set(0), old_energy = vec_set(0), old_reached = sources[b].low;
         for (int k = species->first_slice[b], end = species->first_slice[b + 1]; k < end; k++) {
             const vec before = old_tops[k] - old_reached, now = counts[k + 1];
@@ -208,20 +210,64 @@ void species_move(const struct species *species, struct spectrum *spectrum, vec 
     move->lost = lost;
 }
 
-void species_remap(const struct species *species, struct spectrum *spectrum, vec exposure, double hardest,
-                   struct tally *tally)
+void species_move(const struct species *species, struct spectrum *spectrum, vec *origins, double hardest,
+                  struct move *move)
 {
-    const int slices = species->first_slice[species->nbins];
+    struct source sources[SPECTRAL_MAX_BINS + 1];
+    struct place places[SPECTRAL_MAX_BINS];
+    find_sources(species, spectrum, hardest, sources, places);
+    move_bins(species, species->nbins, sources, spectrum, origins, move);
+}
+
+/* The bins from `first_creeping` on need no slices where they move little. What crosses their edges is counted as in
+ * the walk, and inside them the losses are all but linear in n and e, so the trapezoidal rule serves. Adds to the move
+ * and to `escaped`, and returns the particles that leave them downwards. */
+static vec creep(const struct species *species, const struct source *sources, const struct place *places, vec exposure,
+                 struct spectrum *spectrum, struct move *move, vec *escaped)
+{
+    vec down[SPECTRAL_MAX_BINS + 1];
+    down[species->first_creeping] = down[species->nbins] = vec_set(0);
+    for (int b = species->first_creeping; b <= species->nbins; b++) {
+        const struct source *source = &sources[b];
+        const struct path_point edge = b ? species->slices[species->first_slice[b] - 1].top : species->bottom;
+        const vec u = bent(source, (path_origin(&species->path, edge, exposure) - source->start) * source->scale);
+        const vec reached = source->amplitude * primitive(source->index, u, vec_exp_split(-source->index * u));
+        down[b] = vec_max(reached - source->low, vec_set(0));
+    }
+    for (int b = species->first_creeping; b < species->nbins; b++) {
+        const struct bin *bin = &species->bins[b];
+        const vec before = spectrum->energy[b], fall = 0.5 * exposure * bin_lookup(bin, BIN_LOSS, places[b]);
+        const vec crossed = down[b + 1] * bin->high.energy[0] - down[b] * bin->low.energy[0];
+        spectrum->energy[b] = vec_max((before * (1 - fall) + crossed) / (1 + fall), vec_set(0));
+        spectrum->number[b] += down[b + 1] - down[b];
+        move->lost += before - spectrum->energy[b];
+        *escaped += 0.5 * exposure * bin_lookup(bin, BIN_ESCAPING_LOSS, places[b]) * (before + spectrum->energy[b]);
+    }
+    move->entered = down[species->nbins];
+    return down[species->first_creeping];
+}
+
+/* Walks through the lowest `walked` bins, and lets the rest creep. */
+static void remap(const struct species *species, int walked, struct spectrum *spectrum, vec exposure, double hardest,
+                  struct tally *tally)
+{
+    const int slices = species->first_slice[walked];
     const struct path path = species->path;
-    vec origins[MOST_SLICES + 1];
+    vec origins[MOST_SLICES + 1], escaped = {0};
     for (int k = 0; k <= slices; k++)
         origins[k] = path_origin(&path, k ? species->slices[k - 1].top : species->bottom, exposure);
+    struct source sources[SPECTRAL_MAX_BINS + 1];
+    struct place places[SPECTRAL_MAX_BINS];
     struct move move;
-    species_move(species, spectrum, origins, hardest, &move);
+    find_sources(species, spectrum, hardest, sources, places);
+    move_bins(species, walked, sources, spectrum, origins, &move);
+    const vec arrived =
+        walked < species->nbins ? creep(species, sources, places, exposure, spectrum, &move, &escaped) : move.entered;
 
-    const struct slice *bottom = species->slices, *top = &species->slices[slices - 1];
-    vec edges = move.entered * top->energy, escaped = move.entered * top->escaping;
+    const struct slice *bottom = species->slices;
+    vec edges = move.entered * species->slices[species->first_slice[species->nbins] - 1].energy;
     tally->entered[1] += edges;
+    escaped += arrived * species->slices[slices].escaping;
     for (int k = 0; k < slices && species->particle.hadronic > 0; k++)
         escaped += species->slices[k].escaping * move.emptied[k];
     if (!species_stops_below(species)) {
@@ -233,4 +279,29 @@ void species_remap(const struct species *species, struct spectrum *spectrum, vec
     tally->edges += edges;
     tally->escaped += escaped;
     tally->heat += lost - escaped;
+}
+
+void species_remap(const struct species *species, struct spectrum *spectrum, vec exposure, double hardest,
+                   struct tally *tally)
+{
+    const int first = species->first_creeping;
+    const double pace = first < species->nbins ? species->bins[first].low.rate : INFINITY;
+    const vmask slow = exposure * pace < fmin(CREEP, 0.1 * species->narrowest);
+    if (!vec_any(slow) || !vec_any(~slow)) {
+        remap(species, vec_any(slow) ? first : species->nbins, spectrum, exposure, hardest, tally);
+        return;
+    }
+    /* Each cell takes its own way, whatever its neighbours do. */
+    struct spectrum other = *spectrum;
+    struct tally others = *tally;
+    remap(species, first, &other, vec_select(slow, exposure, vec_set(0)), hardest, &others);
+    remap(species, species->nbins, spectrum, exposure, hardest, tally);
+    for (int b = 0; b < species->nbins; b++) {
+        spectrum->energy[b] = vec_select(slow, other.energy[b], spectrum->energy[b]);
+        spectrum->number[b] = vec_select(slow, other.number[b], spectrum->number[b]);
+    }
+    tally->heat = vec_select(slow, others.heat, tally->heat);
+    tally->escaped = vec_select(slow, others.escaped, tally->escaped);
+    tally->edges = vec_select(slow, others.edges, tally->edges);
+    tally->entered[1] = vec_select(slow, others.entered[1], tally->entered[1]);
 }

@@ -7,6 +7,9 @@
 #include "base/memory.h"
 #include "spectral/gauss.h"
 
+/* In GeV/c: well above the pion threshold and the proton's mass. */
+#define RELATIVISTIC 2
+
 /* Appends a slice that ends at each node of a Gauss rule between two positions, and sets the energies of the next. */
 static struct slice *cut_panel(const struct species *species, struct slice *slice, double from, double to)
 {
@@ -53,5 +56,7 @@ void species_cut_slices(struct species *species)
         slice[1].escaping = slice->escaping;
         slice++;
         species->first_slice[b + 1] = (int)(slice - species->slices);
+        if (species->particle.radiative > 0 || species->bins[b].low.p < RELATIVISTIC)
+            species->first_creeping = b + 1;
     }
 }

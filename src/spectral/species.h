@@ -43,7 +43,8 @@ struct species {
     struct path path;
     struct path_point bottom;
     struct slice *slices;
-    int *first_slice; /* of each bin, and one past the last */
+    int *first_slice;   /* of each bin, and one past the last */
+    int first_creeping; /* from this bin on, collisions take energy at a rate that is linear in n and e */
     struct injection_table injection;
 
     struct course *course; /* in place of the path and the table, for electrons that need it; see course.h */

@@ -14,6 +14,8 @@
 
 /* From this mean free path on, in cells, waves across the field need damping; sooner if kappa varies within a bin. */
 #define LONG_PATH 9
+/* Damping costs this much more, so a speed that is higher by less is the better way to keep them down. */
+#define DAMPING_COST 1.4
 
 /* A bin streams at q/3 of the Alfven speed. Only margins depend on this estimate, so one slope serves. */
 #define TYPICAL_SLOPE 4.5
@@ -95,7 +97,8 @@ static double longest_subcycle(const struct light_case *at, struct light_bin bin
         /* Beside a boundary that drains it, a cell passes on its content in the time dx^2 / kappa. */
         subcycle = fmin(subcycle, 0.7 * at->wall_dx * at->dx / (bin.kappa * bin.omega));
     }
-    return fmax(subcycle, shortest);
+    /* The count is rounded up, by one on average where levels nest. These limits are soft, so give that back. */
+    return fmax(subcycle * (1 + fmin(0.2, subcycle / at->interval)), shortest);
 }
 
 double light_speed(const struct light_case *at, struct light_bin bin, struct light_plan plan, double subcycle)
@@ -114,6 +117,13 @@ struct light_plan light_plan(const struct light_case *at, struct light_bin bin)
     const double long_path = LONG_PATH / (1 + (at->has_bins ? 1.2 * fabs(at->keys->diffusivity_slope) : 0));
     if (at->ndim == 1 || at->keys->perp_factor == 1 || !(path > long_path))
         return plan;
+    if (light_is_chosen(at) && path < DAMPING_COST * long_path) {
+        const double speed = 3 * bin.kappa / (long_path * at->dx);
+        if (speed <= light_top_speed(at)) {
+            plan.subcycle = fmin(plan.subcycle, root(plan.courant * at->dx, 1 / (speed * speed), friction(at, bin)));
+            return plan;
+        }
+    }
     plan.damping = fmin(1, 0.5 * path / long_path);
     plan.courant = courant_number(at, plan.damping);
     plan.subcycle = longest_subcycle(at, bin, plan.courant);
