@@ -40,7 +40,7 @@ def wave_rows(run: Program, level: int) -> list[Row]:
     start = from_file(run, Grid(1, level), density=1, pressure=1, b=[1, 0, 0], velocity=[0, 0, wave])
     cells = Cells(finish(run, BARE, 2, *start, *walls(REFLECTING)).snapshots[-1])
     error = cells.error("velz", wave(*cells.x))
-    return [Row(f"An Alfvén wave between walls, level {level}", "velocity, L1", error, 30 / 4**level)]
+    return [Row(f"An Alfvén wave between walls, level {level}", "velocity, L1", error, round(30 / 4**level, 4))]
 
 
 def cloud_rows(run: Program, ndim: int, level: int, velocity: tuple[float, ...], *overrides: str) -> list[Row]:
@@ -68,13 +68,14 @@ def cloud_rows(run: Program, ndim: int, level: int, velocity: tuple[float, ...],
             Row(case, "of a scalar", scalars, 1e-12), Row(case, "the scalars' sum", float(total), 1e-12)]
 
 
-def ripple_rows(run: Program, ndim: int, axis: int, *overrides: str, mach: float = 6, field: float = 0) -> list[Row]:
-    """A shock runs down a duct, and every other row of cells behind it starts 0.1% denser (Quirk 1994)."""
+def ripple_rows(run: Program, ndim: int, axis: int, *overrides: str, mach: float = 6, field: float = 0,
+                seed: float = 1e-3) -> list[Row]:
+    """A shock runs down a duct, and every other row of cells behind it starts denser by `seed` (Quirk 1994)."""
     speed, ratio, pressure = crossing.jump(mach, 0)
     grid = Grid(ndim, 3, 0.125, **{f"n{'xyz'[axis]}": 32})
     x = grid.coordinates()
     behind, odd = x[axis] < 0.4, np.round(sum(x[a] / grid.dx - 0.5 for a in range(ndim) if a != axis)) % 2
-    start = from_file(run, grid, density=np.where(behind, ratio * (1 + 1e-3 * odd), 1),
+    start = from_file(run, grid, density=np.where(behind, ratio * (1 + seed * odd), 1),
                       pressure=np.where(behind, pressure, 1),
                       velocity=[behind * speed * (1 - 1 / ratio) * (a == axis) for a in range(3)],
                       b=[field * (a == axis) for a in range(3)])
@@ -83,8 +84,8 @@ def ripple_rows(run: Program, ndim: int, axis: int, *overrides: str, mach: float
     density = np.moveaxis(Cells(result.snapshots[-1]).grid("dens"), ndim - 1 - axis, 0).reshape(256, -1)
     ripple = np.ptp(density, axis=1) / density.mean(axis=1)
     case = f"Mach {mach} along {'xyz'[axis]}, {ndim}D"
-    return [Row(case, "ripple of the density, over the seed", ripple.max() / 1e-3, 1.05),
-            Row(case, "the same within ten cells of the shock", ripple[220:240].max() / 1e-3, 0.1)]
+    return [Row(case, "ripple of the density, over the seed", ripple.max() / seed, 1.05),
+            Row(case, "the same within ten cells of the shock", ripple[220:240].max() / seed, 0.1)]
 
 
 def validate(run: Program) -> list[Section]:

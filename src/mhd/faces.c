@@ -5,6 +5,8 @@
 /* HLL starts to take over from HLLD where the squeeze is this share of the fast speed, and has done so at twice that.
  */
 #define SHOCK_ONSET 0.4
+/* It diffuses no more of a jump in the density than this share of the two sides' sum, which spares a contact. */
+#define RIPPLE 0.003
 
 /* The arrays for the faces normal to one axis, in one plane. All have the same strides. */
 struct sweep {
@@ -105,8 +107,12 @@ INLINE void solve(struct mhd *mhd, struct sweep sweep, struct box faces, int axi
  * and so takes over on the faces that run through one (Quirk 1994), as the velocity's jump nears the wave speed. */
 static void weigh_shocks(struct sweep sweep, struct box faces)
 {
-    FOR_LINES (faces, sweep.fluxes.stride, n)
-        vec_store(sweep.blend + n, squeeze_at(&sweep, n) / (SHOCK_ONSET * vec_load(sweep.fast + n)) - 1);
+    FOR_LINES (faces, sweep.fluxes.stride, n) {
+        const vec left = vec_load(array_var(sweep.slopes[0], FACE_DENSITY + 1) + n + sweep.back);
+        const vec right = vec_load(array_var(sweep.slopes[1], FACE_DENSITY) + n);
+        const vec most = vec_min(RIPPLE * (left + right) / vec_abs(right - left), vec_set(1));
+        vec_store(sweep.blend + n, vec_min(squeeze_at(&sweep, n) / (SHOCK_ONSET * vec_load(sweep.fast + n)) - 1, most));
+    }
 }
 
 /* HLL and Lax-Friedrichs diffuse the density even at rest, which no atmosphere survives. HLLD takes over where the
