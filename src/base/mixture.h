@@ -17,7 +17,7 @@ INLINE void mixture_limit(int count, const vec *value, const vec *wanted, vec *a
     for (int n = 0; n < count; n++)
         largest = vec_max(largest, vec_abs(value[n]));
     for (int n = 0; n < count; n++) {
-        const vec noise = 1e-13 * vec_abs(value[n]) + 1e-16 * largest + 1e-300;
+        const vec noise = 1e-14 * vec_abs(value[n]) + 1e-16 * largest + 1e-300;
         share = vec_min(share, (vec_abs(allowed[n]) + noise) / vec_max(vec_abs(wanted[n]), noise));
     }
     for (int n = 0; n < count; n++)
