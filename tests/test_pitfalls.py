@@ -7,7 +7,7 @@ from amarna import Grid
 from problems import LATEST, assert_same_file
 from validation import atmospheres, pitfalls
 from validation.crossing import TIED
-from validation.gas_runs import BARE, OUTFLOW, PERIODIC, REFLECTING, Cells, finish, from_file, keys, walls
+from validation.gas_runs import BARE, OUTFLOW, PERIODIC, REFLECTING, Cells, drift, finish, from_file, keys, walls
 from validation.report import require
 
 quick = pytest.mark.quick
@@ -57,10 +57,30 @@ def test_an_adiabatic_column_rests_on_any_ranks_and_across_a_restart(amarna):
                      whole.checkpoints[-1])
 
 
+def test_refining_a_column_leaves_it_at_rest_on_any_ranks(amarna):
+    def profile(x, y, z):
+        return np.exp(-1.6 * y)
+
+    start = [*from_file(amarna, Grid(2, 4), density=profile, pressure=profile), *walls(PERIODIC, OPEN), *DEFAULTS,
+             *atmospheres.gravity(1, [0, -1.6]), *keys("amr", levelmax=5, block_size=4, nexpand=0),
+             *keys("refine", m_refine=0, r_refine=0.3, x_refine=0.4), "output.delta_tout=0.25"]
+    one, three = (finish(amarna, BARE, 1, *start, ranks=ranks) for ranks in (1, 3))
+    assert len(np.unique(Cells(one.snapshots[-1]).dx)) == 2 and max(atmospheres.unrest(one)) < 5e-4
+    assert_same_file(one.checkpoints[-1], three.checkpoints[-1])
+
+
 def test_gas_falls_freely_through_outflow_faces(amarna):
     run = finish(amarna, BARE, 1, *keys("amr", ndim=1, levelmin=4), *keys("init", nregion=1, d_region=1, p_region=1),
                  *walls(OPEN), *atmospheres.gravity(1, -2))
     assert Cells(run.snapshots[-1])["velx"] == pytest.approx(-2, rel=1e-12)
+
+
+@pytest.mark.parametrize("pressure, fix", [(1e-3, "F"), (5e-3, "T")])
+def test_a_cold_cloud_falls_unchanged(amarna, pressure, fix):
+    run = finish(amarna, BARE, 0.8, *keys("amr", ndim=1, levelmin=7), *atmospheres.gravity(1, -1),
+                 *keys("init", nregion=2, x_center=[0.5, 0.8], length_x=[9, 0.1], d_region=[1, 10],
+                       p_region=[pressure] * 2), f"hydro.pressure_fix={fix}")
+    assert Cells(run.snapshots[-1])["pres"] == pytest.approx(pressure, rel=1e-9) and drift(run.history) < 1e-12
 
 
 @pytest.mark.parametrize("gravity_type, ndim", [(1, 3), pytest.param(2, 2, marks=quick), (3, 1)])
@@ -99,7 +119,15 @@ def test_scalars_keep_their_sum_and_range_through_a_blast_floors_and_regrids(ama
     assert cells["scalar_03"] == pytest.approx(0.3, rel=1e-13)
 
 
-@pytest.mark.parametrize("axis, options", [(0, {}), (1, {"mach": 30, "field": 1})])
+def test_a_uniform_scalar_does_not_blunt_another(amarna):
+    blast = [*keys("amr", ndim=2, levelmin=5), *pitfalls.boxes("init", [0.5, 0.4, 0.62], [9, 0.15, 0.2]),
+             *keys("init", nregion=3, d_region=[1, 1, 1000], p_region=[0.1, 10, 0.1]), "init.var_region(:,1)=0,1,0"]
+    alone, beside = (Cells(finish(amarna, BARE, 1, *blast, *more).snapshots[-1])["scalar_00"]
+                     for more in ([], ["init.var_region(:,2)=3*0.3"]))
+    assert beside == pytest.approx(alone, abs=1e-12)
+
+
+@pytest.mark.parametrize("axis, options", [(0, {}), (1, {"mach": 30, "field": 1}), (0, {"seed": 0.05})])
 def test_no_ripple_grows_behind_a_shock(amarna, axis, options):
     require(pitfalls.ripple_rows(amarna, 2, axis, **options))
 

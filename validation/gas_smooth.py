@@ -126,12 +126,12 @@ def atmosphere_error(run: Program, gravity_type: int, ndim: int, level: int, *ov
 def atmosphere_rows(run: Program, gravity_type: int, ndim: int, refined: bool = False) -> list[Row]:
     level = [7, 5, 4][ndim - 1]
     corner = keys("refine", m_refine=0, r_refine=0.3, interpol_type=2) if refined else []
-    coarse, fine = (atmosphere_error(run, gravity_type, ndim, n, *corner,
-                                     *keys("amr", levelmax=n + refined, block_size=2**n // 4))
-                    for n in (level, level + 1))
+    errors = [atmosphere_error(run, gravity_type, ndim, n, *corner,
+                               *keys("amr", levelmax=n + refined, block_size=2**n // 4))
+              for n in range(level + 1 - refined, level + 2)]
     case = f"Type {gravity_type}, {ndim}D, level {level + 1}{', a corner refined' if refined else ''}"
-    return [Row(case, "speed and density, L1", fine, [2e-4, 3e-3, 1e-2][ndim - 1]),
-            Row(case, "the same, over that one level lower or 1e-10", fine / max(coarse, 1e-10), 0.3)]
+    rows = [Row(case, "speed and density, L1", errors[-1], 3e-5 if refined else 1e-12)]
+    return rows + [Row(case, "the same, over that one level lower", errors[-1] / errors[0], 0.3)] * refined
 
 
 def atmospheres(run: Program) -> Section:

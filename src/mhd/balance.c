@@ -7,8 +7,7 @@
 #include "mhd/stages.h"
 #include "mhd/weight.h"
 
-/* The support stays within this share of a face's pressure. It matters only where the scale height is under a cell,
- * as in cold gas that falls freely. */
+/* The support stays within this share of a face's pressure. It matters only where the scale height is under a cell. */
 #define MOST_SUPPORT 0.9
 
 /* As gas_bearing_pressure(). */
@@ -63,6 +62,15 @@ INLINE vec magnetic_pressure(const struct mhd *mhd, struct array slopes, ptrdiff
     return sum;
 }
 
+/* 1 while the pressure bears the cells' weight to within a quarter, and 0 from a half. Gas that falls freely is better
+ * served by the plain reconstruction, which keeps its pressure uniform across a contact. */
+INLINE vec share_held(const struct layer layers[2], vec column)
+{
+    const vec weight = 0.5 * column * (vec_abs(layers[0].gravity) + vec_abs(layers[1].gravity));
+    const vec unborne = vec_abs(limiter_minmod(-layers[0].departure, layers[1].departure));
+    return vec_clamp(2 - 4 * unborne / vec_max(weight, vec_set(1e-300)), vec_set(0), vec_set(1));
+}
+
 static void balance_axis(const struct mhd *shared, const struct mhd_step *step, int k, int axis)
 {
     const struct mhd own = *shared, *mhd = &own; /* which no store can change, so its pointers stay in registers */
@@ -74,7 +82,7 @@ static void balance_axis(const struct mhd *shared, const struct mhd_step *step, 
         const struct layer layers[2] = {layer_at(mhd, step, n, axis, 0), layer_at(mhd, step, n, axis, 1)};
         const vec departure = half_slope(model->limiter, layers[0].departure, vec_set(0), layers[1].departure);
         const vec density = vec_load(array_var(cells, GAS_DENSITY) + n);
-        const vec order = vec_load(array_var(mhd->predicted, PRIM_ORDER) + n);
+        const vec share = vec_load(array_var(mhd->predicted, PRIM_ORDER) + n) * share_held(layers, step->dx * density);
         const vec centre = (model->gamma - 1) * vec_load(array_var(mhd->predicted, PRIM_THERMAL) + n) +
                            vec_load(array_var(mhd->predicted, PRIM_CR_PRESSURE) + n) +
                            magnetic_pressure(mhd, slopes, n, axis, 0);
@@ -85,7 +93,7 @@ static void balance_axis(const struct mhd *shared, const struct mhd_step *step, 
             const vec plain = plain_pressure(model, slopes, n, side);
             const vec whole = plain + magnetic_pressure(mhd, slopes, n, axis, sign);
             const vec balanced = centre + sign * (departure + 0.5 * step->dx * density * layers[side].gravity);
-            support[side] = order * vec_clamp(balanced - whole, -MOST_SUPPORT * whole, MOST_SUPPORT * whole);
+            support[side] = share * vec_clamp(balanced - whole, -MOST_SUPPORT * whole, MOST_SUPPORT * whole);
             vec_store(array_var(slopes, FACE_PRESSURE + side) + n, plain + support[side]);
         }
         const vec pull = 0.5 * (layers[0].gravity + layers[1].gravity);

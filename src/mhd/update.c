@@ -62,7 +62,24 @@ INLINE vec released(const struct mhd *mhd, const struct mhd_step *step, struct c
     return 0.5 * step->dt * sum;
 }
 
-INLINE double update_gas(const struct mhd *mhd, const struct mhd_step *step, struct array new, const int ndim)
+/* The work that the kicks leave over goes to the heat. It is a truncation error of the order of rho g dx, which would
+ * swamp the heat of cold gas. So this share of it is withheld: none while the scale height is above 0.3 cells, or 3
+ * with pressure_fix, and all below half of that. */
+INLINE vec share_withheld(const struct mhd *mhd, const struct mhd_step *step, struct cursor at, int ndim)
+{
+    const struct gas_model *model = &mhd->model;
+    const struct array old = step->old->cells;
+    vec pull = {0};
+    UNROLL
+    for (int a = 0; a < ndim; a++)
+        pull += vec_abs(read_tile(old, model->pull[a], at));
+    const vec enough = (model->pressure_fix ? 3 : 0.3) * step->dx * pull * read_tile(old, GAS_DENSITY, at);
+    const vec pressure = (model->gamma - 1) * read_tile(old, GAS_THERMAL, at);
+    return vec_select(pressure < enough, vec_min(2 - 2 * pressure / enough, vec_set(1)), vec_set(0));
+}
+
+INLINE void update_gas(const struct mhd *mhd, const struct mhd_step *step, struct array new, struct mhd_budget *budget,
+                       const int ndim)
 {
     const struct gas_model model = mhd->model;
     const struct array old = step->old->cells, primitive = mhd->primitive, predicted = mhd->predicted;
@@ -71,7 +88,7 @@ INLINE double update_gas(const struct mhd *mhd, const struct mhd_step *step, str
     double *const compressions = mhd->compression, *const adiabatic = mhd->adiabatic_thermal;
     const struct steps next = steps_of(old, ndim);
     const double courant = step->dt / step->dx, half_dt = 0.5 * step->dt;
-    vec gravity_work = {0};
+    vec gravity_work = {0}, withheld = {0};
     FOR_CURSORS (model, old, at) {
         const vec density = read_tile(old, GAS_DENSITY, at), thermal = read_tile(old, GAS_THERMAL, at);
         const vec new_density = density - courant * net_outflow(fluxes, FLUX_MASS, at, ndim);
@@ -96,7 +113,9 @@ INLINE double update_gas(const struct mhd *mhd, const struct mhd_step *step, str
         if (model.gravity) {
             kick(momentum, new_density, mhd, at, half_dt, ndim, gained);
             const vec work = released(mhd, step, at, ndim);
-            heat += work - gained[0];
+            const vec spared = share_withheld(mhd, step, at, ndim) * (work - gained[0]);
+            heat += (work - gained[0]) - spared;
+            withheld += spared;
             gravity_work += work + gained[1];
         }
 
@@ -118,7 +137,8 @@ INLINE double update_gas(const struct mhd *mhd, const struct mhd_step *step, str
                            read_tile(old, model.scalars + c, at) -
                                courant * net_outflow(fluxes, FLUX_CARRIED + c, at, ndim),
                            at.left);
-    return vec_sum(gravity_work, model.block_size);
+    budget->gravity += vec_sum(gravity_work, model.block_size);
+    budget->pressure_fix -= vec_sum(withheld, model.block_size);
 }
 
 static void update_frozen(const struct mhd *mhd, const struct mhd_step *step, const struct gas *new)
@@ -155,7 +175,7 @@ void mhd_update(struct mhd *mhd, const struct mhd_step *step, const struct gas *
     if (model->gravity)
         array_copy(array_from(new->cells, model->gravity), array_from(step->old->cells, model->gravity), cells,
                    model->scalars - model->gravity);
-    budget->gravity += SPECIALISE(model->ndim, update_gas, mhd, step, new->cells);
+    SPECIALISE(model->ndim, update_gas, mhd, step, new->cells, budget);
 }
 
 /* A finer neighbour's fluxes, which no fall-back changes, can take more than a cell holds. It then keeps this share of
