@@ -2,10 +2,11 @@
 
 import numpy as np
 import pytest
+from scipy.special import exp1
 
 from problems import EVERYTHING, LATEST, assert_same_end
 from validation import splitting, untuned
-from validation.cells import Cells, ledger_drift
+from validation.cells import Cells, ledger_drift, relative_l1
 from validation.report import require
 
 
@@ -66,6 +67,16 @@ def test_a_source_or_an_escape_that_cannot_act_is_refused(amarna, override, word
 def test_the_chosen_speeds_give_the_answer_of_the_true_one_for_less(amarna, case):
     error, share = untuned.choice_rows(amarna, case)
     assert error.met and share.measured < 0.5
+
+
+def test_the_mesh_follows_a_source_that_starts_from_nothing(amarna):
+    run = amarna(untuned.GALAXY.partition("&SPECTRAL")[0], "amr.levelmin=4", "amr.levelmax=7", "cr.cr_region_u=0",
+                 "cr.cr_region_type=point", "cr.cr_region_rate=1", "cr.err_grad_cr=0.2", "cr.floor_cr=1e-3",
+                 "output.tend=30")
+    cells, kappa = Cells(run.snapshots[-1]), 1e27 * 3.15576e10 / 3.0856776e18**2
+    radius = np.hypot(*cells.axes)
+    exact = exp1(radius**2 / (4 * kappa * 30)) / (4 * np.pi * kappa)
+    assert relative_l1(cells["cr_energy"][radius > 4], exact[radius > 4]) < 0.02
 
 
 def test_speeds_are_chosen_without_units_and_frozen_gas_has_no_sound(amarna):

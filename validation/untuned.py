@@ -44,6 +44,9 @@ CHOICES = {
     "Streaming, in live gas": (GALAXY, "amr.ndim=1", "amr.levelmin=7", "run.static_gas=F", "init.A_region=0.03",
                                "cr.Dcr=1e25", "cr.cr_streaming_diffusion=T", "cr.cr_streaming_heating=T",
                                "output.tend=500"),
+    "Streaming along an oblique field": (GALAXY, *OBLIQUE, "amr.levelmin=5", "amr.boxlen=100", "run.patch=pulse",
+                                         "pulse.width=12", "cr.cr_nregion=0", "cr.Dcr=1e24", "spectral.nbins=2",
+                                         "spectral.p_max=10", "cr.cr_streaming_diffusion=T", "output.tend=200"),
     "A patch's κ, before the steady state": (GALAXY, "run.patch=halo", "amr.ndim=1", "cr.cr_nregion=0",
                                              "halo.height=15", "halo.thickness=5", "output.tend=30")}
 

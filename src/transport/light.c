@@ -10,7 +10,10 @@
 
 /* Cosmic rays that move at the speed v feel a kappa that is too low by 3 v^2 / c^2. */
 #define FLOW_MARGIN 12
-#define STREAMING_MARGIN 15
+#define STREAMING_MARGIN 20
+/* On a top that streaming has flattened the flux has no friction. It rings, and strays across an oblique field, with an
+ * error of about 1.4 v / c. */
+#define FLAT_TOP_MARGIN 100
 
 /* From this mean free path on, in cells, waves across the field need damping; sooner if kappa varies within a bin. */
 #define LONG_PATH 9
@@ -81,13 +84,22 @@ static double allowed_lag(const struct light_case *at, struct light_bin bin)
     return fmax(lag, SHARE_OF_AGE * at->dx * at->dx / bin.kappa);
 }
 
+/* Diffusion keeps the tops round until streaming has gone as far. */
+static double speed_for_streaming(const struct light_case *at, struct light_bin bin)
+{
+    const double speed = light_streaming_speed(at);
+    const double lead = at->kappa_varies ? 1 : speed * sqrt((at->age + at->interval) / bin.kappa);
+    const double flatness = at->keys->streaming ? fmin(1, lead) : 0;
+    return speed * (STREAMING_MARGIN + flatness * (FLAT_TOP_MARGIN - STREAMING_MARGIN));
+}
+
 static double longest_subcycle(const struct light_case *at, struct light_bin bin, double courant)
 {
     const double cell = courant * at->dx, top = light_top_speed(at);
     const double shortest = root(cell, 1 / (top * top), friction(at, bin));
     if (!light_is_chosen(at))
         return shortest;
-    const double outrun = FLOW_MARGIN * at->gas.flow + STREAMING_MARGIN * light_streaming_speed(at);
+    const double outrun = FLOW_MARGIN * at->gas.flow + speed_for_streaming(at, bin);
     double subcycle = outrun > 0 ? root(cell, 1 / (outrun * outrun), friction(at, bin)) : INFINITY;
     if (bin.kappa > 0) {
         /* The sub-cycle itself adds a quarter of its length to the lag. */

@@ -15,7 +15,8 @@ struct light_case {
     const struct cr_params *keys;
     int ndim;
     bool has_bins;
-    bool sudden; /* a patch can add cosmic rays at once, unforeseen */
+    bool sudden;       /* a patch can add cosmic rays at once, unforeseen */
+    bool kappa_varies; /* from cell to cell */
     double true_speed;
     double largest_kappa;  /* of the namelist's */
     double dx;             /* of the finest level */

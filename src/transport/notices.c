@@ -52,20 +52,23 @@ static bool may_hold_back(const struct settings *settings, const struct transpor
 }
 
 /* What the flux normal to a face of a block would add to its last cells in `time`, times the face's area. Gas that
- * flows out at u lets that build up for kappa / u^2 only. */
+ * flows out at u lets that build up for kappa / u^2 only, and so does streaming. */
 static double filling(const struct simulation *sim, int block, int axis, int side, double time)
 {
     const struct settings *settings = sim->settings;
     const struct array flux = field_faces(&sim->cr_flux, block, axis), gas = field_cells(&sim->gas, block);
     const struct box last = box_layer(mesh_cells(sim->mesh), axis, side ? settings->domain.block_size - 1 : 0);
     const double dx = domain_dx(&settings->domain, mesh_node(sim->mesh, block)->level);
+    const double alfven = settings->cr.alfven_speed > 0 ? settings->cr.alfven_speed : simulation_speeds(sim).alfven;
+    const double streaming = settings->cr.streaming ? settings->cr.streaming_factor * alfven : 0;
     double sum = 0;
     for (int bin = 0; bin < settings->nbins; bin++) {
         const double per_kappa = 1 / fmax(kappa_of_bin(settings, bin), DBL_MIN);
         FOR_BOX (last, i, j, k) {
             const double *inner = array_at(flux, bin * settings->moments_per_bin, i, j, k);
             const double u = *array_at(gas, GAS_MOMENTUM + axis, i, j, k) / *array_at(gas, GAS_DENSITY, i, j, k);
-            sum += (inner[0] - inner[flux.stride[axis]]) / (1 / time + ((side ? u : -u) > 0 ? u * u * per_kappa : 0));
+            const double out = fmax(side ? u : -u, 0) + streaming;
+            sum += (inner[0] - inner[flux.stride[axis]]) / (1 / time + out * out * per_kappa);
         }
     }
     return sum * simulation_cell_volume(sim, block) / (dx * dx);

@@ -27,6 +27,7 @@ struct light_case pace_case(const struct simulation *sim)
                             .ndim = settings->domain.ndim,
                             .has_bins = settings->has_bins,
                             .sudden = settings->patch->source || settings->patch->boundary_state,
+                            .kappa_varies = settings->patch->diffusivity,
                             .true_speed = CGS_LIGHT_SPEED / units_velocity(&settings->units),
                             .dx = domain_dx(&settings->domain, sim->mesh->tree->finest),
                             .wall_dx = INFINITY,
@@ -89,6 +90,19 @@ static double most_subcycles(const struct simulation *sim, struct light_case at,
     return dt;
 }
 
+/* A front may cross one block of the finest level. The mesh gains one level in a step, so sources that begin with the
+ * run need short steps at first. */
+static double longest_for_mesh(const struct simulation *sim, const struct light_case *at, double dt)
+{
+    const struct domain *domain = &sim->settings->domain;
+    const double kappa = largest_kappa(sim), least_dx = domain_dx(domain, domain->levelmax);
+    if (at->dx > least_dx && (injection_is_on(sim->settings) || at->sudden))
+        dt = fmin(dt, 0.25 * (at->age + least_dx * least_dx / kappa));
+    while (front_reach(at, kappa, dt) > domain->block_size * at->dx)
+        dt *= 0.8;
+    return dt;
+}
+
 double pace_longest_step(const struct simulation *sim, double dt)
 {
     const struct settings *settings = sim->settings;
@@ -101,11 +115,7 @@ double pace_longest_step(const struct simulation *sim, double dt)
     if (pushes)
         dt = fmin(dt, injection_longest_step(sim));
     dt = most_subcycles(sim, at, dt);
-    if (mesh_follows_cosmic_rays(settings))
-        for (const double kappa = largest_kappa(sim);
-             front_reach(&at, kappa, dt) > settings->domain.block_size * at.dx;)
-            dt *= 0.8;
-    return dt;
+    return mesh_follows_cosmic_rays(settings) ? longest_for_mesh(sim, &at, dt) : dt;
 }
 
 /* What keeps the losses in step with diffusion. */
