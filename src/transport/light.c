@@ -87,10 +87,10 @@ static double allowed_lag(const struct light_case *at, struct light_bin bin)
 /* Diffusion keeps the tops round until streaming has gone as far. */
 static double speed_for_streaming(const struct light_case *at, struct light_bin bin)
 {
-    const double speed = light_streaming_speed(at);
-    const double lead = at->kappa_varies ? 1 : speed * sqrt((at->age + at->interval) / bin.kappa);
+    const double speed = light_streaming_speed(at), typical = at->typical_alfven * speed;
+    const double lead = at->kappa_varies ? 1 : typical * sqrt((at->age + at->interval) / bin.kappa);
     const double flatness = at->keys->streaming ? fmin(1, lead) : 0;
-    return speed * (STREAMING_MARGIN + flatness * (FLAT_TOP_MARGIN - STREAMING_MARGIN));
+    return fmax(STREAMING_MARGIN * speed, FLAT_TOP_MARGIN * flatness * typical);
 }
 
 static double longest_subcycle(const struct light_case *at, struct light_bin bin, double courant)

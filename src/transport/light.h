@@ -18,6 +18,7 @@ struct light_case {
     bool sudden;       /* a patch can add cosmic rays at once, unforeseen */
     bool kappa_varies; /* from cell to cell */
     double true_speed;
+    double typical_alfven; /* over the largest; see survey_alfven() */
     double largest_kappa;  /* of the namelist's */
     double dx;             /* of the finest level */
     double wall_dx;        /* of the finest cells on a boundary that drains them; infinite without one */

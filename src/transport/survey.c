@@ -4,6 +4,8 @@
 #include "base/parallel.h"
 #include "transport/solver.h"
 
+#include <float.h>
+
 /* A block counts less once its energy density is below this share of the highest block's. */
 #define FAINTEST 1e-10
 
@@ -115,4 +117,38 @@ void survey_losses(const struct simulation *sim, double interval, double *rates)
     for (int bin = 0; bin < nbins; bin++)
         rates[bin] = fabs(log(fmax(moments[(ptrdiff_t)bin * per_bin * stride + bin], 1) / plenty)) / dt;
     free(memory);
+}
+
+double survey_alfven(const struct simulation *sim)
+{
+    const struct settings *settings = sim->settings;
+    if (settings->cr.alfven_speed > 0)
+        return 1;
+    enum { VOLUME, BY_VOLUME, ENERGY, BY_ENERGY, SUMS };
+    struct sum sums[SUMS] = {0};
+    double *magnetic = simulation_new_scratch(sim, 1).data, largest = 0;
+    FOR_LEAVES (sim->mesh, block) {
+        const struct gas gas = gas_of_block(&sim->gas, block);
+        const struct spectra spectra = simulation_spectra(sim, &sim->gas, block);
+        double own[SUMS] = {[VOLUME] = (double)spectra.count};
+        gas_magnetic_energy(&settings->model, &gas, magnetic);
+        for (ptrdiff_t n = 0; n < spectra.count; n++) {
+            const double speed = sqrt(2 * magnetic[n] / array_var(gas.cells, GAS_DENSITY)[n]);
+            double energy = 0;
+            for (int m = 0; m < settings->model.nmoments; m += settings->moments_per_bin)
+                energy += spectra.moments[m * spectra.stride + n];
+            largest = speed > largest ? speed : largest;
+            own[BY_VOLUME] += speed;
+            own[ENERGY] += energy;
+            own[BY_ENERGY] += energy * speed;
+        }
+        for (int n = 0; n < SUMS; n++)
+            sum_add(&sums[n], own[n] * simulation_cell_volume(sim, block));
+    }
+    free(magnetic);
+    sum_over_ranks(sums, SUMS);
+    largest = parallel_max(largest);
+    const double mean = fmax(sum_value(&sums[BY_VOLUME]) / sum_value(&sums[VOLUME]),
+                             sum_value(&sums[BY_ENERGY]) / (sum_value(&sums[ENERGY]) + DBL_MIN));
+    return largest > 0 ? mean / largest : 1;
 }

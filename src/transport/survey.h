@@ -15,4 +15,8 @@ void survey_changes(const struct simulation *sim, const struct field *sources, d
 /* For each bin, the rate at which momentum space takes its energy, in the densest and most magnetised blocks. */
 void survey_losses(const struct simulation *sim, double interval, double *rates);
 
+/* The mean Alfven speed over the largest. It is weighted by the cosmic rays' energy or by volume, whichever gives more.
+ */
+double survey_alfven(const struct simulation *sim);
+
 #endif

@@ -187,6 +187,8 @@ void transport_advance(struct transport *transport, struct simulation *sim, cons
     notices_check_flow(&at, &transport->notices);
     find_geometry(transport, sim, sim->time + dt);
     at.wall_dx = ends_finest_drain(sim);
+    if (sim->settings->cr.streaming && light_is_chosen(&at))
+        at.typical_alfven = survey_alfven(sim);
     for (at.interval = dt; at.interval > 0; compression = NULL) {
         at.interval -= take_part(transport, sim, at, compression, idle);
         at.age = sim->time + (dt - at.interval);
