@@ -34,6 +34,7 @@ include src/io/Makefile.inc
 include src/settings/Makefile.inc
 include src/run/Makefile.inc
 include src/transport/Makefile.inc
+include src/shock/Makefile.inc
 include src/evolve/Makefile.inc
 include src/report/Makefile.inc
 include src/start/Makefile.inc

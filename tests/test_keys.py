@@ -39,6 +39,10 @@ SCENES = {
         refine.interpol_mag_type=0 boundary.nboundary=0 boundary.bound_type=2,2 cooling.cooling=F cooling.metal=T
         cooling.z_ave=0.1 cooling.hydrogen_fraction=0.7 cooling.X=0.7 cooling.mu_gas=1 cooling.T_floor=1e5
         cooling.cooling_table=curve.txt"""),
+    "shocks": (EVERYTHING, "amr.ndim=1 output.tend=0.2 output.delta_tout=0 spectral.species=proton,electron "
+               "spectral.nbins=2*3 spectral.p_min=2*1 spectral.p_max=2*30 shock.shocks=T shock.efficiency=0.1",
+               """shock.shocks=F shock.efficiency=0.2 shock.efficiency_model=kang-ryu shock.obliquity=T
+        shock.mach_min=99 shock.speed_min=1e4 shock.shock_slope=5 shock.shock_share=0.5,0.5"""),
     "regrid": (GAS, "output.tend=1 run.nstepmax=6", "refine.interpol_var=1"),
     "open wall": (GAS, "init.v_region=2*-30", "boundary.no_inflow=T"),
     "cold": (GAS, "hydro.beta_fix=1", "hydro.pressure_fix=T"),

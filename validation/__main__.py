@@ -14,7 +14,8 @@ from amarna.plot.style import SETTINGS
 
 from .report import Section
 
-FAMILIES = ["gas", "pitfalls", "one_zone", "diffusion", "untuned", "streaming", "remnant"]  # in the order of the page
+# In the order of the page.
+FAMILIES = ["gas", "pitfalls", "one_zone", "diffusion", "untuned", "streaming", "shocks", "remnant"]
 DOC = Path(__file__).resolve().parent.parent / "doc"
 INTRODUCTION = """# Validation
 

@@ -6,12 +6,14 @@
 #include "evolve/remesh.h"
 #include "evolve/sources.h"
 #include "mhd/measure.h"
+#include "shock/shock.h"
 #include "transport/pace.h"
 #include "transport/transport.h"
 
 struct solvers {
     struct gas_solver *gas;
     struct transport *transport; /* NULL without cosmic rays */
+    struct shocks *shocks;       /* NULL unless they are to be found */
 };
 
 struct solvers *step_create(const struct simulation *sim)
@@ -19,6 +21,7 @@ struct solvers *step_create(const struct simulation *sim)
     struct solvers *solvers = NEW(struct solvers, 1);
     solvers->gas = gas_step_create(sim);
     solvers->transport = sim->settings->spectral ? transport_create(sim) : NULL;
+    solvers->shocks = sim->settings->shock.on ? shocks_create(sim) : NULL;
     return solvers;
 }
 
@@ -26,6 +29,7 @@ void step_free(struct solvers *solvers)
 {
     gas_step_free(solvers->gas);
     transport_free(solvers->transport);
+    shocks_free(solvers->shocks);
     free(solvers);
 }
 
@@ -34,12 +38,15 @@ void step_plan(struct solvers *solvers, const struct mesh *mesh)
     gas_step_plan(solvers->gas, mesh);
     if (solvers->transport)
         transport_plan(solvers->transport, mesh);
+    if (solvers->shocks)
+        shocks_plan(solvers->shocks);
 }
 
 ptrdiff_t step_block_size(const struct solvers *solvers)
 {
     return solvers->gas->next.size + solvers->gas->compression.size +
-           (solvers->transport ? transport_block_size(solvers->transport) : 0);
+           (solvers->transport ? transport_block_size(solvers->transport) : 0) +
+           (solvers->shocks ? shocks_block_size(solvers->shocks) : 0);
 }
 
 /* What the gas, the cosmic rays and the namelist allow of the coming step. */
@@ -87,10 +94,22 @@ static void choose_length(struct step *step)
     step->dt = left < longest * (1 + 1e-9) ? left : longest;
 }
 
+static void find_shocks(struct step *step)
+{
+    if (!step->failure.reason && step->solvers->shocks)
+        shocks_find(step->solvers->shocks, step->sim);
+}
+
 static void move_gas(struct step *step)
 {
     if (!step->failure.reason)
         step->failure = gas_step_take(step->solvers->gas, step->sim, &step->dt);
+}
+
+static void inject_at_shocks(struct step *step)
+{
+    if (!step->failure.reason && step->solvers->shocks)
+        shocks_inject(step->solvers->shocks, step->sim, step->dt);
 }
 
 static void transport_cosmic_rays(struct step *step)
@@ -132,7 +151,9 @@ struct failure step_take(struct solvers *solvers, struct simulation *sim, double
     struct step step = {.solvers = solvers, .sim = sim, .until = until};
     regrid(&step);
     choose_length(&step);
+    find_shocks(&step);
     move_gas(&step);
+    inject_at_shocks(&step);
     transport_cosmic_rays(&step);
     apply_sources(&step);
     advance_clock(&step);

@@ -4,9 +4,10 @@
 #include "base/version.h"
 #include "io/snapshot.h"
 #include "mhd/measure.h"
+#include "shock/shock.h"
 
 /* How a field is made from the variables of a block. */
-enum recipe_kind { VARIABLE, PER_MASS, CENTRED_FIELD, CR_ENERGY, CR_PRESSURE, CR_FLUX };
+enum recipe_kind { VARIABLE, PER_MASS, CENTRED_FIELD, CR_ENERGY, CR_PRESSURE, CR_FLUX, MACH };
 
 struct recipe {
     enum recipe_kind kind;
@@ -19,6 +20,7 @@ struct menu {
     struct snapshot_field *fields;
     struct recipe *recipes;
     int count;
+    struct field mach;
 };
 
 /* `number` is appended to the name unless it is negative. */
@@ -89,6 +91,8 @@ static void fill(void *context, int field, int block, double *values)
     const struct gas gas = gas_of_block(&sim->gas, block);
     const ptrdiff_t count = simulation_block_cells(sim);
     const double *variable = recipe->kind <= PER_MASS ? array_var(gas.cells, recipe->variable) : values;
+    if (recipe->kind == MACH)
+        variable = field_cells(&((const struct menu *)context)->mach, block).data;
     if (recipe->kind == CENTRED_FIELD)
         gas_centre_field(&settings->model, &gas, recipe->axis, values);
     if (recipe->kind == CR_FLUX)
@@ -128,12 +132,16 @@ static bool wants_xdmf(const struct simulation *sim)
 void snapshots_write(const struct simulation *sim, const char *folder, const char *path, bool post_mortem)
 {
     const struct settings *settings = sim->settings;
-    const int most = 12 + settings->model.nscalars + 5 * settings->nbins,
+    const int most = 13 + settings->model.nscalars + 5 * settings->nbins,
               nbins = settings->has_bins ? settings->nbins : 0;
-    struct menu menu = {sim, NEW(struct snapshot_field, most), NEW(struct recipe, most), 0};
+    struct menu menu = {sim, NEW(struct snapshot_field, most), NEW(struct recipe, most), 0, {0}};
     list_gas(&menu);
     if (settings->spectral)
         list_cosmic_rays(&menu);
+    if (settings->shock.on && !post_mortem) {
+        menu.mach = shocks_map(sim);
+        add(&menu, "mach", -1, "", (struct recipe){MACH, 0, 0, 1});
+    }
     if (settings->spectral && settings->output.cr_flux)
         restriction_run_all(sim->restriction, &sim->cr_flux);
     struct snapshot_bin *bins = NEW(struct snapshot_bin, nbins);
@@ -162,6 +170,7 @@ void snapshots_write(const struct simulation *sim, const char *folder, const cha
                                             .views = settings->output.side_cars,
                                             .post_mortem = post_mortem});
     snapshot_write_yt_config(folder, menu.fields, menu.count);
+    field_free(&menu.mach);
     free(bins);
     free(menu.fields);
     free(menu.recipes);

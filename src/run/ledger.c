@@ -17,6 +17,8 @@ const char *const account_names[ACCOUNTS] = {
     [FLOOR_MASS] = "floor_mass",
     [ENTERED_BELOW] = "entered_below",
     [ENTERED_ABOVE] = "entered_above",
+    [SHOCK_DISSIPATED] = "shock_dissipated",
+    [SHOCK_INJECTED] = "shock_injected",
 };
 
 void ledger_close_step(struct ledger *ledger)

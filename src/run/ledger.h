@@ -23,8 +23,12 @@ enum account {
     /* Parts of ADDED_SPECTRUM_EDGES, for a notice. Checkpoints hold them, and the history does not. */
     ENTERED_BELOW,
     ENTERED_ABOVE,
+    /* Energy that stays in the box. Only a run that finds shocks has these in its history and its checkpoints. */
+    SHOCK_DISSIPATED,
+    SHOCK_INJECTED,
     ACCOUNTS,
-    HISTORY_ACCOUNTS = ENTERED_BELOW
+    HISTORY_ACCOUNTS = ENTERED_BELOW,
+    SHOCK_ACCOUNTS = ACCOUNTS - SHOCK_DISSIPATED
 };
 
 extern const char *const account_names[ACCOUNTS];

@@ -13,6 +13,7 @@ void checks_domain(struct settings *settings);
 void checks_gas(struct settings *settings);
 void checks_refinement(struct settings *settings);
 void checks_cosmic_rays(struct settings *settings);
+void checks_shocks(struct settings *settings);
 void checks_gravity(struct settings *settings);
 void checks_regions(struct settings *settings);
 

@@ -249,6 +249,7 @@ void keys_bind(struct namelist *namelist, struct settings *settings)
     keys_bind_cr(namelist, &settings->cr);
     namelist_bind(namelist, &cr_refine_table, &settings->refine);
     spectral_params_read(namelist, &settings->spectral_params);
+    keys_bind_shocks(namelist, &settings->shock);
     for (size_t n = 0; n < sizeof absent_tables / sizeof *absent_tables; n++)
         if (namelist_has_group(namelist, absent_tables[n].group))
             namelist_bind(namelist, &absent_tables[n], &settings->nothing);

@@ -160,6 +160,7 @@ struct settings *settings_read(const struct settings_input *input)
     checks_gas(settings);
     checks_refinement(settings);
     checks_cosmic_rays(settings);
+    checks_shocks(settings);
     checks_times(settings);
     checks_regions(settings);
     checks_boundaries(settings);

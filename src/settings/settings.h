@@ -6,6 +6,7 @@
 #include "cooling/cooling.h"
 #include "mhd/gas.h"
 #include "settings/keys_cr.h"
+#include "settings/keys_shock.h"
 #include "spectral/spectral.h"
 
 struct settings {
@@ -25,6 +26,7 @@ struct settings {
     struct cooling_params cooling_params;
     struct cr_params cr, nothing;
     struct spectral_params spectral_params;
+    struct shock_params shock;
 
     struct domain domain;
     struct gas_model model;
