@@ -37,11 +37,23 @@ def remnant(run: Program, levels: tuple[int, ...] = (6, 7), width: float = 0.1) 
         0.025 Myr, the momenta part: on a fixed mesh the hot bubble mixes with the shell and cools, and in the sphere
         it cannot ([the remnant study](remnant.md#why-the-boosts-differ)).
 
-        The energy comes out low, by an error that falls about threefold with a level. Cells of 3.1 pc, of which the
-        explosion is three across, miss their target. Halving the sphere's zones shows that its own energy is 3% too
-        low, so the true errors are larger by that much."""
+        The energy comes out low on coarse cells. Without diffusion the sphere keeps under a quarter as much, so most of
+        it is owed to particles that diffuse across the shock and gain there. At 1 GeV/c and 10 kyr they reach only
+        κ/u ≈ 0.7 pc ahead, and a captured shock is two or three cells wide. The error falls fivefold with a level, and
+        threefold with ten times the κ. Halving the sphere's zones shows that its own energy is 3% too low, so the true
+        errors are larger by that much."""
     return Section("sphere", "A remnant with isotropic diffusion", text, rows, figure)
 
 
+def resolved_row(run: Program) -> Row:
+    exact = sphere.expand(0.1, 1e27, width=0.2, end=TIMES[0])
+    history = run("namelists/snr/iso.nml", "amr.levelmin=4", "amr.levelmax=6", "cr.Dcr=1e27",
+                  f"output.tout={TIMES[0]}").history
+    error = history["energy_cr"][-1] * sphere.ENERGY / np.interp(TIMES[0], exact.time, exact.cr_energy) - 1
+    return Row("Cells of 3.1 pc, ten times the κ", f"the cosmic rays' energy at {TIMES[0]} Myr", float(error), 0.06)
+
+
 def validate(run: Program) -> list[Section]:
-    return [remnant(run)]
+    section = remnant(run)
+    section.rows.append(resolved_row(run))
+    return [section]

@@ -17,7 +17,7 @@
  */
 #define MARGIN 1.25
 /* And of a contrast that is explained to less than this, nothing is. */
-#define LEAST_SHARE 0.1
+#define LEAST_SHARE 0.3
 
 struct compressor compress_create(const struct simulation *sim)
 {
