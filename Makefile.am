@@ -30,6 +30,7 @@ include src/mhd/Makefile.inc
 include src/cr/Makefile.inc
 include src/spectral/Makefile.inc
 include src/cooling/Makefile.inc
+include src/scattering/Makefile.inc
 include src/io/Makefile.inc
 include src/settings/Makefile.inc
 include src/run/Makefile.inc

@@ -70,6 +70,9 @@ SCENES = {
         cr.cr_varvmax=T cr.cr_nsubcycle=1 cr.cr_nregion=1 cr.cr_region_type(2)=point cr.cr_reg_x_center(2)=40
         cr.cr_reg_y_center(2)=50 cr.cr_reg_length_x(2)=40 cr.cr_reg_length_y(2)=40 cr.cr_exp_region(2)=0.7
         cr.cr_region_u(2,2)=1e5"""),
+    "scattering": (EVERYTHING, f"{ONE_LEVEL} cr.self_confinement=T cooling.ionisation_model=equilibrium", """
+        cr.self_confinement=F cr.confinement_factor=3 cr.damping_ion_neutral=F cr.damping_landau=F cr.damping_length=9
+        cooling.ionisation_model=fixed cooling.ionisation_rate=1e-14 spectral.fermi2=T output.output_kappa=T"""),
     "slow bins": (EVERYTHING, f"{ONE_LEVEL} cr.Dcr=1e23 cr.cr_c_fraction=0.05", "cr.cr_c_per_bin=T"),
     "light": (EVERYTHING, f"{ONE_LEVEL} cr.cr_varvmax=T cr.Dcr=1e27", "cr.cr_varvmax_fudge=20 cr.cr_varvmax_vdvs=T"),
     "jumps of cr": (EVERYTHING, "refine.err_grad_p=-1 cr.err_grad_cr=0.5", "cr.err_grad_cr=-1 cr.floor_cr=1e9"),
@@ -118,7 +121,7 @@ IDLE = {
     "bins": (EVERYTHING, "cr.cr_streaming_diffusion=F cr.cr_streaming_heating=F", """cr.gamma_cr=1.5 cr.zeta_cr=1
         cr.cr_ne=1 cr.cr_streaming_factor=2 cr.DCRmax=1e20 cr.cr_v_alfven=9 cr.cr_varvmax_fudge=3 cr.floor_cr=1
         cr.cr_boundary_u(1,1)=9 spectral.synchrotron=T spectral.u_rad=9 spectral.epsilon_p=0.5
-        spectral.inject_slope=5"""),
+        spectral.inject_slope=5 cr.confinement_factor=2 cr.damping_landau=F cooling.ionisation_rate=0"""),
     "grey": (GREY, "", "cr.Dcr_p0=9 cr.cr_c_per_bin=T"),
 }
 

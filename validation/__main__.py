@@ -15,7 +15,7 @@ from amarna.plot.style import SETTINGS
 from .report import Section
 
 # In the order of the page.
-FAMILIES = ["gas", "pitfalls", "one_zone", "diffusion", "untuned", "streaming", "shocks", "remnant"]
+FAMILIES = ["gas", "pitfalls", "one_zone", "diffusion", "untuned", "streaming", "shocks", "scattering", "remnant"]
 DOC = Path(__file__).resolve().parent.parent / "doc"
 INTRODUCTION = """# Validation
 

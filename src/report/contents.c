@@ -51,19 +51,29 @@ int contents_fields(const struct simulation *sim, struct field views[STORED_FIEL
     return count;
 }
 
+const char *contents_kappa_name(int bin, char name[NAME_SIZE])
+{
+    snprintf(name, NAME_SIZE, "typical_kappa_%02d", bin);
+    return name;
+}
+
 void contents_write(const struct simulation *sim, const char *path)
 {
     struct convention *conventions = NEW(struct convention, MAX_CONVENTIONS);
-    struct named_real *reals = NEW(struct named_real, 3 + ACCOUNTS + MAX_CONVENTIONS);
+    struct named_real *reals = NEW(struct named_real, 3 + ACCOUNTS + MAX_CONVENTIONS + SPECTRAL_MAX_BINS);
     int nreals = 0;
     reals[nreals++] = (struct named_real){"time", sim->time};
     reals[nreals++] = (struct named_real){"dt", sim->last_dt};
     if (sim->sag != 0)
         reals[nreals++] = (struct named_real){"sag", sim->sag};
     for (int account = 0; account < (sim->settings->shock.on ? ACCOUNTS : SHOCK_DISSIPATED); account++)
-        reals[nreals++] = (struct named_real){account_names[account], sim->ledger.totals[account]};
+        if (account != ADDED_FERMI || sim->settings->scattering.fermi)
+            reals[nreals++] = (struct named_real){account_names[account], sim->ledger.totals[account]};
     for (int n = 0, count = contents_conventions(sim->settings, conventions); n < count; n++)
         reals[nreals++] = (struct named_real){conventions[n].name, conventions[n].value};
+    char kappa_names[SPECTRAL_MAX_BINS][NAME_SIZE];
+    for (int bin = 0; sim->settings->scattering.confinement && bin < sim->settings->nbins; bin++)
+        reals[nreals++] = (struct named_real){contents_kappa_name(bin, kappa_names[bin]), sim->typical_kappa[bin]};
     const struct named_integer integers[] = {{"step", sim->step}, {"output", sim->outputs}};
     struct named_text texts[PROVENANCE_TEXTS];
     snapshots_provenance(sim->settings, texts);

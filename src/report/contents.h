@@ -21,6 +21,9 @@ int contents_conventions(const struct settings *settings, struct convention list
  * follows from the state, such as gravity, is not stored. */
 int contents_fields(const struct simulation *sim, struct field views[STORED_FIELDS], struct named_field *named);
 
+/* Writes and returns the name under which a run with self-confinement stores a bin's typical kappa. */
+const char *contents_kappa_name(int bin, char name[NAME_SIZE]);
+
 /* Collective. */
 void contents_write(const struct simulation *sim, const char *path);
 

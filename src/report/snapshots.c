@@ -5,9 +5,11 @@
 #include "io/snapshot.h"
 #include "mhd/measure.h"
 #include "shock/shock.h"
+#include "transport/confine.h"
+#include "transport/ionised.h"
 
 /* How a field is made from the variables of a block. */
-enum recipe_kind { VARIABLE, PER_MASS, CENTRED_FIELD, CR_ENERGY, CR_PRESSURE, CR_FLUX, MACH };
+enum recipe_kind { VARIABLE, PER_MASS, CENTRED_FIELD, CR_ENERGY, CR_PRESSURE, CR_FLUX, MACH, KAPPA, IONISED };
 
 struct recipe {
     enum recipe_kind kind;
@@ -21,6 +23,7 @@ struct menu {
     struct recipe *recipes;
     int count;
     struct field mach;
+    struct field kappa;
 };
 
 /* `number` is appended to the name unless it is negative. */
@@ -73,6 +76,20 @@ static void list_cosmic_rays(struct menu *menu)
     }
 }
 
+/* A patch cannot be asked for kappa in a state that has failed. */
+static void list_scattering(struct menu *menu, bool post_mortem)
+{
+    const struct settings *settings = menu->sim->settings;
+    if (settings->scattering.waves.ions.equilibrium)
+        add(menu, "ionised_fraction", -1, "", (struct recipe){IONISED, 0, 0, 1});
+    if (!settings->scattering.output_kappa || post_mortem)
+        return;
+    menu->kappa = confine_map_kappa(menu->sim);
+    for (int bin = 0; bin < settings->nbins; bin++)
+        add(menu, "kappa", settings->has_bins ? bin : -1, "cm**2/s",
+            (struct recipe){KAPPA, bin, 0, units_diffusivity(&settings->units)});
+}
+
 static void centre_flux(const struct simulation *sim, const struct recipe *recipe, int block, double *values)
 {
     const struct array faces = field_faces(&sim->cr_flux, block, recipe->axis);
@@ -97,6 +114,10 @@ static void fill(void *context, int field, int block, double *values)
         gas_centre_field(&settings->model, &gas, recipe->axis, values);
     if (recipe->kind == CR_FLUX)
         centre_flux(sim, recipe, block, values);
+    if (recipe->kind == KAPPA)
+        variable = array_var(field_cells(&((const struct menu *)context)->kappa, block), recipe->variable);
+    if (recipe->kind == IONISED)
+        ionised_fractions(sim, block, values);
     if (recipe->kind == CR_PRESSURE)
         spectral_pressure(settings->spectral, simulation_spectra(sim, &sim->gas, block), values, NULL);
     for (int m = 0; recipe->kind == CR_ENERGY && m < settings->model.nmoments; m += settings->moments_per_bin)
@@ -132,12 +153,14 @@ static bool wants_xdmf(const struct simulation *sim)
 void snapshots_write(const struct simulation *sim, const char *folder, const char *path, bool post_mortem)
 {
     const struct settings *settings = sim->settings;
-    const int most = 13 + settings->model.nscalars + 5 * settings->nbins,
+    const int most = 14 + settings->model.nscalars + 6 * settings->nbins,
               nbins = settings->has_bins ? settings->nbins : 0;
-    struct menu menu = {sim, NEW(struct snapshot_field, most), NEW(struct recipe, most), 0, {0}};
+    struct menu menu = {.sim = sim, .fields = NEW(struct snapshot_field, most), .recipes = NEW(struct recipe, most)};
     list_gas(&menu);
-    if (settings->spectral)
+    if (settings->spectral) {
         list_cosmic_rays(&menu);
+        list_scattering(&menu, post_mortem);
+    }
     if (settings->shock.on && !post_mortem) {
         menu.mach = shocks_map(sim);
         add(&menu, "mach", -1, "", (struct recipe){MACH, 0, 0, 1});
@@ -171,6 +194,7 @@ void snapshots_write(const struct simulation *sim, const char *folder, const cha
                                             .post_mortem = post_mortem});
     snapshot_write_yt_config(folder, menu.fields, menu.count);
     field_free(&menu.mach);
+    field_free(&menu.kappa);
     free(bins);
     free(menu.fields);
     free(menu.recipes);

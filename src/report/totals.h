@@ -19,7 +19,7 @@ enum column {
     COLUMN_DIVERGENCE,
     COLUMN_LEDGER,
     COLUMN_PATCH = COLUMN_LEDGER + HISTORY_ACCOUNTS,
-    MAX_COLUMNS = COLUMN_PATCH + PATCH_MAX_COLUMNS + SHOCK_ACCOUNTS /* those of the shocks follow the patch's */
+    MAX_COLUMNS = COLUMN_PATCH + PATCH_MAX_COLUMNS + 1 + SHOCK_ACCOUNTS /* Fermi II's and the shocks' come last */
 };
 
 /* Returns how many columns the run has. */

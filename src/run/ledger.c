@@ -17,6 +17,7 @@ const char *const account_names[ACCOUNTS] = {
     [FLOOR_MASS] = "floor_mass",
     [ENTERED_BELOW] = "entered_below",
     [ENTERED_ABOVE] = "entered_above",
+    [ADDED_FERMI] = "added_fermi",
     [SHOCK_DISSIPATED] = "shock_dissipated",
     [SHOCK_INJECTED] = "shock_injected",
 };

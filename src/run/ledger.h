@@ -23,6 +23,7 @@ enum account {
     /* Parts of ADDED_SPECTRUM_EDGES, for a notice. Checkpoints hold them, and the history does not. */
     ENTERED_BELOW,
     ENTERED_ABOVE,
+    ADDED_FERMI, /* only a run with Fermi II has it in its history and its checkpoints */
     /* Energy that stays in the box. Only a run that finds shocks has these in its history and its checkpoints. */
     SHOCK_DISSIPATED,
     SHOCK_INJECTED,

@@ -1,7 +1,8 @@
 /* The state of a run.
  *
  * Between coarse steps the parents hold the means of their children, and the cosmic rays' pressure and `speeds` are
- * those of the state. The leaves of `gas` and `cr_flux`, the clock, the ledger and `sag` determine all the rest. */
+ * those of the state. The leaves of `gas` and `cr_flux`, the clock, the ledger, `sag` and
+ * `typical_kappa` determine all the rest. */
 #ifndef AMARNA_RUN_SIMULATION_H
 #define AMARNA_RUN_SIMULATION_H
 
@@ -17,6 +18,8 @@ struct simulation {
 
     double time, last_dt;
     double sag; /* of the rule for the gas's weight (mhd/weight.h), fitted to the first state */
+    /* With self-confinement, each bin's typical kappa when it was last found, or 0. It paces the next step. */
+    double typical_kappa[SPECTRAL_MAX_BINS];
     int64_t step;
     int outputs; /* the number of the last one */
     struct ledger ledger;

@@ -4,6 +4,7 @@ libamarna_a_SOURCES += \
     src/settings/checks_boundaries.c \
     src/settings/checks_cr.c \
     src/settings/checks_regions.c \
+    src/settings/checks_scattering.c \
     src/settings/checks_shock.c \
     src/settings/checks_times.c \
     src/settings/idle.c \
@@ -12,6 +13,8 @@ libamarna_a_SOURCES += \
     src/settings/keys.h \
     src/settings/keys_cr.c \
     src/settings/keys_cr.h \
+    src/settings/keys_scattering.c \
+    src/settings/keys_scattering.h \
     src/settings/keys_shock.c \
     src/settings/keys_shock.h \
     src/settings/params.h \

@@ -218,13 +218,15 @@ void checks_cosmic_rays(struct settings *settings)
     if (has_bins)
         checks_idle_keys(settings, "CR", "gamma_cr", "on bins, whose spectrum sets their pressure");
     else
-        checks_idle_keys(settings, "CR", "Dcr_slope Dcr_p0 cr_c_per_bin", "on the grey group");
+        checks_idle_keys(settings, "CR",
+                         settings->scattering.confinement ? "Dcr_slope cr_c_per_bin" : "Dcr_slope Dcr_p0 cr_c_per_bin",
+                         "on the grey group");
     if (!cr->cooling)
         checks_idle_keys(settings, "CR", "zeta_cr cr_ne cr_fneut", "without cr_cooling");
     if (!cr->streaming)
         checks_idle_keys(settings, "CR", "cr_streaming_factor cr_streaming_perp_factor DCRmax",
                          "without cr_streaming_diffusion");
-    if (!cr->streaming && !cr->streaming_heating)
+    if (!cr->streaming && !cr->streaming_heating && !settings->scattering.confinement && !settings->scattering.fermi)
         checks_idle_keys(settings, "CR", "cr_v_alfven", "without streaming");
     if (!cr->light_follows_gas)
         checks_idle_keys(settings, "CR", "cr_varvmax_fudge cr_varvmax_vdvs", "without cr_varvmax");

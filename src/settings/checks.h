@@ -21,6 +21,10 @@ void checks_regions(struct settings *settings);
 void checks_cr_sources(struct settings *settings);
 void checks_cr_escape(struct settings *settings, int entry, int face);
 
+/* Self-confinement, Fermi II and the ionised fraction: their keys; and then, once the bins exist, their physics. */
+void checks_scattering(struct settings *settings);
+void checks_create_scattering(struct settings *settings);
+
 /* Sorts tout, drops what lies beyond the end, and sets the end time. */
 void checks_times(struct settings *settings);
 

@@ -248,6 +248,7 @@ void keys_bind(struct namelist *namelist, struct settings *settings)
     cooling_params_read(namelist, &settings->cooling_params);
     keys_bind_cr(namelist, &settings->cr);
     namelist_bind(namelist, &cr_refine_table, &settings->refine);
+    scattering_bind(namelist, &settings->scattering);
     spectral_params_read(namelist, &settings->spectral_params);
     keys_bind_shocks(namelist, &settings->shock);
     for (size_t n = 0; n < sizeof absent_tables / sizeof *absent_tables; n++)

@@ -66,15 +66,40 @@ static const struct patch *find_patch(const struct settings *settings)
     return &none;
 }
 
-static void create_cosmic_rays(struct settings *settings)
+/* Momentum space in gas of one ionised fraction, which is the keys' own if that is negative. */
+static struct spectral_grid *create_grid(const struct settings *settings, double ionised, bool injects)
 {
     const struct cr_params *cr = &settings->cr;
-    const struct spectral_setting setting = {settings->units, settings->cooling_params.hydrogen_fraction,
-                                             cr->diffusivity_slope};
-    const double decay_rate = cr->decay_rate * (1 + 0.22 * cr->electron_fraction + 0.125 * cr->neutral_fraction);
-    struct spectral_grid *grid = settings->has_bins
-                                     ? spectral_create(&settings->spectral_params, &setting)
-                                     : spectral_create_grey(cr->gamma, cr->cooling ? decay_rate : 0, &setting);
+    const double hydrogen = settings->cooling_params.hydrogen_fraction;
+    const struct spectral_setting setting = {settings->units, hydrogen, cr->diffusivity_slope};
+    struct spectral_params params = settings->spectral_params;
+    double electrons = cr->electron_fraction, neutrals = cr->neutral_fraction;
+    if (ionised >= 0) {
+        params.ionised_fraction = ionised;
+        electrons = ionised * (1 + hydrogen) / (2 * hydrogen);
+        neutrals = 1 - ionised;
+    }
+    if (!injects)
+        memset(params.inject_rate, 0, sizeof params.inject_rate);
+    const double decay_rate = cr->decay_rate * (1 + 0.22 * electrons + 0.125 * neutrals);
+    return settings->has_bins ? spectral_create(&params, &setting)
+                              : spectral_create_grey(cr->gamma, cr->cooling ? decay_rate : 0, &setting);
+}
+
+static bool losses_vary(const struct settings *settings)
+{
+    const struct spectral_params *params = &settings->spectral_params;
+    return settings->scattering.ionisation_model == IONISATION_EQUILIBRIUM &&
+           (settings->cr.cooling || params->coulomb || params->ionisation || params->electron_collisions ||
+            params->bremsstrahlung);
+}
+
+/* Where each cell has its own losses, those of half-ionised gas serve for estimates. */
+static void create_cosmic_rays(struct settings *settings)
+{
+    struct spectral_grid *grid = create_grid(settings, losses_vary(settings) ? 0.5 : -1, true);
+    for (int phase = 0; phase < 2 && losses_vary(settings); phase++)
+        settings->scattering.phases[phase] = create_grid(settings, phase, false);
     spectral_warn(grid, settings->namelist);
     settings->spectral = grid;
     settings->nbins = spectral_bins(grid);
@@ -88,6 +113,7 @@ static void create_cosmic_rays(struct settings *settings)
     settings->pressure_share = pressure[0];
     settings->stiffness_share = stiffness[0];
     free(moments);
+    checks_create_scattering(settings);
 }
 
 static void prepare_patch(struct settings *settings)
@@ -161,6 +187,7 @@ struct settings *settings_read(const struct settings_input *input)
     checks_refinement(settings);
     checks_cosmic_rays(settings);
     checks_shocks(settings);
+    checks_scattering(settings);
     checks_times(settings);
     checks_regions(settings);
     checks_boundaries(settings);
@@ -192,6 +219,7 @@ void settings_free(struct settings *settings)
         cooling_free(settings->cooling);
     if (settings->spectral)
         spectral_free(settings->spectral);
+    scattering_free(&settings->scattering);
     namelist_free(settings->namelist);
     free(settings->overrides);
     free(settings->patch_params);

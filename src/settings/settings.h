@@ -6,6 +6,7 @@
 #include "cooling/cooling.h"
 #include "mhd/gas.h"
 #include "settings/keys_cr.h"
+#include "settings/keys_scattering.h"
 #include "settings/keys_shock.h"
 #include "spectral/spectral.h"
 
@@ -24,6 +25,7 @@ struct settings {
     struct units units;
     struct gravity_params gravity;
     struct cooling_params cooling_params;
+    struct scattering_params scattering;
     struct cr_params cr, nothing;
     struct spectral_params spectral_params;
     struct shock_params shock;

@@ -115,7 +115,7 @@ static void follow_characteristics(const struct species *species, struct spectru
         species_remap(species, spectrum, step->exposure, step->hardest, tally);
     if (!species->course && vec_any(step->injected != 0))
         species_inject(species, spectrum, step->injected, step->exposure, tally);
-    for (int b = 0; b < species->nbins; b++)
+    for (int b = 0; b < species->nbins && !step->unmended; b++)
         spectrum->number[b] = bin_mend(&species->bins[b], spectrum->energy[b], spectrum->number[b]);
     if (step->shift != 0)
         species_shift(species, spectrum, &half_shift, 0, tally);
@@ -144,6 +144,7 @@ static struct step step_of(const struct spectral_grid *grid, int s, struct spect
         .density = density,
         .field = field,
         .dt = dt,
+        .unmended = medium->unmended,
     };
 }
 

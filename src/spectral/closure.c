@@ -54,6 +54,24 @@ void spectral_pressure(const struct spectral_grid *grid, struct spectra spectra,
     }
 }
 
+void spectral_describe_bin(const struct spectral_grid *grid, struct spectra spectra, int bin, double *slope,
+                           double *pressure)
+{
+    if (grid->grey) {
+        grey_pressure(grid, spectra, pressure, NULL);
+        return;
+    }
+    const struct bin *own = &grid->bins[bin];
+    for (ptrdiff_t i = 0; i < spectra.count; i += VEC_LANES) {
+        const vec energy = spectra_energy(spectra, bin, i);
+        const struct place place = bin_locate(own, energy, spectra_number(spectra, bin, i));
+        if (slope)
+            spectra_store(spectra, slope, 0, i, 3 + bin_lookup(own, BIN_INDEX, place));
+        if (pressure)
+            spectra_store(spectra, pressure, 0, i, energy * bin_lookup(own, BIN_PRESSURE, place));
+    }
+}
+
 /* The factors of bin b in one chunk, written from index 0 on. */
 INLINE void find_factors(const struct spectral_grid *grid, struct spectra spectra, int b, ptrdiff_t i, double *omega,
                          double *streaming)

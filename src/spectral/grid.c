@@ -214,12 +214,18 @@ int spectral_moments(const struct spectral_grid *grid)
 struct spectral_bin spectral_bin(const struct spectral_grid *grid, int bin)
 {
     if (grid->grey)
-        return (struct spectral_bin){1, 1, 1, PROTON_MASS, 0};
+        return (struct spectral_bin){1, 1, 1, PROTON_MASS, 0, 0, 0};
     int s = 0;
     while (bin >= grid->species[s].first + grid->species[s].nbins)
         s++;
     const double low = grid->bins[bin].low.p, high = grid->bins[bin].high.p;
-    return (struct spectral_bin){low, sqrt(low * high), high, grid->species[s].particle.mass, s};
+    return (struct spectral_bin){low,
+                                 sqrt(low * high),
+                                 high,
+                                 grid->species[s].particle.mass,
+                                 s,
+                                 grid->bins[bin].least_ratio,
+                                 grid->bins[bin].most_ratio};
 }
 
 const double *spectral_shares(const struct spectral_grid *grid)

@@ -120,6 +120,7 @@ struct step {
     /* For a course, in place of the exposure: */
     vec density, field; /* B^2/2 */
     double dt;
+    bool unmended;                    /* as in struct spectral_medium */
     const struct births *secondaries; /* or NULL */
 };
 

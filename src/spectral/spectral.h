@@ -35,6 +35,7 @@ struct spectral_bin {
     double p_low, p_centre, p_high; /* GeV/c */
     double mass;                    /* GeV/c^2 */
     int species;
+    double least_ratio, most_ratio; /* the limits of e / n, in GeV */
 };
 
 /* Records a notice for each key that is idle or doubtful, such as bins too wide for the losses switched on. */
@@ -50,6 +51,10 @@ const double *spectral_shares(const struct spectral_grid *grid);
 
 /* The total pressure P, and the stiffness dP/dln(rho) that enters the sound speed (which may be NULL). */
 void spectral_pressure(const struct spectral_grid *grid, struct spectra spectra, double *pressure, double *stiffness);
+
+/* The slope q and the pressure of one bin in each cell; either may be NULL. The grey group has only the pressure. */
+void spectral_describe_bin(const struct spectral_grid *grid, struct spectra spectra, int bin, double *slope,
+                           double *pressure);
 
 /* Whether the diffusivity of a moment differs from its value at the bin's centre. */
 bool spectral_corrects_diffusivity(const struct spectral_grid *grid);
@@ -78,6 +83,7 @@ struct spectral_medium {
     const double *streaming;
     /* Energy injected per volume and time, for each species (same stride), on top of inject_rate; or NULL. */
     const double *injection;
+    bool unmended; /* the caller will put slopes back within q_max, so losses need not change a number for that */
 };
 
 /* Energy densities that entered (+) or left (-) the gas and the cosmic rays together, summed over the cells. */

@@ -127,6 +127,9 @@ void restart_read_clock(struct simulation *sim, const struct checkpoint *checkpo
         !checkpoint_integer(checkpoint, "step", &sim->step) || !checkpoint_integer(checkpoint, "output", &output))
         fail_together(STATUS_BAD_INPUT, "the checkpoint does not say at which time and step it was written");
     sim->outputs = (int)output;
+    char name[NAME_SIZE];
+    for (int bin = 0; bin < sim->settings->nbins; bin++) /* stored with self-confinement */
+        checkpoint_real(checkpoint, contents_kappa_name(bin, name), &sim->typical_kappa[bin]);
     checkpoint_real(checkpoint, "sag", &sim->sag);       /* stored unless it is zero */
     for (int account = 0; account < ACCOUNTS; account++) /* one that a release lacks stays zero */
         checkpoint_real(checkpoint, account_names[account], &sim->ledger.totals[account]);

@@ -1,8 +1,12 @@
 libamarna_a_SOURCES += \
+    src/transport/confine.c \
+    src/transport/confine.h \
     src/transport/ends.c \
     src/transport/ends.h \
     src/transport/injection.c \
     src/transport/injection.h \
+    src/transport/ionised.c \
+    src/transport/ionised.h \
     src/transport/kappa.c \
     src/transport/kappa.h \
     src/transport/light.c \
@@ -13,6 +17,8 @@ libamarna_a_SOURCES += \
     src/transport/notices.h \
     src/transport/pace.c \
     src/transport/pace.h \
+    src/transport/reaccelerate.c \
+    src/transport/reaccelerate.h \
     src/transport/seams.c \
     src/transport/seams.h \
     src/transport/solver.h \

@@ -4,7 +4,9 @@
 #include "base/parallel.h"
 #include "run/state.h"
 
-static double centre_of(const struct settings *settings, int bin)
+#include <string.h>
+
+double kappa_momentum(const struct settings *settings, int bin)
 {
     return settings->has_bins ? spectral_bin(settings->spectral, bin).p_centre : settings->cr.pivot_momentum;
 }
@@ -12,7 +14,7 @@ static double centre_of(const struct settings *settings, int bin)
 double kappa_of_bin(const struct settings *settings, int bin)
 {
     const struct cr_params *cr = &settings->cr;
-    return cr->diffusivity * pow(centre_of(settings, bin) / cr->pivot_momentum, cr->diffusivity_slope) /
+    return cr->diffusivity * pow(kappa_momentum(settings, bin) / cr->pivot_momentum, cr->diffusivity_slope) /
            units_diffusivity(&settings->units);
 }
 
@@ -76,7 +78,7 @@ void kappa_survey(const struct simulation *sim, double time, const struct field 
     const double unit = units_diffusivity(&settings->units);
     struct question questions[SPECTRAL_MAX_BINS];
     for (int bin = 0; bin < settings->nbins; bin++) {
-        questions[bin] = (struct question){centre_of(settings, bin), kappa_of_bin(settings, bin) * unit};
+        questions[bin] = (struct question){kappa_momentum(settings, bin), kappa_of_bin(settings, bin) * unit};
         largest[bin] = settings->patch->diffusivity ? 0 : kappa_of_bin(settings, bin);
     }
     if (!settings->patch->diffusivity)
@@ -85,4 +87,12 @@ void kappa_survey(const struct simulation *sim, double time, const struct field 
         ask_patch(sim, block, time, questions, per_kappa, largest);
     for (int bin = 0; bin < settings->nbins; bin++)
         largest[bin] = parallel_max(largest[bin]) / unit;
+}
+
+void kappa_for_pace(const struct simulation *sim, double *kappas)
+{
+    if (sim->settings->scattering.confinement && sim->typical_kappa[0] > 0)
+        memcpy(kappas, sim->typical_kappa, (size_t)sim->settings->nbins * sizeof *kappas);
+    else
+        kappa_survey(sim, sim->time, NULL, kappas);
 }

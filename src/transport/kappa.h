@@ -5,14 +5,25 @@
 #include "cr/omega.h"
 #include "run/simulation.h"
 
+static inline bool kappa_varies(const struct settings *settings)
+{
+    return settings->patch->diffusivity || settings->scattering.confinement;
+}
+
+/* In GeV/c: that at the centre of a bin, or Dcr_p0 for the grey group. */
+double kappa_momentum(const struct settings *settings, int bin);
+
 /* The namelist's, at the centre of a bin. */
 double kappa_of_bin(const struct settings *settings, int bin);
 
 /* For a grid that corrects the diffusivity. */
 struct omega kappa_fit_omega(const struct spectral_grid *grid, int bin);
 
-/* Collective. Finds each bin's largest kappa. A patch is asked in every leaf, and 1 / kappa goes into `per_kappa`
- * unless that is NULL. */
+/* Collective. Finds each bin's largest kappa, self-confinement aside. A patch is asked in every leaf, and 1 / kappa
+ * goes into `per_kappa` unless that is NULL. */
 void kappa_survey(const struct simulation *sim, double time, const struct field *per_kappa, double *largest);
+
+/* Collective. Each bin's kappa that limits a step: the largest, or with self-confinement the typical one. */
+void kappa_for_pace(const struct simulation *sim, double *kappas);
 
 #endif

@@ -81,7 +81,13 @@ static double allowed_lag(const struct light_case *at, struct light_bin bin)
 {
     const double by_change = fmin(SHARE_OF_AGE * (at->age + at->interval), SHARE_OF_CHANGE / bin.rate);
     const double lag = at->sudden ? fmin(by_change, 0.25 * at->interval) : by_change;
-    return fmax(lag, SHARE_OF_AGE * at->dx * at->dx / bin.kappa);
+    return fmax(lag, SHARE_OF_AGE * at->dx * at->dx / light_kappa(bin));
+}
+
+/* A speed that crosses the box within a few lags serves any kappa. */
+static double kappa_to_serve(const struct light_case *at, struct light_bin bin, double lag)
+{
+    return bin.typical > 0 ? fmin(bin.typical, SHARE_OF_AGE * at->extent * at->extent / lag) : bin.kappa;
 }
 
 /* Diffusion keeps the tops round until streaming has gone as far. */
@@ -103,11 +109,10 @@ static double longest_subcycle(const struct light_case *at, struct light_bin bin
     double subcycle = outrun > 0 ? root(cell, 1 / (outrun * outrun), friction(at, bin)) : INFINITY;
     if (bin.kappa > 0) {
         /* The sub-cycle itself adds a quarter of its length to the lag. */
-        const double lag = allowed_lag(at, bin);
-        subcycle =
-            fmin(fmin(subcycle, 4 * lag), root(cell, lag / (3 * bin.kappa), friction(at, bin) - 1 / (12 * bin.kappa)));
+        const double lag = allowed_lag(at, bin), kappa = kappa_to_serve(at, bin, lag);
+        subcycle = fmin(fmin(subcycle, 4 * lag), root(cell, lag / (3 * kappa), friction(at, bin) - 1 / (12 * kappa)));
         /* Beside a boundary that drains it, a cell passes on its content in the time dx^2 / kappa. */
-        subcycle = fmin(subcycle, 0.7 * at->wall_dx * at->dx / (bin.kappa * bin.omega));
+        subcycle = fmin(subcycle, 0.7 * at->wall_dx * at->dx / (kappa * bin.omega));
     }
     /* The count is rounded up, by one on average where levels nest. These limits are soft, so give that back. */
     return fmax(subcycle * (1 + fmin(0.2, subcycle / at->interval)), shortest);

@@ -21,6 +21,7 @@ struct light_case {
     double typical_alfven; /* over the largest; see survey_alfven() */
     double largest_kappa;  /* of the namelist's */
     double dx;             /* of the finest level */
+    double extent;         /* the longest side of the box */
     double wall_dx;        /* of the finest cells on a boundary that drains them; infinite without one */
     double age, interval;  /* of the run so far, and of the transport to come */
     struct gas_speeds gas; /* over all levels */
@@ -29,7 +30,13 @@ struct light_case {
 struct light_bin {
     double kappa, omega; /* the largest of each */
     double rate;         /* at which the bin is seen to change; see transport/survey.h */
+    double typical;      /* if positive, the kappa for which the speed must be accurate, in place of the largest */
 };
+
+static inline double light_kappa(struct light_bin bin)
+{
+    return bin.typical > 0 ? bin.typical : bin.kappa;
+}
 
 /* For the finest level. */
 struct light_plan {

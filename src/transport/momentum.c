@@ -3,10 +3,20 @@
 #include "base/vec.h"
 #include "mhd/measure.h"
 #include "transport/injection.h"
+#include "transport/ionised.h"
+#include "transport/reaccelerate.h"
 
 /* The moments of a cell grow as its density to about this power. A source may take any share of their change, so the
  * spectrum's own slope need not be known. */
 #define TYPICAL_GAMMA (4.0 / 3)
+
+/* The scratch begins with the heat, the magnetic energy and each species' injection. */
+enum { OWN_SCRATCH = 2 + SPECTRAL_MAX_SPECIES };
+
+int momentum_scratch(const struct settings *settings)
+{
+    return OWN_SCRATCH + ionised_scratch(settings) + reaccelerate_scratch(settings);
+}
 
 static void book(struct simulation *sim, int block, const struct spectral_budget *budget, const double *heat)
 {
@@ -29,13 +39,42 @@ static void book(struct simulation *sim, int block, const struct spectral_budget
     sim->timing.updates[PART_SPECTRAL] += count * settings->nbins;
 }
 
+static bool loses_or_injects(const struct settings *settings)
+{
+    return injection_is_on(settings) || spectral_has_processes(settings->spectral);
+}
+
+static void lose_and_inject(struct simulation *sim, struct array scratch, int block, struct spectra spectra,
+                            const struct spectral_medium *medium, double dt)
+{
+    const struct spectral_budget budget =
+        ionised_advance(sim, block, spectra, medium, dt, scratch.data, array_from(scratch, OWN_SCRATCH));
+    book(sim, block, &budget, scratch.data);
+}
+
+/* Strang's splitting: Fermi II acts for half a turn on either side of the rest. */
+static void take_turns(struct simulation *sim, struct array scratch, const struct field *per_kappa, int block,
+                       struct spectra spectra, const struct spectral_medium *medium, double dt)
+{
+    const struct array own = array_from(scratch, OWN_SCRATCH + ionised_scratch(sim->settings));
+    const struct turns turns = reaccelerate_prepare(sim, block, per_kappa, dt, own);
+    const bool alone = !loses_or_injects(sim->settings);
+    for (int turn = 0; turn < turns.count + !alone; turn++) {
+        const double length = turns_length(&turns, turn);
+        reaccelerate(sim, block, spectra, alone ? length : 0.5 * (turns_length(&turns, turn - 1) + length), own);
+        if (!alone && length > 0)
+            lose_and_inject(sim, scratch, block, spectra, medium, length);
+    }
+}
+
 /* `spectra` are the block's own, or a copy of them. */
-static void advance_spectra(struct simulation *sim, struct array scratch, int block, struct spectra spectra,
-                            double time, double dt)
+static void advance_spectra(struct simulation *sim, struct array scratch, const struct field *per_kappa, int block,
+                            struct spectra spectra, double time, double dt)
 {
     const struct settings *settings = sim->settings;
     const struct gas gas = gas_of_block(&sim->gas, block);
-    struct spectral_medium medium = {.density = array_var(gas.cells, GAS_DENSITY)};
+    struct spectral_medium medium = {.density = array_var(gas.cells, GAS_DENSITY),
+                                     .unmended = settings->scattering.fermi};
     if (spectral_needs_field(settings->spectral)) {
         gas_magnetic_energy(&settings->model, &gas, array_var(scratch, 1));
         medium.magnetic_energy = array_var(scratch, 1);
@@ -44,13 +83,15 @@ static void advance_spectra(struct simulation *sim, struct array scratch, int bl
         injection_find_rates(sim, block, time + 0.5 * dt, array_from(scratch, 2));
         medium.injection = array_var(scratch, 2);
     }
-    const struct spectral_budget budget = spectral_advance(settings->spectral, spectra, &medium, dt, scratch.data);
-    book(sim, block, &budget, scratch.data);
+    if (settings->scattering.fermi)
+        take_turns(sim, scratch, per_kappa, block, spectra, &medium, dt);
+    else
+        lose_and_inject(sim, scratch, block, spectra, &medium, dt);
 }
 
 static bool has_processes(const struct settings *settings)
 {
-    return injection_is_on(settings) || spectral_has_processes(settings->spectral);
+    return loses_or_injects(settings) || settings->scattering.fermi;
 }
 
 void momentum_advance(struct simulation *sim, struct array scratch, double time, double dt)
@@ -58,7 +99,8 @@ void momentum_advance(struct simulation *sim, struct array scratch, double time,
     timing_enter(&sim->timing, PART_SPECTRAL);
     FOR_LEAVES (sim->mesh, block)
         if (has_processes(sim->settings))
-            advance_spectra(sim, scratch, block, simulation_spectra(sim, &sim->gas, block), time, dt);
+            advance_spectra(sim, scratch, &(struct field){0}, block, simulation_spectra(sim, &sim->gas, block), time,
+                            dt);
 }
 
 /* `after` becomes the change that leads to it from `before`, once that is as it was before its compression. */
@@ -76,8 +118,8 @@ static void take_difference(struct spectra before, struct spectra after, int nmo
     }
 }
 
-bool momentum_find_sources(struct simulation *sim, struct array scratch, const struct field *compression,
-                           const struct field *sources, double time, double dt)
+bool momentum_find_sources(struct simulation *sim, struct array scratch, const struct field *per_kappa,
+                           const struct field *compression, const struct field *sources, double time, double dt)
 {
     const int nmoments = sim->settings->model.nmoments;
     if (!compression && !has_processes(sim->settings))
@@ -88,7 +130,7 @@ bool momentum_find_sources(struct simulation *sim, struct array scratch, const s
         const struct spectra copy = simulation_spectra(sim, sources, block);
         memcpy(copy.moments, own.moments, (size_t)(nmoments * own.stride) * sizeof(double));
         if (has_processes(sim->settings))
-            advance_spectra(sim, scratch, block, copy, time, dt);
+            advance_spectra(sim, scratch, per_kappa, block, copy, time, dt);
         take_difference(own, copy, nmoments, compression ? field_cells(compression, block).data : NULL);
     }
     return true;

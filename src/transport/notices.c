@@ -21,6 +21,17 @@ void notices_check_flow(const struct light_case *at, struct transport_notices *g
            at->age, light_top_speed(at), fmax(at->gas.flow, light_streaming_speed(at)));
 }
 
+void notices_check_field(const struct settings *settings, const struct light_case *at, struct transport_notices *given)
+{
+    const bool confinement = settings->scattering.confinement;
+    if (given->field || at->gas.alfven > 0 ||
+        !(confinement || (settings->scattering.fermi && at->keys->alfven_speed == 0)))
+        return;
+    given->field = true;
+    notice("%s has no effect while there is no magnetic field to carry waves; set A_region",
+           confinement ? "self_confinement" : "fermi2");
+}
+
 void notices_check_diffusion(const struct simulation *sim, const struct light_case *at, struct transport_notices *given)
 {
     double kappas[SPECTRAL_MAX_BINS], rates[SPECTRAL_MAX_BINS], largest = 0;
@@ -28,10 +39,11 @@ void notices_check_diffusion(const struct simulation *sim, const struct light_ca
     int count = 0;
     if (light_top_speed(at) == at->true_speed)
         return;
-    kappa_survey(sim, sim->time, NULL, kappas);
+    kappa_for_pace(sim, kappas);
     survey_changes(sim, NULL, 1, rates);
     for (int bin = 0, length = 0; bin < sim->settings->nbins; bin++)
-        if (!given->diffusion[bin] && light_lags_diffusion(at, (struct light_bin){kappas[bin], 1, rates[bin]})) {
+        if (!given->diffusion[bin] &&
+            light_lags_diffusion(at, (struct light_bin){.kappa = kappas[bin], .omega = 1, .rate = rates[bin]})) {
             given->diffusion[bin] = true;
             length += snprintf(names + length, sizeof names - (size_t)length, count++ ? ", %d" : "%d", bin);
             largest = fmax(largest, kappas[bin]);

@@ -14,4 +14,7 @@ void notices_check_diffusion(const struct simulation *sim, const struct light_ca
 /* Of an outflow boundary against which cosmic rays pile up. */
 void notices_check_outflow(const struct simulation *sim, double time, struct transport_notices *given);
 
+/* Waves need a field. */
+void notices_check_field(const struct settings *settings, const struct light_case *at, struct transport_notices *given);
+
 #endif

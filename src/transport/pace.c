@@ -1,6 +1,7 @@
 #include "transport/pace.h"
 
 #include "transport/injection.h"
+#include "transport/ionised.h"
 #include "transport/kappa.h"
 #include "transport/survey.h"
 
@@ -14,6 +15,11 @@ enum { MOST_SUBCYCLES = 1024, SAMPLES_IN_A_RUN = 256, SUBCYCLES_IN_A_SAMPLE = 64
 /* Losses that are applied for a time h at the rate of its start act as if kappa were too large by the share h / 2 of
  * their own time. This bounds twice that error, in the squared length over which they and the mesh let a bin spread. */
 #define SPLITTING_ERROR 0.1
+
+/* Self-confinement's kappa is found anew within these shares of the run's age, and of the time in which a bin changes.
+ */
+#define CONFINED_SHARE_OF_AGE 0.02
+#define CONFINED_SHARE_OF_CHANGE 0.05
 
 static bool hooks_vary(const struct patch *patch)
 {
@@ -35,6 +41,10 @@ struct light_case pace_case(const struct simulation *sim)
                             .gas = simulation_speeds(sim)};
     for (int bin = 0; bin < settings->nbins; bin++)
         at.largest_kappa = fmax(at.largest_kappa, kappa_of_bin(settings, bin));
+    for (int a = 0; a < at.ndim; a++)
+        at.extent = fmax(at.extent, settings->domain.boxes[a] * settings->domain.boxlen);
+    if (settings->scattering.ions_stream)
+        at.gas.alfven = ionised_fastest_wave(sim);
     return at;
 }
 
@@ -47,7 +57,7 @@ static bool mesh_follows_cosmic_rays(const struct settings *settings)
 static double largest_kappa(const struct simulation *sim)
 {
     double kappas[SPECTRAL_MAX_BINS], largest = 0;
-    kappa_survey(sim, sim->time, NULL, kappas);
+    kappa_for_pace(sim, kappas);
     for (int bin = 0; bin < sim->settings->nbins; bin++)
         largest = fmax(largest, kappas[bin]);
     return largest;
@@ -72,7 +82,7 @@ static double pressure_time(const struct simulation *sim, double dx)
 {
     const struct settings *settings = sim->settings;
     double kappas[SPECTRAL_MAX_BINS], rate = 0;
-    kappa_survey(sim, sim->time, NULL, kappas);
+    kappa_for_pace(sim, kappas);
     for (int bin = 0; bin < settings->nbins; bin++)
         rate += spectral_shares(settings->spectral)[(ptrdiff_t)bin * settings->moments_per_bin] /
                 (sim->time + 2 * dx * dx / kappas[bin]);
@@ -82,7 +92,9 @@ static double pressure_time(const struct simulation *sim, double dx)
 static double most_subcycles(const struct simulation *sim, struct light_case at, double dt)
 {
     const int most = at.keys->nsubcycle ? at.keys->nsubcycle : MOST_SUBCYCLES;
-    const struct light_bin fastest = {at.largest_kappa, 1, 0};
+    const struct light_bin fastest = {.kappa = at.largest_kappa,
+                                      .omega = 1,
+                                      .typical = sim->settings->scattering.confinement ? largest_kappa(sim) : 0};
     for (int round = 0; round < 4 && pace_has_transport(sim->settings); round++) {
         at.interval = dt; /* a shorter step may ask for shorter sub-cycles */
         dt = fmin(dt, most * light_nominal_subcycle(&at, fastest));
@@ -122,12 +134,29 @@ double pace_longest_step(const struct simulation *sim, double dt)
 static double longest_for_losses(const struct simulation *sim, const struct light_case *at,
                                  const struct light_bin *bins)
 {
+    const struct settings *settings = sim->settings;
+    const double alfven = settings->cr.alfven_speed > 0 ? settings->cr.alfven_speed : simulation_speeds(sim).alfven;
+    double longest = INFINITY, rates[SPECTRAL_MAX_BINS] = {0};
+    if (spectral_has_processes(settings->spectral))
+        survey_losses(sim, at->interval, rates);
+    for (int bin = 0; bin < settings->nbins; bin++) {
+        const double gain = settings->scattering.fermi ? 4 * alfven * alfven / (9 * bins[bin].kappa) : 0;
+        longest =
+            fmin(longest, SPLITTING_ERROR * (1 / (rates[bin] + gain) + 4 * at->dx * at->dx / light_kappa(bins[bin])));
+    }
+    return longest;
+}
+
+/* What keeps kappa in step with the gradients that make it. */
+static double longest_for_confinement(const struct simulation *sim, const struct light_case *at,
+                                      const struct light_bin *bins)
+{
     double longest = INFINITY, rates[SPECTRAL_MAX_BINS];
-    if (!spectral_has_processes(sim->settings->spectral))
-        return longest;
-    survey_losses(sim, at->interval, rates);
-    for (int bin = 0; bin < sim->settings->nbins; bin++)
-        longest = fmin(longest, SPLITTING_ERROR * (1 / rates[bin] + 4 * at->dx * at->dx / bins[bin].kappa));
+    survey_changes(sim, NULL, 1, rates);
+    for (int bin = 0; bin < sim->settings->nbins; bin++) {
+        const double slowest = fmin(CONFINED_SHARE_OF_AGE * at->age, CONFINED_SHARE_OF_CHANGE / rates[bin]);
+        longest = fmin(longest, slowest + CONFINED_SHARE_OF_CHANGE * at->dx * at->dx / bins[bin].typical);
+    }
     return longest;
 }
 
@@ -138,7 +167,7 @@ double pace_next_part(const struct simulation *sim, const struct light_case *at,
     double subcycle = INFINITY, kappa = 0;
     for (int bin = 0; bin < settings->nbins; bin++) {
         subcycle = fmin(subcycle, light_nominal_subcycle(at, bins[bin]));
-        kappa = fmax(kappa, bins[bin].kappa);
+        kappa = fmax(kappa, light_kappa(bins[bin]));
     }
     double longest = every ? every * subcycle : longest_for_losses(sim, at, bins);
     /* Streaming's speed and losses shape the gradient that drives them, so they must keep pace with it. */
@@ -146,6 +175,8 @@ double pace_next_part(const struct simulation *sim, const struct light_case *at,
         longest = fmin(longest, 0.25 * at->dx / light_streaming_speed(at));
     if (!every && hooks_vary(settings->patch) && !isnan(settings->cr.light_fraction))
         longest = fmin(longest, SUBCYCLES_IN_A_SAMPLE * subcycle);
+    if (!every && settings->scattering.confinement)
+        longest = fmin(longest, longest_for_confinement(sim, at, bins));
     /* A young run changes too fast for one choice of speeds to last. */
     if (light_is_chosen(at))
         longest = fmin(longest, 0.5 * at->age + 4 * at->dx * at->dx / kappa);

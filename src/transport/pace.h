@@ -12,7 +12,7 @@ static inline bool pace_has_transport(const struct settings *settings)
     return settings->cr.diffusivity > 0 || settings->cr.streaming;
 }
 
-/* As far as the state tells it. No wall is taken to drain the box. */
+/* Collective. As far as the state tells it. No wall is taken to drain the box. */
 struct light_case pace_case(const struct simulation *sim);
 
 /* All collective. The longest step up to `dt` that the cosmic rays allow, and how far a front of them that the mesh

@@ -14,7 +14,7 @@ struct transport_bin {
 
 /* The notices that a run has given, so that each is given once. */
 struct transport_notices {
-    bool flow, diffusion[SPECTRAL_MAX_BINS], held_back[3][2];
+    bool flow, field, diffusion[SPECTRAL_MAX_BINS], held_back[3][2];
 };
 
 /* The bins are swept one at a time, so most of this memory does not grow with their number. */
@@ -25,7 +25,9 @@ struct transport {
     struct field geometry;
     struct field ahead, next_ahead; /* of one bin; see cr/cr.h */
     struct field losses;            /* by streaming, of every bin; it has no variables without them */
-    struct field per_kappa;         /* the patch's 1 / kappa, of every bin; the same */
+    struct field per_kappa;         /* 1 / kappa of every bin, if that varies */
+    struct field for_fermi;         /* the part of it that counts for Fermi II, with that and self-confinement */
+    struct confine *confine;        /* NULL without self-confinement */
 
     /* What stays fixed during a sweep, with its halo. The numbers say where each variable is, or are -1. */
     struct field coefficients;

@@ -3,7 +3,9 @@
 #include "base/memory.h"
 #include "cr/geometry.h"
 #include "run/boundaries.h"
+#include "transport/confine.h"
 #include "transport/ends.h"
+#include "transport/ionised.h"
 #include "transport/kappa.h"
 #include "transport/momentum.h"
 #include "transport/notices.h"
@@ -49,7 +51,9 @@ static void create_fields(struct transport *transport, const struct settings *se
     for (int m = 0; m < moments; m++)
         transport->ahead.traits[m].positive = true;
     transport->losses = field_create(domain, settings->cr.streaming_heating ? settings->nbins : 0, 0, 0);
-    transport->per_kappa = field_create(domain, settings->patch->diffusivity ? settings->nbins : 0, 0, 0);
+    transport->per_kappa = field_create(domain, kappa_varies(settings) ? settings->nbins : 0, 0, 0);
+    transport->for_fermi = field_create(
+        domain, settings->scattering.confinement && settings->scattering.fermi ? settings->nbins : 0, 0, 0);
     for (int bin = 0; bin < transport->per_kappa.ncells; bin++)
         transport->per_kappa.traits[bin].positive = true;
     transport->tile = tile_create(domain->ndim, domain->block_size, 1, 2 * moments + 1, 0);
@@ -58,7 +62,7 @@ static void create_fields(struct transport *transport, const struct settings *se
 
     int count = 0;
     transport->stream_speed_at = settings->cr.streaming ? count++ : -1;
-    transport->per_kappa_at = settings->patch->diffusivity ? count++ : -1;
+    transport->per_kappa_at = kappa_varies(settings) ? count++ : -1;
     struct field *coefficients = &transport->coefficients;
     coefficients->layout[0] = transport->tile.part[0];
     coefficients->offset[0] = transport->tile.part[0].data - transport->tile.memory;
@@ -69,24 +73,26 @@ struct transport *transport_create(const struct simulation *sim)
 {
     const struct cr_model model = model_of(sim->settings);
     struct transport *transport = NEW(struct transport, 1);
-    transport->scratch = simulation_new_scratch(sim, MOMENTUM_SCRATCH);
+    transport->scratch = simulation_new_scratch(sim, momentum_scratch(sim->settings));
     if (pace_has_transport(sim->settings)) {
         transport->cr = cr_create(&model);
         transport->bins = create_bins(sim->settings);
         create_fields(transport, sim->settings);
+        transport->confine = sim->settings->scattering.confinement ? confine_create(sim) : NULL;
     }
     return transport;
 }
 
 #define FIELDS(t)                                                                                                      \
     {                                                                                                                  \
-        &(t)->geometry, &(t)->ahead, &(t)->next_ahead, &(t)->losses, &(t)->per_kappa, &(t)->coefficients               \
+        &(t)->geometry, &(t)->ahead, &(t)->next_ahead, &(t)->losses, &(t)->per_kappa, &(t)->for_fermi,                 \
+            &(t)->coefficients                                                                                         \
     }
 
 ptrdiff_t transport_block_size(const struct transport *transport)
 {
     const struct field *fields[] = FIELDS(transport);
-    ptrdiff_t size = 0;
+    ptrdiff_t size = transport->confine ? confine_block_size(transport->confine) : 0;
     for (size_t n = 0; n < COUNT_OF(fields); n++)
         size += fields[n]->size;
     return size;
@@ -112,6 +118,7 @@ void transport_free(struct transport *transport)
     tile_free(&transport->geometry_tile);
     tile_free(&transport->gas_tile);
     free(transport->scratch.data);
+    confine_free(transport->confine);
     cr_free(transport->cr);
     free(transport->bins);
     free(transport);
@@ -130,6 +137,8 @@ void transport_plan(struct transport *transport, const struct mesh *mesh)
     transport->reflux = reflux_create(mesh, false);
     transport->border = restriction_create(mesh, true);
     transport->seams = seams_create(mesh);
+    if (transport->confine)
+        confine_plan(transport->confine, mesh);
 }
 
 static void find_geometry(struct transport *transport, const struct simulation *sim, double time)
@@ -137,11 +146,16 @@ static void find_geometry(struct transport *transport, const struct simulation *
     const struct cr_model *model = &transport->cr->model;
     struct boundary_context boundaries = {sim->settings, time};
     const struct halo_rules rules = boundaries_rules(&boundaries);
-    const struct field density_and_field = simulation_density_and_field(sim);
+    const bool ions_stream = sim->settings->scattering.ions_stream;
+    struct field density_and_field = simulation_density_and_field(sim);
+    if (ions_stream)
+        density_and_field.ncells = GAS_THERMAL + 1;
     for (int level = sim->settings->domain.levelmin; level <= sim->mesh->tree->finest; level++) {
         halo_exchange(sim->halo, level, &density_and_field, &density_and_field);
         FOR_LEVEL_LEAVES (sim->mesh, level, block) {
             halo_gather(sim->halo, block, &density_and_field, &density_and_field, &rules, &transport->gas_tile);
+            if (ions_stream)
+                ionised_keep_ions(sim->settings, transport->gas_tile.part[0]);
             const struct tile geometry = tile_of_block(&transport->geometry, block);
             cr_find_geometry(model, transport->gas_tile.part[0], transport->gas_tile.part + 1,
                              transport->geometry_tile.part[0], geometry.part + 1);
@@ -149,20 +163,34 @@ static void find_geometry(struct transport *transport, const struct simulation *
     }
 }
 
+/* Finds kappa in every cell where it varies, and what the choice of speeds must know of it. */
+static void find_kappas(struct transport *transport, struct simulation *sim, double time, struct light_bin *bins)
+{
+    double largest[SPECTRAL_MAX_BINS];
+    kappa_survey(sim, time, &transport->per_kappa, largest);
+    if (transport->confine) {
+        confine_find(transport->confine, sim, &transport->per_kappa, &transport->for_fermi);
+        confine_survey(sim, &transport->per_kappa, largest, sim->typical_kappa);
+    }
+    for (int n = 0; n < sim->settings->nbins; n++)
+        bins[n] = (struct light_bin){.kappa = largest[n],
+                                     .omega = transport->bins[n].largest_omega,
+                                     .typical = transport->confine ? sim->typical_kappa[n] : 0};
+}
+
 /* One part of a step, from at->age on and at most at->interval long. Returns its length. */
 static double take_part(struct transport *transport, struct simulation *sim, struct light_case at,
                         const struct field *compression, const struct field *idle)
 {
     const int nbins = sim->settings->nbins;
-    double kappas[SPECTRAL_MAX_BINS], rates[SPECTRAL_MAX_BINS] = {0};
+    double rates[SPECTRAL_MAX_BINS] = {0};
     struct light_bin bins[SPECTRAL_MAX_BINS];
-    kappa_survey(sim, at.age, &transport->per_kappa, kappas);
-    for (int n = 0; n < nbins; n++)
-        bins[n] = (struct light_bin){kappas[n], transport->bins[n].largest_omega, 0};
+    find_kappas(transport, sim, at.age, bins);
     at.interval = pace_next_part(sim, &at, bins);
 
+    const struct field *for_fermi = transport->confine ? &transport->for_fermi : &transport->per_kappa;
     const struct field *sources =
-        momentum_find_sources(sim, transport->scratch, compression, idle, at.age, at.interval) ? idle : NULL;
+        momentum_find_sources(sim, transport->scratch, for_fermi, compression, idle, at.age, at.interval) ? idle : NULL;
     timing_enter(&sim->timing, PART_TRANSPORT);
     if (light_is_chosen(&at))
         survey_changes(sim, sources, at.interval, rates);
@@ -185,6 +213,7 @@ void transport_advance(struct transport *transport, struct simulation *sim, cons
     timing_enter(&sim->timing, PART_TRANSPORT);
     struct light_case at = pace_case(sim);
     notices_check_flow(&at, &transport->notices);
+    notices_check_field(sim->settings, &at, &transport->notices);
     find_geometry(transport, sim, sim->time + dt);
     at.wall_dx = ends_finest_drain(sim);
     if (sim->settings->cr.streaming && light_is_chosen(&at))

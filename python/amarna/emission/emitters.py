@@ -22,12 +22,16 @@ CRITICAL_STEP, CRITICAL_ROWS = 0.01, 13000  # of B gamma^2, from WEAKEST up
 class Scattering:
     """Particles that meet the gas's nucleons, or else a uniform radiation."""
 
-    def __init__(self, bins: Sequence[Bin], function: Yield, in_gas: bool) -> None:
-        self.function, self.in_gas = function, in_gas
+    def __init__(self, bins: Sequence[Bin], function: Yield, in_gas: bool, ionised: Optional[bool] = None) -> None:
+        """With `ionised`, they meet only the ionised or only the neutral share of each cell."""
+        self.function, self.in_gas, self.ionised = function, in_gas, ionised
         self.histograms = {bin: np.zeros(len(bin.shares)) for bin in bins}
         self._tables: dict[tuple[Bin, float], Reals] = {}
 
     def _targets(self, cells: Cells) -> "Reals | float":
+        if self.ionised is not None:
+            fraction = cells.field("ionised_fraction")
+            return (fraction if self.ionised else 1 - fraction) * cells.field("dens") / NUCLEON
         return cells.field("dens") / NUCLEON if self.in_gas else 1.0
 
     def add(self, cells: Cells, volume: Reals) -> None:
@@ -50,6 +54,23 @@ class Scattering:
                 number, place = cells.particles(bin)
                 result += number * place.look_up(self._tables[bin, energy])
         return np.asarray(result * self._targets(cells))
+
+
+class TwoPhases:
+    """Scattering in gas that has its own ionised fraction in each cell."""
+
+    def __init__(self, bins: Sequence[Bin], neutral: Yield, ionised: Yield) -> None:
+        self.phases = Scattering(bins, neutral, True, False), Scattering(bins, ionised, True, True)
+
+    def add(self, cells: Cells, volume: Reals) -> None:
+        for phase in self.phases:
+            phase.add(cells, volume)
+
+    def total(self, energies: Reals) -> Reals:
+        return self.phases[0].total(energies) + self.phases[1].total(energies)
+
+    def per_volume(self, cells: Cells, energy: float) -> Reals:
+        return self.phases[0].per_volume(cells, energy) + self.phases[1].per_volume(cells, energy)
 
 
 class _Fields:

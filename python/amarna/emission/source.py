@@ -12,9 +12,9 @@ from ..parameters import given
 from ..spectrum import GEV
 from ..units import Reals
 from . import electrons, pions
-from .bins import AssumedBin, Bin, MomentumBin
+from .bins import AssumedBin, Bin, Cells, MomentumBin
 from .constants import ELECTRON_MASS, MICROWAVE_BACKGROUND, NUCLEON, PLANCK, PROTON_MASS
-from .emitters import Scattering, Synchrotron
+from .emitters import Scattering, Synchrotron, TwoPhases
 
 PARTICLES = {"pion": "proton", "neutrino": "proton", "synchrotron": "electron", "inverse_compton": "electron",
              "bremsstrahlung": "electron"}
@@ -22,7 +22,7 @@ MASSES = {"proton": PROTON_MASS, "electron": ELECTRON_MASS}
 GREY_SLOPE = 4.2
 GREY_RANGES = {"proton": (0.1, 1e6), "electron": (0.01, 1e4)}  # GeV/c
 
-Emitter = Union[Scattering, Synchrotron]
+Emitter = Union[Scattering, Synchrotron, TwoPhases]
 Radiation = Sequence[tuple[float, float]]
 
 
@@ -75,9 +75,9 @@ class Source:
         self._check()
         self.slope = GREY_SLOPE if assumed.slope is None else assumed.slope
         self.hydrogen_fraction = self._given("cooling", "hydrogen_fraction").get(1, 0.76)
-        ionised = assumed.ionised_fraction
-        self.ionised_fraction = self._given("spectral", "ionised_fraction").get(1, 1.0) if ionised is None else ionised
-        self.free_electrons = self.ionised_fraction * (1 + self.hydrogen_fraction) / 2 / NUCLEON  # in a gram
+        self.ionised_fraction = assumed.ionised_fraction  # None if each cell has its own
+        if self.ionised_fraction is None and "ionised_fraction" not in blocks.stored:
+            self.ionised_fraction = self._given("spectral", "ionised_fraction").get(1, 1.0)
         self.radiation = self._own_radiation() if assumed.radiation is None else _grey_bodies(assumed.radiation)
         self._bins: dict[str, list[Bin]] = {}
 
@@ -105,6 +105,13 @@ class Source:
         kelvins, densities = (self._given("spectral", f"radiation_{name}") for name in ("temperature", "density"))
         bodies = [(kelvin, densities.get(index, 0.0)) for index, kelvin in sorted(kelvins.items()) if kelvin > 0]
         return bodies or [MICROWAVE_BACKGROUND]
+
+    def free_electrons(self, cells: Cells) -> Reals:
+        """In a cm^3."""
+        every = (1 + self.hydrogen_fraction) / 2 / NUCLEON * cells.field("dens")
+        if self.ionised_fraction is None:
+            return cells.field("ionised_fraction") * every
+        return self.ionised_fraction * every
 
     def bins(self, particle: str) -> list[Bin]:
         if particle not in self._bins:
@@ -145,6 +152,8 @@ class Source:
         if process == "inverse_compton":
             return Scattering(bins, functools.partial(electrons.inverse_compton, radiation=self.radiation), False)
         if process == "bremsstrahlung":
-            return Scattering(bins, functools.partial(electrons.bremsstrahlung, ionised=self.ionised_fraction,
-                                                      hydrogen_fraction=self.hydrogen_fraction), True)
+            braking = functools.partial(electrons.bremsstrahlung, hydrogen_fraction=self.hydrogen_fraction)
+            if self.ionised_fraction is None:
+                return TwoPhases(bins, functools.partial(braking, ionised=0), functools.partial(braking, ionised=1))
+            return Scattering(bins, functools.partial(braking, ionised=self.ionised_fraction), True)
         return Scattering(bins, functools.partial(self._from_pions, process), True)

@@ -115,7 +115,8 @@ def _cards(snapshot: Snapshot, source: Source, camera: Camera) -> dict[str, tupl
         "TOWARDS": (" ".join(f"{x:.8g}" for x in camera.vectors[2]), "the observer"),
         "NORTH": (" ".join(f"{x:.8g}" for x in camera.vectors[1]), "in the box"),
         "NUCLEI": (source.assumed.nuclei, "pions are enhanced for nuclei"),
-        "IONISED": (source.ionised_fraction, "share of the electrons that are free")}
+        "IONISED": ("by cell" if source.ionised_fraction is None else source.ionised_fraction,
+                    "share of the electrons that are free")}
     for index, (kelvin, density) in enumerate(source.radiation, 1):
         cards.update({f"RADT{index}": (kelvin, "[K] grey body"), f"RADU{index}": (density, "[eV/cm3] grey body")})
     if source.grey:

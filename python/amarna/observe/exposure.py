@@ -73,7 +73,7 @@ class _Plate:
 def _polarisation(cells: Cells, vectors: Reals, source: Source) -> tuple[Reals, Reals]:
     """(Q + i U) / P in the IAU's convention, with the electric vector across the field; and a cm's Faraday depth."""
     west, north, towards = vectors @ np.array([cells.field("mag" + axis) for axis in "xyz"])
-    return np.exp(2j * np.arctan2(north, west)), FARADAY * source.free_electrons * cells.field("dens") * towards
+    return np.exp(2j * np.arctan2(north, west)), FARADAY * source.free_electrons(cells) * towards
 
 
 def expose(source: Source, camera: Camera, radio: Sequence[float], gamma: Sequence[float], processes: Sequence[str],

@@ -1,0 +1,24 @@
+/* What the ionised fraction of each cell does to the cosmic rays: the speed at which they stream, and their losses. */
+#ifndef AMARNA_TRANSPORT_IONISED_H
+#define AMARNA_TRANSPORT_IONISED_H
+
+#include "run/simulation.h"
+
+/* The fraction in each cell of a block. */
+void ionised_fractions(const struct simulation *sim, int block, double *fractions);
+
+/* Replaces the density of a tile, ghost cells included, by that of its ions. It must hold the thermal energy too. */
+void ionised_keep_ions(const struct settings *settings, struct array cells);
+
+/* Collective. The largest Alfven speed of the ions. */
+double ionised_fastest_wave(const struct simulation *sim);
+
+/* The arrays of scratch that ionised_advance() needs. */
+int ionised_scratch(const struct settings *settings);
+
+/* spectral_advance() for one block, at each cell's own ionised fraction if the run has those. */
+struct spectral_budget ionised_advance(const struct simulation *sim, int block, struct spectra spectra,
+                                       const struct spectral_medium *medium, double dt, double *heat,
+                                       struct array scratch);
+
+#endif
