@@ -11,7 +11,7 @@ from validation.report import require
 
 
 @pytest.mark.parametrize("path, slope, keys", [
-    pytest.param(32, 0.5, (), marks=pytest.mark.quick), (5, 1, ()), (300, 1, ()), (8, 1, ("run.dt_max=0.3",)),
+    pytest.param(32, 0.5, (), marks=pytest.mark.quick), (5, 1, ()), (128, 1, ("spectral.slope_init=3", "output.tend=2500")), (8, 1, ("run.dt_max=0.3",)),
     (11, 0.5, ("spectral.every=6",)), (16, 1, untuned.LEVELS), (32, 1, untuned.CUBE)])
 def test_no_ripples(amarna, path, slope, keys):
     assert untuned.ripples(amarna, path, slope, *keys) < 0.01
@@ -37,6 +37,16 @@ def test_compression_keeps_pace_with_diffusion(amarna):
                                   ["boundary.bound_type=3,3", "boundary.d_bound=1,1", "boundary.p_bound=1e-4,1e-4"]])
 def test_cosmic_rays_escape_whatever_the_boundary_does_to_the_gas(amarna, keys):
     require(splitting.edge_rows(amarna, *keys))
+
+
+def test_they_escape_along_an_oblique_field_where_levels_meet(amarna):
+    run = amarna(splitting.GREY_HALO, "amr.ndim=2", "amr.levelmin=4", "amr.levelmax=5", "amr.block_size=4",
+                 "amr.nexpand=0", "refine.m_refine=0", "refine.r_refine=3", "refine.x_refine=0.5", "refine.y_refine=2",
+                 "init.A_region=0.006", "init.B_region=0.008", "cr.cr_reg_y_center=4", "cr.cr_reg_length_y=100",
+                 "output.tend=2500")
+    cells = Cells(run.snapshots[-1], 4)
+    exact = splitting.POWER * splitting.steady(cells.x, 0.36 * splitting.KAPPA)
+    assert np.abs(cells["cr_energy"] / exact - 1)[:, 1:-1].max() < 0.02
 
 
 def test_an_outflow_boundary_that_holds_them_back_names_the_key(amarna):

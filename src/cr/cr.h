@@ -39,7 +39,7 @@ struct cr_block {
     double light_speed;        /* sets the flux's inertia */
     double top_speed;          /* no flux exceeds that of a beam at this speed over sqrt(3) */
     double look_ahead;         /* a time; at least CR_LOOK_AHEAD dt */
-    double damping;            /* of waves across the field, from 0 to 1 */
+    double damping;            /* of waves across the field, from 0 to about 2 */
     double kappa;              /* unless it varies */
     const struct omega *omega; /* NULL where kappa is the same for all particles of the bin */
     enum cr_beyond beyond[3][2];

@@ -19,9 +19,10 @@ struct omega {
 void omega_nodes(struct omega *omega, double least, double most, double empty, double ratios[OMEGA_TERMS]);
 void omega_fit(struct omega *omega, int moment, const double values[OMEGA_TERMS]);
 
+/* Both moments may be negative, beyond a boundary. */
 INLINE void omega_find(const struct omega *omega, vec energy, vec number, vec values[2])
 {
-    vec a = energy + 1e-280 * omega->empty_ratio, b = omega->pivot * (number + 1e-280);
+    vec a = vec_abs(energy) + 1e-280 * omega->empty_ratio, b = omega->pivot * (vec_abs(number) + 1e-280);
     for (int n = 0; n < omega->roots; n++) {
         a = vec_sqrt(a);
         b = vec_sqrt(b);

@@ -69,3 +69,11 @@ double ends_finest_drain(const struct simulation *sim)
                 dx = fmin(dx, domain_dx(domain, mesh_node(sim->mesh, block)->level));
     return parallel_min(dx);
 }
+
+void ends_negate_ghosts(void *context, const struct wall *wall)
+{
+    const struct escaping *escaping = context;
+    for (int v = 0; v < escaping->nvar && escaping->keys->escapes[wall->axis][wall->side]; v++)
+        FOR_BOX (wall->ghosts, i, j, k)
+            *array_at(wall->tile->part[0], v, i, j, k) *= -1;
+}

@@ -15,4 +15,12 @@ void ends_cross(struct simulation *sim, int block, int bin, const struct cr_mode
 /* The size of the finest cells on an end that can drain them, on any rank; infinite if there is none. */
 double ends_finest_drain(const struct simulation *sim);
 
+/* For halo_rules, with a `struct escaping` as its context. Cosmic rays that escape fall to zero on the boundary, so
+ * the ghosts beyond it are negative. That gives the last cell its slope, for interpolation and for oblique fields. */
+struct escaping {
+    const struct cr_params *keys;
+    int nvar;
+};
+void ends_negate_ghosts(void *context, const struct wall *wall);
+
 #endif

@@ -58,7 +58,7 @@ bool light_is_chosen(const struct light_case *at)
 static double courant_number(const struct light_case *at, double damping)
 {
     const double slope_waves = at->has_bins ? fmax(1, 1 - at->keys->diffusivity_slope) : 1;
-    return (at->ndim == 1 ? 1 : COURANT) / sqrt(slope_waves * (1 + damping * (at->ndim == 3) / 3));
+    return (at->ndim == 1 ? 1 : COURANT) / sqrt(slope_waves * fmax(1, (1 + damping / 3) * at->ndim / 3));
 }
 
 /* Friction lets a sub-cycle s be longer: it is stable while (s / (courant dx))^2 <= 1 / c^2 + s * friction(). The limit
@@ -131,7 +131,8 @@ struct light_plan light_plan(const struct light_case *at, struct light_bin bin)
     struct light_plan plan = {.courant = courant_number(at, 0)};
     plan.subcycle = longest_subcycle(at, bin, plan.courant);
     const double path = 3 * bin.kappa / (light_speed(at, bin, plan, fmin(plan.subcycle, at->interval)) * at->dx);
-    const double long_path = LONG_PATH / (1 + (at->has_bins ? 1.2 * fabs(at->keys->diffusivity_slope) : 0));
+    const double slope = at->has_bins ? fabs(at->keys->diffusivity_slope) : 0,
+                 long_path = LONG_PATH / (1 + 1.2 * slope);
     if (at->ndim == 1 || at->keys->perp_factor == 1 || !(path > long_path))
         return plan;
     if (light_is_chosen(at) && path < DAMPING_COST * long_path) {
@@ -141,7 +142,7 @@ struct light_plan light_plan(const struct light_case *at, struct light_bin bin)
             return plan;
         }
     }
-    plan.damping = fmin(1, 0.5 * path / long_path);
+    plan.damping = fmin(1 + slope, 0.5 * path / long_path);
     plan.courant = courant_number(at, plan.damping);
     plan.subcycle = longest_subcycle(at, bin, plan.courant);
     return plan;

@@ -148,7 +148,9 @@ static void step_block(const struct sweep *sweep, int block)
     const struct cr_block view = describe_block(sweep, block);
     const struct fluxes fluxes = {.faces = {view.flux[0], view.flux[1], view.flux[2]}};
     const double *lines[MOST_LINES];
-    halo_gather(transport->halo, block, &sweep->ahead, &sweep->ahead, &rules, &transport->tile);
+    struct escaping escaping = {&sweep->sim->settings->cr, sweep->ahead.ncells};
+    const struct halo_rules sloped = {.cells = rules.cells, .at_wall = ends_negate_ghosts, .context = &escaping};
+    halo_gather(transport->halo, block, &sweep->ahead, &sweep->ahead, &sloped, &transport->tile);
     transport->cr->soon = list_lines(sweep, block, &view, lines);
     cr_advance_fluxes(transport->cr, &view);
     reflux_take(transport->reflux, block, &fluxes);
