@@ -81,6 +81,35 @@ def test_gas_that_does_not_feel_cosmic_rays_does_not_pay_for_them(amarna):
     assert efficiency(run) == pytest.approx(0.3) and drift(run.history) < 1e-13
 
 
+def test_cosmic_rays_that_escape_within_a_step_reach_their_steady_state(amarna):
+    """From a standing shock they diffuse to both ends, far faster than the gas moves, and so make a triangle."""
+    shock, kappa = shock_exact.shock(PLAIN, 10), 500
+    ahead, behind = (Gas(gas.density, gas.pressures, (10 - gas.velocity[0], 0)) for gas in (PLAIN, shock.behind))
+    run = shocks.two_states(amarna, ahead, behind, 0.03, 6, "cr.cr_advect=T", f"cr.Dcr={kappa}",
+                            "boundary.cr_escape=T,T", "shock.efficiency=0.01")
+    power = np.diff(run.history["shock_injected"])[-1] / run.history["dt"][-1]
+    assert run.history["energy_cr"][-1] == pytest.approx(power / (8 * kappa), rel=0.02)
+
+
+def test_a_fresh_ball_of_heat_is_no_shock(amarna):
+    """While the shock that it drives is within a few cells of it, the two mix, and some of its heat is counted."""
+    ends = Gas(2, (1e6, 0)), Gas(1, (1, 0))
+    history = shocks.two_states(amarna, *ends, 2e-4, 7, *TIED, "shock.efficiency=0.1").history
+    assert history["shock_dissipated"][1] == 0
+    assert np.all(history["shock_dissipated"] <= 1.2 * shock_exact.tube(*ends, 0.1).flux * history["time"])
+
+
+def test_a_cooling_shell(amarna):
+    """The blast is followed far into the snowplough, where its shock is too slow to inject."""
+    run = amarna(GAS, *TIED, *keys("shock", shocks="T", efficiency=0.3, speed_min=100), "boundary.nboundary=0",
+                 *keys("amr", ndim=1, levelmin=7, levelmax=7, block_size=16), *keys("output", tend=0.15, delta_tout=0),
+                 *keys("init", d_region=[10, 10], p_region=[100, 2e6], u_region=[0, 0], length_x=[1e3, 2]))
+    history = run.history
+    assert history["added_cooling"][-1] < -0.5 * history["energy_total"][0] and drift(history) < 1e-12
+    assert 0 < history["shock_injected"][-10] == history["shock_injected"][-1] < 0.3 * history["shock_dissipated"][-1]
+    assert np.diff(history["shock_dissipated"]).min() >= 0 and Cells(run.snapshots[-1])["mach"].max() > 3
+
+
 def test_a_wall_is_a_mirror(amarna):
     both = *TIED, "shock.efficiency=0.2", "amr.block_size=4"
     left, right = Gas(1, (0.1, 0), (3, 0)), Gas(1, (0.1, 0), (-3, 0))

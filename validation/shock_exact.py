@@ -73,7 +73,7 @@ def tube(left: Gas, right: Gas, efficiency: float) -> Shock:
         thinned = brentq(lambda ratio: ratio**GAMMAS @ left.pressures - sum(behind.pressures), 0, 1e3)
         return float(quad(lambda ratio: left.sound(ratio) / ratio, thinned, 1)[0] - behind.velocity[0])
 
-    return shock(right, brentq(slip, 1.1, 200), efficiency)
+    return shock(right, brentq(slip, 1.1, 1e3), efficiency)
 
 
 def blast(efficiency: float) -> tuple[float, float]:

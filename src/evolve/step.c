@@ -22,6 +22,8 @@ struct solvers *step_create(const struct simulation *sim)
     solvers->gas = gas_step_create(sim);
     solvers->transport = sim->settings->spectral ? transport_create(sim) : NULL;
     solvers->shocks = sim->settings->shock.on ? shocks_create(sim) : NULL;
+    if (sim->settings->shock.injects)
+        transport_set_feed(solvers->transport, (struct feed){shocks_feed, solvers->shocks});
     return solvers;
 }
 
@@ -106,10 +108,10 @@ static void move_gas(struct step *step)
         step->failure = gas_step_take(step->solvers->gas, step->sim, &step->dt);
 }
 
-static void inject_at_shocks(struct step *step)
+static void tap_shocks(struct step *step)
 {
     if (!step->failure.reason && step->solvers->shocks)
-        shocks_inject(step->solvers->shocks, step->sim, step->dt);
+        shocks_tap(step->solvers->shocks, step->sim, step->dt);
 }
 
 static void transport_cosmic_rays(struct step *step)
@@ -153,7 +155,7 @@ struct failure step_take(struct solvers *solvers, struct simulation *sim, double
     choose_length(&step);
     find_shocks(&step);
     move_gas(&step);
-    inject_at_shocks(&step);
+    tap_shocks(&step);
     transport_cosmic_rays(&step);
     apply_sources(&step);
     advance_clock(&step);

@@ -3,6 +3,8 @@
 #include "base/memory.h"
 #include "base/parallel.h"
 
+#include <string.h>
+
 /* In one step a cell gives at most this share of its heat, which matters only where it is cooling fast. */
 #define MOST_OF_HEAT 0.5
 
@@ -35,8 +37,18 @@ void deposits_free(struct deposits *deposits)
     free(deposits);
 }
 
+static void clear(struct deposits *deposits)
+{
+    for (int block = 0; block < deposits->sums.count; block++) {
+        if (deposits->fed[block])
+            memset(deposits->sums.blocks[block], 0, (size_t)deposits->sums.size * sizeof(double));
+        deposits->fed[block] = false;
+    }
+}
+
 void deposits_plan(struct deposits *deposits, const struct mesh *mesh)
 {
+    clear(deposits);
     field_resize(&deposits->sums, mesh->count);
     RESERVE(deposits->fed, deposits->fed_capacity, mesh->count + 1);
     for (int block = 0; block < mesh->count; block++)
@@ -108,36 +120,45 @@ static void add_up(struct deposits *deposits, const struct mesh *mesh)
             }
 }
 
-/* Returns the energy density injected, summed over the cells. */
-static double feed_block(const struct deposits *deposits, const struct simulation *sim, int block, double dt)
+/* Returns the energy density taken, summed over the cells. */
+static double tap_block(const struct deposits *deposits, const struct simulation *sim, int block, double dt)
 {
-    const struct array cells = field_cells(&sim->gas, block), sums = field_cells(&deposits->sums, block);
-    double *thermal = array_var(cells, GAS_THERMAL), *moments = array_var(cells, sim->settings->model.moments);
-    double *rate = array_var(sums, 0), *slope = array_var(sums, 1), injected = 0;
+    const struct array sums = field_cells(&deposits->sums, block);
+    double *thermal = array_var(field_cells(&sim->gas, block), GAS_THERMAL);
+    double *rate = array_var(sums, 0), *slope = array_var(sums, 1), taken = 0;
     for (ptrdiff_t n = 0, count = simulation_block_cells(sim); n < count; n++) {
         if (rate[n] == 0)
             continue;
-        const double energy = fmin(rate[n] * dt, MOST_OF_HEAT * thermal[n]);
-        power_laws_add(&deposits->laws, energy, slope[n] / rate[n], moments + n, cells.var);
+        const double allowed = fmin(1, MOST_OF_HEAT * thermal[n] / (rate[n] * dt));
+        rate[n] *= allowed;
+        slope[n] *= allowed;
         if (sim->settings->cr.gas_coupled)
-            thermal[n] -= energy;
-        injected += energy;
-        rate[n] = slope[n] = 0;
+            thermal[n] -= rate[n] * dt;
+        taken += rate[n] * dt;
     }
-    return injected;
+    return taken;
 }
 
-void deposits_apply(struct deposits *deposits, struct simulation *sim, double dt)
+void deposits_tap(struct deposits *deposits, struct simulation *sim, double dt)
 {
+    clear(deposits);
     post_exchange(&deposits->post);
     add_up(deposits, sim->mesh);
     for (int block = 0; block < sim->mesh->count; block++) {
         if (!deposits->fed[block])
             continue;
-        const double energy = simulation_cell_volume(sim, block) * feed_block(deposits, sim, block, dt);
+        const double energy = simulation_cell_volume(sim, block) * tap_block(deposits, sim, block, dt);
         ledger_add(&sim->ledger, SHOCK_INJECTED, energy);
         if (!sim->settings->cr.gas_coupled)
             ledger_add(&sim->ledger, ADDED_UNCOUPLED, energy);
-        deposits->fed[block] = false;
     }
+}
+
+void deposits_feed(const struct deposits *deposits, int block, double dt, struct spectra spectra)
+{
+    const struct array sums = field_cells(&deposits->sums, block);
+    const double *rate = array_var(sums, 0), *slope = array_var(sums, 1);
+    for (ptrdiff_t n = 0, count = deposits->fed[block] ? spectra.count : 0; n < count; n++)
+        if (rate[n] > 0)
+            power_laws_add(&deposits->laws, rate[n] * dt, slope[n] / rate[n], spectra.moments + n, spectra.stride);
 }

@@ -9,7 +9,7 @@
 struct deposits {
     struct post post;
     struct power_laws laws;
-    struct field sums; /* for each cell, the rate and the rate times the slope; zero between steps */
+    struct field sums; /* for each cell, the rate and the rate times the slope */
     bool *fed;         /* whether each block has any */
     size_t *next, fed_capacity;
 };
@@ -24,7 +24,10 @@ void deposits_plan(struct deposits *deposits, const struct mesh *mesh);
 void deposits_add(struct deposits *deposits, const struct around *around, const struct front *front,
                   const double offset[3], double rate, double slope);
 
-/* Collective. Injects for dt what has been added since the last call, and books it. */
-void deposits_apply(struct deposits *deposits, struct simulation *sim, double dt);
+/* Collective. Takes from the gas the heat for a step dt of what has been added since the last call, and books it. */
+void deposits_tap(struct deposits *deposits, struct simulation *sim, double dt);
+
+/* Adds the cosmic rays of a part of that step. */
+void deposits_feed(const struct deposits *deposits, int block, double dt, struct spectra spectra);
 
 #endif

@@ -113,13 +113,18 @@ void shocks_find(struct shocks *shocks, struct simulation *sim)
     }
 }
 
-void shocks_inject(struct shocks *shocks, struct simulation *sim, double dt)
+void shocks_tap(struct shocks *shocks, struct simulation *sim, double dt)
 {
     timing_enter(&sim->timing, PART_SOURCES);
     FOR_LEAVES (sim->mesh, block)
         ledger_add(&sim->ledger, SHOCK_DISSIPATED, shocks->power[block] * dt);
     if (shocks->deposits)
-        deposits_apply(shocks->deposits, sim, dt);
+        deposits_tap(shocks->deposits, sim, dt);
+}
+
+void shocks_feed(const void *maker, int block, double dt, struct spectra spectra)
+{
+    deposits_feed(((const struct shocks *)maker)->deposits, block, dt, spectra);
 }
 
 struct field shocks_map(const struct simulation *sim)

@@ -16,9 +16,13 @@ void shocks_plan(struct shocks *shocks);
 ptrdiff_t shocks_block_size(const struct shocks *shocks);
 
 /* Both collective. The first needs a refreshed state, as a step starts with. The second follows the gas's step, whose
- * length is then known, and injects and books what the shocks found have done in it. */
+ * length is then known, and takes from the gas the heat that becomes cosmic rays in it. */
 void shocks_find(struct shocks *shocks, struct simulation *sim);
-void shocks_inject(struct shocks *shocks, struct simulation *sim, double dt);
+void shocks_tap(struct shocks *shocks, struct simulation *sim, double dt);
+
+/* Adds to a leaf's spectra what a part dt of that step makes of the heat. The parts must add up to the step. `maker` is
+ * the solver, of a run that injects. */
+void shocks_feed(const void *maker, int block, double dt, struct spectra spectra);
 
 /* Collective. A new field whose first variable is the Mach number on the shocks' surfaces, and 0 elsewhere. A parent
  * has the mean of those of its cells that are on one. */

@@ -3,6 +3,7 @@ libamarna_a_SOURCES += \
     src/transport/confine.h \
     src/transport/ends.c \
     src/transport/ends.h \
+    src/transport/feed.h \
     src/transport/injection.c \
     src/transport/injection.h \
     src/transport/ionised.c \

@@ -94,13 +94,24 @@ static bool has_processes(const struct settings *settings)
     return loses_or_injects(settings) || settings->scattering.fermi;
 }
 
-void momentum_advance(struct simulation *sim, struct array scratch, double time, double dt)
+/* Half of the feed comes before the losses, so that on average it suffers them for half of the time. */
+static void feed_and_advance(struct simulation *sim, struct array scratch, struct feed feed,
+                             const struct field *per_kappa, int block, struct spectra spectra, double time, double dt)
+{
+    if (feed.add)
+        feed.add(feed.maker, block, 0.5 * dt, spectra);
+    if (has_processes(sim->settings))
+        advance_spectra(sim, scratch, per_kappa, block, spectra, time, dt);
+    if (feed.add)
+        feed.add(feed.maker, block, 0.5 * dt, spectra);
+}
+
+void momentum_advance(struct simulation *sim, struct array scratch, struct feed feed, double time, double dt)
 {
     timing_enter(&sim->timing, PART_SPECTRAL);
     FOR_LEAVES (sim->mesh, block)
-        if (has_processes(sim->settings))
-            advance_spectra(sim, scratch, &(struct field){0}, block, simulation_spectra(sim, &sim->gas, block), time,
-                            dt);
+        feed_and_advance(sim, scratch, feed, &(struct field){0}, block, simulation_spectra(sim, &sim->gas, block), time,
+                         dt);
 }
 
 /* `after` becomes the change that leads to it from `before`, once that is as it was before its compression. */
@@ -118,19 +129,19 @@ static void take_difference(struct spectra before, struct spectra after, int nmo
     }
 }
 
-bool momentum_find_sources(struct simulation *sim, struct array scratch, const struct field *per_kappa,
-                           const struct field *compression, const struct field *sources, double time, double dt)
+bool momentum_find_sources(struct simulation *sim, struct array scratch, struct feed feed,
+                           const struct field *per_kappa, const struct field *compression, const struct field *sources,
+                           double time, double dt)
 {
     const int nmoments = sim->settings->model.nmoments;
-    if (!compression && !has_processes(sim->settings))
+    if (!compression && !feed.add && !has_processes(sim->settings))
         return false;
     timing_enter(&sim->timing, PART_SPECTRAL);
     FOR_LEAVES (sim->mesh, block) {
         const struct spectra own = simulation_spectra(sim, &sim->gas, block);
         const struct spectra copy = simulation_spectra(sim, sources, block);
         memcpy(copy.moments, own.moments, (size_t)(nmoments * own.stride) * sizeof(double));
-        if (has_processes(sim->settings))
-            advance_spectra(sim, scratch, per_kappa, block, copy, time, dt);
+        feed_and_advance(sim, scratch, feed, per_kappa, block, copy, time, dt);
         take_difference(own, copy, nmoments, compression ? field_cells(compression, block).data : NULL);
     }
     return true;

@@ -4,18 +4,20 @@
 #define AMARNA_TRANSPORT_MOMENTUM_H
 
 #include "run/simulation.h"
+#include "transport/feed.h"
 
 int momentum_scratch(const struct settings *settings);
 
-/* Losses, injection and Fermi II over dt, at once. */
-void momentum_advance(struct simulation *sim, struct array scratch, double time, double dt);
+/* Losses, injection, the feed and Fermi II over dt, at once. */
+void momentum_advance(struct simulation *sim, struct array scratch, struct feed feed, double time, double dt);
 
 /* The same, but the change goes into the moments of `sources`, a field like the gas, for the sub-cycles to add little
  * by little. So does what the gas has just done by its `compression`, unless that is NULL; it is taken out of the
  * moments meanwhile. Returns false, and does nothing, if there is no change of either kind. `per_kappa` is as for
  * reaccelerate_prepare(). */
-bool momentum_find_sources(struct simulation *sim, struct array scratch, const struct field *per_kappa,
-                           const struct field *compression, const struct field *sources, double time, double dt);
+bool momentum_find_sources(struct simulation *sim, struct array scratch, struct feed feed,
+                           const struct field *per_kappa, const struct field *compression, const struct field *sources,
+                           double time, double dt);
 
 /* After the sub-cycles: mends the spectra, and applies each bin's streaming losses unless `losses` is NULL. */
 void momentum_finish(struct simulation *sim, struct array scratch, const struct field *losses);

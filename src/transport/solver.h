@@ -4,6 +4,7 @@
 
 #include "amr/reflux.h"
 #include "run/simulation.h"
+#include "transport/feed.h"
 #include "transport/seams.h"
 
 /* What the keys fix of a bin. */
@@ -39,6 +40,7 @@ struct transport {
     struct seams *seams;
     struct tile tile, gas_tile, geometry_tile;
     struct array scratch; /* for momentum space */
+    struct feed feed;
     struct transport_notices notices;
 };
 

@@ -83,6 +83,11 @@ struct transport *transport_create(const struct simulation *sim)
     return transport;
 }
 
+void transport_set_feed(struct transport *transport, struct feed feed)
+{
+    transport->feed = feed;
+}
+
 #define FIELDS(t)                                                                                                      \
     {                                                                                                                  \
         &(t)->geometry, &(t)->ahead, &(t)->next_ahead, &(t)->losses, &(t)->per_kappa, &(t)->for_fermi,                 \
@@ -189,8 +194,9 @@ static double take_part(struct transport *transport, struct simulation *sim, str
     at.interval = pace_next_part(sim, &at, bins);
 
     const struct field *for_fermi = transport->confine ? &transport->for_fermi : &transport->per_kappa;
-    const struct field *sources =
-        momentum_find_sources(sim, transport->scratch, for_fermi, compression, idle, at.age, at.interval) ? idle : NULL;
+    const bool changes = momentum_find_sources(sim, transport->scratch, transport->feed, for_fermi, compression, idle,
+                                               at.age, at.interval);
+    const struct field *sources = changes ? idle : NULL;
     timing_enter(&sim->timing, PART_TRANSPORT);
     if (light_is_chosen(&at))
         survey_changes(sim, sources, at.interval, rates);
@@ -207,7 +213,7 @@ void transport_advance(struct transport *transport, struct simulation *sim, cons
                        const struct field *idle, double dt)
 {
     if (!transport->cr) {
-        momentum_advance(sim, transport->scratch, sim->time, dt);
+        momentum_advance(sim, transport->scratch, transport->feed, sim->time, dt);
         return;
     }
     timing_enter(&sim->timing, PART_TRANSPORT);

@@ -4,6 +4,7 @@
 #define AMARNA_TRANSPORT_TRANSPORT_H
 
 #include "run/simulation.h"
+#include "transport/feed.h"
 
 struct transport;
 
@@ -11,6 +12,9 @@ struct transport;
 struct transport *transport_create(const struct simulation *sim);
 void transport_free(struct transport *transport);
 void transport_plan(struct transport *transport, const struct mesh *mesh);
+
+/* From now on, transport_advance() takes this as one more source. */
+void transport_set_feed(struct transport *transport, struct feed feed);
 
 /* The doubles that it keeps for each block. */
 ptrdiff_t transport_block_size(const struct transport *transport);
