@@ -102,7 +102,8 @@ def finder(run: Program) -> Section:
     rows += finder_rows("Mach 5, 1D, cosmic rays and an oblique field", plane(run, shock), shock, 1)
     return Section("shock-finder", "Finding shocks", """
         Plane shocks run into uniform gas. The Mach number is that of each cell on the surface at the end, and
-        the flux is the growth of `shock_dissipated` in the second half of the run.""", rows)
+        the flux is the growth of `shock_dissipated` in the second half of the run. Those in 2D and 3D start from the
+        profile to which one in 1D has settled.""", rows)
 
 
 def tube_rows(run: Program, name: str, efficiency: float, level: int = 9, axes: Any = None) -> list[Row]:
