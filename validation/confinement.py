@@ -162,5 +162,6 @@ def section(run: Program) -> Section:
         GeV/c, and with turbulent damping. Under Landau damping alone the flux is A |∂e/∂x|^½: a pulse keeps the shape
         1/(1 + |x/ut|³) as it doubles its width, and a source Q between absorbing walls at ±L settles to Q² (L³ −
         |x|³)/(3A²). Under linear damping alone the flux is the same down any gradient, so a triangle keeps its flanks
-        and loses its top. The narrow pulse starts one cell wide on 64³, where the limiter holds its crest back."""
+        and loses its top. Pulses are periodic, and the sum of their images is not exact in the far tails. The narrow
+        one starts one cell wide on 64³, where the limiter holds its crest back."""
     return Section("confinement", "Self-confinement", text, rows, figure)

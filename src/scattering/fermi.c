@@ -10,7 +10,8 @@
 /* The limits on momenta and on the widths of bins allow no more nodes than this. */
 enum { MOST_NODES = 2 * FERMI_MOST_BINS + 1400 };
 
-static const double WIDEST_NODE = 0.08;   /* in ln p */
+/* In ln p. A bin that needs more than a few fine nodes is too wide to gain by them. */
+static const double FINE_NODE = 0.08, WIDEST_NODE = 0.2, FEW_NODES = 8;
 static const double SHORTEST_STEP = 1e-3; /* of D dt; so short a step is accurate at first order too */
 static const double STEEPEST_INFLOW = 10;
 
@@ -47,7 +48,7 @@ struct fermi *fermi_create(const struct fermi_setting *setting)
     for (int b = 0; b < setting->nbins; b++) {
         const struct fermi_bin bin = fermi->bins[b] = setting->bins[b];
         const double width = fermi->width[b] = log(bin.p_high / bin.p_low);
-        const int count = (int)fmax(2, ceil(width / WIDEST_NODE));
+        const int count = (int)ceil(fmax(2, fmin(width / FINE_NODE, fmax(FEW_NODES, width / WIDEST_NODE))));
         for (int k = 0; k < count; k++, node++) {
             const double h = width / count, x = (k + 0.5) * h;
             *node = (struct node){x - 0.5 * width, h, particle_energy(&particle, bin.p_low * exp(x)), 0, 0};

@@ -59,11 +59,14 @@ static void take_turns(struct simulation *sim, struct array scratch, const struc
     const struct array own = array_from(scratch, OWN_SCRATCH + ionised_scratch(sim->settings));
     const struct turns turns = reaccelerate_prepare(sim, block, per_kappa, dt, own);
     const bool alone = !loses_or_injects(sim->settings);
-    for (int turn = 0; turn < turns.count + !alone; turn++) {
+    const double before = alone || turns.slight ? 0 : 0.5;
+    if (before > 0)
+        reaccelerate(sim, block, spectra, before * turns_length(&turns, 0), own);
+    for (int turn = 0; turn < turns.count; turn++) {
         const double length = turns_length(&turns, turn);
-        reaccelerate(sim, block, spectra, alone ? length : 0.5 * (turns_length(&turns, turn - 1) + length), own);
-        if (!alone && length > 0)
+        if (!alone)
             lose_and_inject(sim, scratch, block, spectra, medium, length);
+        reaccelerate(sim, block, spectra, (1 - before) * length + before * turns_length(&turns, turn + 1), own);
     }
 }
 

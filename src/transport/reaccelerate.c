@@ -9,10 +9,10 @@ static struct turns cut(double dt, double accurate)
 {
     if (dt <= MOST_TURNS * accurate) {
         const int count = (int)fmax(1, ceil(dt / accurate));
-        return (struct turns){count, 0, {0, dt / count}};
+        return (struct turns){count, 0, {0, dt / count}, dt < 0.05 * accurate};
     }
     const int long_ones = MOST_TURNS - LAST_TURNS;
-    return (struct turns){MOST_TURNS, long_ones, {(dt - LAST_TURNS * accurate) / long_ones, accurate}};
+    return (struct turns){MOST_TURNS, long_ones, {(dt - LAST_TURNS * accurate) / long_ones, accurate}, false};
 }
 
 struct turns reaccelerate_prepare(const struct simulation *sim, int block, const struct field *per_kappa, double dt,

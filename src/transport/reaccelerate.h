@@ -14,12 +14,13 @@ static inline int reaccelerate_scratch(const struct settings *settings)
 struct turns {
     int count, long_ones;
     double length[2];
+    bool slight; /* there is one, in which so little happens that the order of the processes does not matter */
 };
 
-/* The length of a turn, or 0 before the first and after the last. */
+/* The length of a turn, or 0 after the last. */
 static inline double turns_length(const struct turns *turns, int turn)
 {
-    return turn < 0 || turn >= turns->count ? 0 : turns->length[turn >= turns->long_ones];
+    return turn >= turns->count ? 0 : turns->length[turn >= turns->long_ones];
 }
 
 /* Leaves each bin's D_pp / p^2 in the scratch, and cuts dt. `per_kappa` has the 1 / kappa that counts for it, of each
