@@ -102,6 +102,12 @@ def test_cosmic_rays_that_neither_diffuse_nor_stream_cost_no_transport(amarna):
     assert untuned.updates(run) == 0 and len(run.history) < 60
 
 
+def test_the_default_kappa_in_a_run_without_units_gets_a_notice(amarna):
+    keys = untuned.PULSE.replace("cr_c_fraction=3.3356409e-11", ""), "output.tend=1"
+    unset, given = (amarna(*keys, *more, flags=["--check"]) for more in ([], ["cr.Dcr=1"]))
+    assert "would crawl" in unset.stdout + unset.stderr and "would crawl" not in given.stdout + given.stderr
+
+
 def test_a_notice_names_every_bin_whose_light_speed_is_too_low(amarna):
     run = amarna(untuned.GALAXY, "amr.ndim=1", "cr.cr_c_fraction=0.03", "output.tend=3")
     assert "diffusion of bins 1, 2 " in run.stdout + run.stderr

@@ -214,6 +214,12 @@ void checks_cosmic_rays(struct settings *settings)
     if (isnan(cr->light_fraction))
         checks_idle_keys(settings, "CR", "cr_c_per_bin cr_varvmax",
                          "without cr_c_fraction, since the code then chooses");
+    if (isnan(cr->light_fraction) && !namelist_given(namelist, "CR", "Dcr") && !namelist_has_group(namelist, "UNITS"))
+        namelist_notice(
+            namelist, "CR", "Dcr",
+            "it is %g by default, and without &UNITS_PARAMS that is in code units: the cosmic rays would move "
+            "at the true light speed, and the run would crawl. Give Dcr, or 0",
+            cr->diffusivity);
     checks_cr_sources(settings);
     if (has_bins)
         checks_idle_keys(settings, "CR", "gamma_cr", "on bins, whose spectrum sets their pressure");

@@ -94,7 +94,7 @@ static double kappa_to_serve(const struct light_case *at, struct light_bin bin, 
 static double speed_for_streaming(const struct light_case *at, struct light_bin bin)
 {
     const double speed = light_streaming_speed(at), typical = at->typical_alfven * speed;
-    const double lead = at->kappa_varies ? 1 : typical * sqrt((at->age + at->interval) / bin.kappa);
+    const double lead = at->patch_kappa ? 1 : typical * sqrt((at->age + at->interval) / bin.kappa);
     const double flatness = at->keys->streaming ? fmin(1, lead) : 0;
     return fmax(STREAMING_MARGIN * speed, FLAT_TOP_MARGIN * flatness * typical);
 }

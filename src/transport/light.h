@@ -15,8 +15,8 @@ struct light_case {
     const struct cr_params *keys;
     int ndim;
     bool has_bins;
-    bool sudden;       /* a patch can add cosmic rays at once, unforeseen */
-    bool kappa_varies; /* from cell to cell */
+    bool sudden;      /* a patch can add cosmic rays at once, unforeseen */
+    bool patch_kappa; /* so that most cells may have far less than a bin's largest */
     double true_speed;
     double typical_alfven; /* over the largest; see survey_alfven() */
     double largest_kappa;  /* of the namelist's */

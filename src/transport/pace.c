@@ -33,7 +33,7 @@ struct light_case pace_case(const struct simulation *sim)
                             .ndim = settings->domain.ndim,
                             .has_bins = settings->has_bins,
                             .sudden = settings->patch->source || settings->patch->boundary_state,
-                            .kappa_varies = settings->patch->diffusivity,
+                            .patch_kappa = settings->patch->diffusivity,
                             .true_speed = CGS_LIGHT_SPEED / units_velocity(&settings->units),
                             .dx = domain_dx(&settings->domain, sim->mesh->tree->finest),
                             .wall_dx = INFINITY,
