@@ -20,7 +20,7 @@ import amarna
 
 BLAST, TRANSPORT, DEMO = "namelists/bench/blast.nml", "namelists/bench/transport.nml", "namelists/snr/demo.nml"
 REMNANT, SKY = "namelists/snr/d26.nml", "namelists/snr/sky.nml"
-CR_COURANT = 0.8  # a sub-cycle, in units of dx/c
+LIGHT_SPEED = 100  # in TRANSPORT, whose box is a unit cube
 
 
 @dataclass
@@ -71,15 +71,19 @@ def time_transport(bench: Bench, title: str, *overrides: str, bins: int = 5, rep
     keys = "run.nstepmax=1", f"spectral.nbins={bins}"
     smaller = bench.time(TRANSPORT, *keys, "amr.levelmin=3", "amr.block_size=8", repeats=1)
     timing = bench.time(TRANSPORT, *keys, *overrides, repeats=repeats)
-    print(f"{title}: {timing.nanoseconds('transport') / CR_COURANT:.1f} ns per cell, moment and dx/c, "
+    crossings = timing.run.history["time"][-1] * LIGHT_SPEED * timing.cells ** (1 / 3)
+    print(f"{title}: {1e9 * timing.seconds('transport') / (timing.cells * 2 * bins * crossings):.1f} ns per cell, "
+          f"moment and dx/c, {timing.nanoseconds('transport'):.1f} per sub-cycle, "
           f"{timing.bytes_per_cell(smaller) / bins:.0f} bytes for each added cell and bin")
 
 
 def transport(bench: Bench) -> None:
     time_transport(bench, "Transport, 64^3 in 16^3 blocks, five bins", "run.nstepmax=2", repeats=3)
     time_transport(bench, "The same in 8^3 blocks", "run.nstepmax=2", "amr.block_size=8", repeats=3)
-    time_transport(bench, "The same on 128^3", "amr.levelmin=7")
-    time_transport(bench, "The same with 50 bins", bins=50)
+    time_transport(bench, "With a patch's kappa", "run.patch=halo", "halo.power=0", "output.tend=1e3", repeats=3)
+    time_transport(bench, "With streaming and its losses", "cr.cr_streaming_diffusion=T", "cr.cr_streaming_heating=T")
+    time_transport(bench, "The first on 128^3", "amr.levelmin=7")
+    time_transport(bench, "The first with 50 bins", bins=50)
 
 
 def large(bench: Bench) -> None:

@@ -11,7 +11,8 @@ from validation.report import require
 
 
 @pytest.mark.parametrize("path, slope, keys", [
-    pytest.param(32, 0.5, (), marks=pytest.mark.quick), (5, 1, ()), (128, 1, ("spectral.slope_init=3", "output.tend=2500")), (8, 1, ("run.dt_max=0.3",)),
+    pytest.param(32, 0.5, (), marks=pytest.mark.quick), (5, 1, ()), (8, 1, ("run.dt_max=0.3",)),
+    (128, 1, ("spectral.slope_init=3", "output.tend=2500")),
     (11, 0.5, ("spectral.every=6",)), (16, 1, untuned.LEVELS), (32, 1, untuned.CUBE)])
 def test_no_ripples(amarna, path, slope, keys):
     assert untuned.ripples(amarna, path, slope, *keys) < 0.01

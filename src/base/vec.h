@@ -23,8 +23,10 @@
 #define VEC_LANES 2
 #endif
 
-#ifdef VEC_X86
+#ifdef __AVX__
 #include <immintrin.h>
+#elif defined(VEC_X86)
+#include <emmintrin.h> /* far quicker to compile and to lint */
 #endif
 
 /* The most lanes on any target: what scratch arrays are padded to. */
@@ -36,7 +38,11 @@ typedef uint64_t vbits __attribute__((vector_size(8 * VEC_LANES)));
 typedef double vec_unaligned __attribute__((vector_size(8 * VEC_LANES), aligned(8)));
 
 /* For a function that is specialised by a constant argument, or that must melt into a kernel's loop. */
+#if defined(__OPTIMIZE__) && !defined(__SANITIZE_ADDRESS__)
 #define INLINE static inline __attribute__((always_inline))
+#else
+#define INLINE static inline /* a build for debugging would only be slow to compile */
+#endif
 
 /* Before a short loop over axes or variables, so that its vectors stay in registers. */
 #define UNROLL _Pragma("GCC unroll 16")
