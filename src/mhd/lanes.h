@@ -5,6 +5,12 @@
 #include "base/limiter.h"
 #include "mhd/gas.h"
 
+/* Elsewhere 0. It is cheaper than vec_select(). */
+INLINE vec only_where(vmask where, vec x)
+{
+    return (vec)(where & (vmask)x);
+}
+
 /* Half of the limited change across a cell. */
 INLINE vec half_slope(enum limiter limiter, vec below, vec centre, vec above)
 {

@@ -187,15 +187,15 @@ INLINE void predict_cells(const struct mhd *mhd, const struct mhd_step *step, in
         vmask trusted = stays_positive(&r, change, PRIM_DENSITY, ndim) & stays_positive(&r, change, PRIM_THERMAL, ndim);
         if (redo)
             trusted &= ~near_mark(array_var(cells, GAS_MARK) + n, next);
-        vec_store(array_var(predicted, PRIM_ORDER) + n, vec_select(trusted, vec_set(1), vec_set(0)));
+        vec_store(array_var(predicted, PRIM_ORDER) + n, only_where(trusted, vec_set(1)));
         UNROLL
         for (int v = 0; v < nvar; v++) {
-            r.value[v] += vec_select(trusted, change[v], vec_set(0));
+            r.value[v] += only_where(trusted, change[v]);
             vec_store(array_var(predicted, v) + n, r.value[v]);
             UNROLL
             for (int a = 0; a < ndim; a++)
                 if (v != PRIM_FIELD + a)
-                    r.slope[a][v] = vec_select(trusted, r.slope[a][v], vec_set(0));
+                    r.slope[a][v] = only_where(trusted, r.slope[a][v]);
         }
         const vec shrinks = -courant * expansion(&r, ndim);
         if (has_cr)

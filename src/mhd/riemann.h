@@ -75,85 +75,100 @@ INLINE struct face_flux riemann_hll(const struct face_state *left, const struct 
 
 /* The state behind a fast wave. Equation numbers are those of Miyoshi & Kusano (2005). */
 struct star_state {
-    vec compression, root_density, velocity[3], field[3], energy;
+    vec per_gap; /* of the speeds of the wave and the contact */
+    vec compression, root_density, velocity[3], field[3];
 };
 
-INLINE struct star_state cross_fast_wave(const struct face_state *s, vec wave, vec contact, vec star_pressure)
+INLINE struct star_state cross_fast_wave(const struct face_state *s, vec wave, vec contact)
 {
     const vec normal = s->field[0], inflow = wave - s->velocity[0], mass = s->density * inflow;
-    const vec per_gap = 1 / (wave - contact), determinant = mass * (wave - contact) - normal * normal;
-    struct star_state star = {.compression = inflow * per_gap, .velocity = {contact}, .field = {normal}}; /* (43) */
+    const vec determinant = mass * (wave - contact) - normal * normal;
+    struct star_state star = {.per_gap = 1 / (wave - contact), .velocity = {contact}, .field = {normal}};
+    star.compression = inflow * star.per_gap; /* (43) */
     star.root_density = vec_sqrt(s->density * star.compression);
 
     /* Where the fast wave coincides with the Alfven wave, nothing tangential jumps across it. */
     const vec kick =
-        vec_select(vec_abs(determinant) > 1e-8 * normal * normal, (contact - s->velocity[0]) / determinant, vec_set(0));
+        only_where(vec_abs(determinant) > 1e-8 * normal * normal, (contact - s->velocity[0]) / determinant);
     UNROLL
     for (int a = 1; a < 3; a++) {
-        star.velocity[a] = s->velocity[a] - normal * s->field[a] * kick; /* (44), (46) */
-        star.field[a] = s->field[a] + mass * s->field[a] * kick;         /* (45), (47) */
+        star.velocity[a] = s->velocity[a] - normal * kick * s->field[a]; /* (44), (46) */
+        star.field[a] = s->field[a] + mass * kick * s->field[a];         /* (45), (47) */
     }
-    star.energy = (inflow * total_energy(s) - total_pressure(s) * s->velocity[0] + star_pressure * contact +
-                   normal * (dot(s->velocity, s->field) - dot(star.velocity, star.field))) *
-                  per_gap; /* (48) */
     return star;
 }
 
-/* HLLD, which without a field is HLLC. It finds the state that lies on the face, and takes that state's flux. */
+INLINE struct face_state select_state(vmask where, const struct face_state *yes, const struct face_state *no)
+{
+    struct face_state state = {.density = vec_select(where, yes->density, no->density),
+                               .thermal = vec_select(where, yes->thermal, no->thermal),
+                               .field = {yes->field[0]}};
+    UNROLL
+    for (int a = 0; a < 3; a++) {
+        state.velocity[a] = vec_select(where, yes->velocity[a], no->velocity[a]);
+        if (a)
+            state.field[a] = vec_select(where, yes->field[a], no->field[a]);
+    }
+    return state;
+}
+
+/* Takes the tangential velocity and field across the Alfven wave on the side of `near`, by (59) to (62). `inward` is
+ * the normal field, counted from that side towards the other. */
+INLINE void cross_alfven_wave(const struct star_state *near, const struct star_state *far, vmask where, vec inward,
+                              struct star_state *inner)
+{
+    const vec per_roots = 1 / (near->root_density + far->root_density);
+    UNROLL
+    for (int a = 1; a < 3; a++) {
+        const vec jump = per_roots * (far->root_density * (far->velocity[a] - near->velocity[a]) +
+                                      vec_times_sign(far->field[a] - near->field[a], inward));
+        inner->velocity[a] += only_where(where, jump);
+        inner->field[a] += only_where(where, vec_times_sign(near->root_density, inward) * jump);
+    }
+}
+
+/* HLLD, which without a field is HLLC. From the side upwind of the contact it crosses the waves that lie before the
+ * face, and takes the flux of the state that it reaches. */
 INLINE struct face_flux riemann_hlld(const struct face_state *left, const struct face_state *right, vec fast)
 {
     const vec normal = left->field[0], ul = left->velocity[0], ur = right->velocity[0];
     const vec sl = vec_min(ul, ur) - fast, sr = vec_max(ul, ur) + fast; /* (67) */
     const vec ml = left->density * (sl - ul), mr = right->density * (sr - ur), per_mass = 1 / (mr - ml);
     const vec pl = total_pressure(left), pr = total_pressure(right);
-    const vec contact = ((mr * ur - ml * ul) + (pl - pr)) * per_mass;               /* (38) */
-    const vec star_pressure = (mr * pl - ml * pr + ml * mr * (ur - ul)) * per_mass; /* (41) */
-    const struct star_state l = cross_fast_wave(left, sl, contact, star_pressure);
-    const struct star_state r = cross_fast_wave(right, sr, contact, star_pressure);
+    vec contact = ((mr * ur - ml * ul) + (pl - pr)) * per_mass;               /* (38) */
+    vec star_pressure = (mr * pl - ml * pr + ml * mr * (ur - ul)) * per_mass; /* (41) */
 
     const vmask from_left = contact >= 0, supersonic = (sl > 0) | (sr < 0);
-#define UPWIND(of_left, of_right) vec_select(from_left, of_left, of_right)
-    const vec root = UPWIND(l.root_density, r.root_density), per_roots = 1 / (l.root_density + r.root_density);
-    const vmask between_alfven = vec_abs(contact) * root < vec_abs(normal); /* (51) */
-    vec velocity[3] = {contact}, field[3] = {normal}, rotation = {0};
-    UNROLL
-    for (int a = 1; a < 3; a++) {
-        const vec star_velocity = UPWIND(l.velocity[a], r.velocity[a]), star_field = UPWIND(l.field[a], r.field[a]);
-        const vec inner_velocity = (l.root_density * l.velocity[a] + r.root_density * r.velocity[a] +
-                                    vec_times_sign(r.field[a] - l.field[a], normal)) *
-                                   per_roots; /* (59), (60) */
-        const vec inner_field =
-            (l.root_density * r.field[a] + r.root_density * l.field[a] +
-             vec_times_sign(l.root_density * r.root_density * (r.velocity[a] - l.velocity[a]), normal)) *
-            per_roots; /* (61), (62) */
-        velocity[a] = vec_select(between_alfven, inner_velocity, star_velocity);
-        field[a] = vec_select(between_alfven, inner_field, star_field);
-        rotation += star_velocity * star_field - velocity[a] * field[a];
-    }
-    vec energy = UPWIND(l.energy, r.energy) + vec_times_sign(UPWIND(-root, root) * rotation, normal); /* (63) */
+    const struct face_state upwind = select_state(from_left, left, right);
+    const vec pressure = vec_select(from_left, pl, pr), inward = vec_select(from_left, normal, -normal);
+    /* A fast wave that lies beyond the face is given no strength. */
+    contact = vec_select(supersonic, upwind.velocity[0], contact);
+    star_pressure = vec_select(supersonic, pressure, star_pressure);
+    const struct star_state star = cross_fast_wave(&upwind, vec_select(from_left, sl, sr), contact);
 
-#define OUTSIDE(of_left, of_right, inside) vec_select(supersonic, UPWIND(of_left, of_right), inside)
+    struct star_state face = star;
+    const vmask between_alfven = ~supersonic & (vec_abs(contact) * star.root_density < vec_abs(normal)); /* (51) */
+    if (vec_any(between_alfven)) {
+        const struct face_state downwind = select_state(from_left, right, left);
+        const struct star_state far = cross_fast_wave(&downwind, vec_select(from_left, sr, sl), contact);
+        cross_alfven_wave(&star, &far, between_alfven, inward, &face);
+    }
+    const vec along_star = dot(star.velocity, star.field), along_face = dot(face.velocity, face.field);
+    const vec work = (star_pressure * contact - pressure * upwind.velocity[0]) +
+                     normal * (dot(upwind.velocity, upwind.field) - along_star);
+    const vec energy = star.compression * total_energy(&upwind) + work * star.per_gap +
+                       vec_times_sign(star.root_density, inward) * (along_face - along_star); /* (48), (63) */
+
+    const vec carry = contact * star.compression, mass = carry * upwind.density;
+    struct face_flux flux = {.carry = {only_where(from_left, carry), only_where(~from_left, carry)},
+                             .velocity = contact,
+                             .energy = (energy + star_pressure) * contact - normal * along_face};
     UNROLL
     for (int a = 0; a < 3; a++) {
-        velocity[a] = OUTSIDE(left->velocity[a], right->velocity[a], velocity[a]);
-        field[a] = a ? OUTSIDE(left->field[a], right->field[a], field[a]) : normal;
+        flux.momentum[a] = mass * face.velocity[a] - normal * face.field[a];
+        flux.field[a] = face.field[a] * contact - normal * face.velocity[a];
     }
-    energy = OUTSIDE(total_energy(left), total_energy(right), energy);
-    const vec pressure = OUTSIDE(pl, pr, star_pressure);
-    const vec carry = velocity[0] * vec_select(supersonic, vec_set(1), UPWIND(l.compression, r.compression));
-    const vec mass = carry * UPWIND(left->density, right->density);
-
-    struct face_flux flux = {.carry = {UPWIND(carry, vec_set(0)), UPWIND(vec_set(0), carry)},
-                             .velocity = velocity[0],
-                             .energy = (energy + pressure) * velocity[0] - normal * dot(velocity, field)};
-#undef OUTSIDE
-#undef UPWIND
-    UNROLL
-    for (int a = 0; a < 3; a++) {
-        flux.momentum[a] = mass * velocity[a] - normal * field[a];
-        flux.field[a] = field[a] * velocity[0] - normal * velocity[a];
-    }
-    flux.momentum[0] += pressure;
+    flux.momentum[0] += star_pressure;
     return flux;
 }
 
