@@ -50,8 +50,10 @@ void array_copy(struct array to, struct array from, struct box box, int nvar)
         CONSTANT_WIDTH(6);
         CONSTANT_WIDTH(8);
         CONSTANT_WIDTH(9);
+        CONSTANT_WIDTH(12);
         CONSTANT_WIDTH(16);
         CONSTANT_WIDTH(17);
+        CONSTANT_WIDTH(20);
     default:
         copy_rows(&to, &from, &box, nvar, (size_t)(box.hi[0] - box.lo[0]));
     }

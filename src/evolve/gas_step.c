@@ -37,7 +37,7 @@ struct gas_solver *gas_step_create(const struct simulation *sim)
     if (sim->settings->spectral && pace_has_transport(sim->settings))
         solver->compression = field_create(&sim->settings->domain, 1, 0, 0);
     solver->mhd = mhd_create(&sim->settings->model);
-    solver->tile = simulation_new_tile(sim->settings);
+    solver->tile = tile_create_tight(sim->gas.ndim, sim->gas.block_size, MHD_GHOSTS, sim->gas.ncells);
     solver->excess = tile_create(sim->gas.ndim, sim->settings->domain.block_size, MHD_GHOSTS, 3, 0);
     solver->compressor = compress_create(sim);
     return solver;

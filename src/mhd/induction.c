@@ -16,7 +16,7 @@ static void apply_curl(struct mhd *mhd, const struct gas *old, double courant, i
     const struct steps next = steps_of(shape, ndim);
     for (int c = 0; c < 3; c++) {
         const int a = (c + 1) % 3, b = (c + 2) % 3;
-        const double *before = old->field[c].data, *ea = mhd->edges[a].data, *eb = mhd->edges[b].data;
+        const double *before = old_field(mhd, old, c), *ea = mhd->edges[a].data, *eb = mhd->edges[b].data;
         double *after = mhd->face_field[c].data;
         const struct box faces = box_faces(box_cube(ndim, lo, hi), ndim, c);
         FOR_LINES (faces, shape.stride, n)
@@ -40,8 +40,8 @@ void mhd_predict_field(struct mhd *mhd, const struct mhd_step *step)
     for (int c = 0; c < 3; c++) {
         const int a = (c + 1) % 3, b = (c + 2) % 3;
         const ptrdiff_t sa = next.along[a], sb = next.along[b];
-        const double *ua = array_var(mhd->primitive, PRIM_VELOCITY + a), *ba = step->old->field[a].data;
-        const double *ub = array_var(mhd->primitive, PRIM_VELOCITY + b), *bb = step->old->field[b].data;
+        const double *ua = array_var(mhd->primitive, PRIM_VELOCITY + a), *ba = old_field(mhd, step->old, a);
+        const double *ub = array_var(mhd->primitive, PRIM_VELOCITY + b), *bb = old_field(mhd, step->old, b);
         double *edge = mhd->edges[c].data;
         const struct box edges = edges_of(ndim, -1, size + 1, c);
         FOR_LINES (edges, shape.stride, n)

@@ -10,11 +10,12 @@ struct mhd *mhd_create(const struct gas_model *model)
     const int sides = 4, scalars = SCALAR_VARIABLES * model->nscalars;
     const int for_each_axis = mhd->nfluxes + 1 + FACE_VARIABLES + 1 + WAVE_VARIABLES;
     struct array all =
-        scratch_create(box_cube(model->ndim, -MHD_GHOSTS, model->block_size + MHD_GHOSTS + 1),
-                       PRIM_ORDER + PRIM_VARIABLES + 5 + sides + scalars + 3 * for_each_axis, &mhd->memory);
+        scratch_create(mhd_box(model),
+                       PRIM_ORDER + PRIM_VARIABLES + 6 + sides + scalars + 3 * for_each_axis, &mhd->memory);
 #define TAKE(count) (all = array_from(all, count), array_from(all, -(count)))
     mhd->primitive = TAKE(PRIM_ORDER);
     mhd->predicted = TAKE(PRIM_VARIABLES);
+    mhd->old_field_x = TAKE(1);
     mhd->spare = TAKE(1);
     mhd->blend = TAKE(1);
     mhd->carried = TAKE(sides);
@@ -47,6 +48,8 @@ void mhd_free(struct mhd *mhd)
 void mhd_find_fluxes(struct mhd *mhd, const struct mhd_step *step)
 {
     const struct box around = box_cube(mhd->model.ndim, -1, mhd->model.block_size + 1);
+    array_copy(mhd->old_field_x, step->old->field[0],
+               box_cube(mhd->model.ndim, -MHD_GHOSTS, mhd->model.block_size + MHD_GHOSTS), 1);
     mhd_find_primitives(mhd, step);
     mhd_predict_field(mhd, step);
     for (int k = around.lo[2]; k < around.hi[2]; k++) {

@@ -6,7 +6,7 @@ INLINE void find_primitives(const struct mhd *mhd, const struct gas *gas, const 
     const struct array cells = gas->cells, primitive = mhd->primitive;
     const struct steps next = steps_of(cells, ndim);
     const struct box box = box_cube(ndim, -2, mhd->model.block_size + 2);
-    const double *const faces[3] = {gas->field[0].data, gas->field[1].data, gas->field[2].data};
+    const double *const faces[3] = {old_field(mhd, gas, 0), old_field(mhd, gas, 1), old_field(mhd, gas, 2)};
     FOR_LINES (box, cells.stride, n) {
         const vec volume = 1 / vec_load(array_var(cells, GAS_DENSITY) + n);
         UNROLL

@@ -67,6 +67,12 @@ INLINE bool can_overshoot(enum limiter limiter)
     return limiter == LIMITER_CENTRAL || limiter == LIMITER_VAN_LEER;
 }
 
+/* The field on the faces normal to an axis before the step, with the strides of the cells. */
+INLINE const double *old_field(const struct mhd *mhd, const struct gas *old, int axis)
+{
+    return axis ? old->field[axis].data : mhd->old_field_x.data;
+}
+
 /* The acceleration along an axis on the lower (side 0) or upper faces of the cells at n. */
 INLINE vec face_gravity(const struct gas_model *model, const struct mhd_step *step, ptrdiff_t n, int axis, int side)
 {

@@ -15,6 +15,14 @@ enum {
     FLUX_CARRIED
 };
 
+/* Rows have no room for the last face normal to x, which no stage needs. So they fill whole vectors. */
+static inline struct box mhd_box(const struct gas_model *model)
+{
+    struct box box = box_cube(model->ndim, -MHD_GHOSTS, model->block_size + MHD_GHOSTS + 1);
+    box.hi[0]--;
+    return box;
+}
+
 /* Scratch memory for one block at a time. */
 struct mhd {
     struct gas_model model;
@@ -28,12 +36,14 @@ struct mhd {
 
     /* The rest is the room's own. */
     struct array primitive, predicted, slopes[3], face_field[3], waves[3], spare, blend, carried, scalars, pull;
+    struct array old_field_x; /* with the strides of the rest */
     double *adiabatic_thermal;
     double *memory;
 };
 
 struct mhd_step {
-    /* The block with MHD_GHOSTS layers around it, in arrays that all cover box_cube(-2, block_size + 3). */
+    /* The block with MHD_GHOSTS layers around it, in scratch arrays over mhd_box(). Its faces normal to x may have any
+     * strides. */
     const struct gas *old;
     double dt, dx;
     double sag;            /* see mhd/weight.h */

@@ -175,7 +175,7 @@ static struct block create_block(int ndim, enum riemann_solver solver, enum limi
 {
     struct block b = {.model = {ndim, SIZE, GAMMA, 0.8, 1e-10, 1e-10, solver, limiter, limiter}};
     gas_lay_out(&b.model, 1, 0);
-    const struct box all = box_cube(ndim, -MHD_GHOSTS, SIZE + MHD_GHOSTS + 1), cells = box_cube(ndim, 0, SIZE);
+    const struct box all = mhd_box(&b.model), cells = box_cube(ndim, 0, SIZE);
     b.tile.cells = scratch_create(all, b.model.nvar + 3, &b.memory[0]);
     const struct array faces = scratch_create(all, b.model.nvar + 3, &b.memory[1]);
     b.new.cells = array_over(array_var(faces, 3), cells);
