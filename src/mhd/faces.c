@@ -8,6 +8,9 @@
 /* It diffuses no more of a jump in the density than this share of the two sides' sum, which spares a contact. */
 #define RIPPLE 0.003
 
+/* The vectors of faces in a batch, which must stay in the first cache. */
+enum { BATCH = 8 };
+
 /* The arrays for the faces normal to one axis, in one plane. All have the same strides. */
 struct sweep {
     struct array predicted, fluxes, waves;
@@ -49,18 +52,13 @@ INLINE vec squeeze_at(const struct sweep *sweep, ptrdiff_t n)
                    vec_load(array_var(sweep->slopes[1], FACE_SQUEEZE) + n));
 }
 
-/* The roots and divisions of a solver wait for one another. Two short loops keep the processor busier than one long.
- * Returns whether any face runs through a shock; see weigh_shocks(). */
-INLINE bool find_fast_speeds(struct sweep sweep, struct box faces, int axis)
+/* The roots and divisions of a solver wait for one another. Two short loops keep the processor busier than one long. */
+INLINE void find_fast_speeds(struct sweep sweep, struct box faces, int axis)
 {
-    vmask any = {0};
     FOR_LINES (faces, sweep.fluxes.stride, n) {
         const struct face_state left = state_at_face(&sweep, n, 0, axis), right = state_at_face(&sweep, n, 1, axis);
-        const vec fast = larger_fast_speed(&left, &right);
-        vec_store(sweep.fast + n, fast);
-        any |= squeeze_at(&sweep, n) > SHOCK_ONSET * fast;
+        vec_store(sweep.fast + n, larger_fast_speed(&left, &right));
     }
-    return vec_any(any);
 }
 
 /* A flux of weight 0 or 1 leaves no trace of the other, which need not be finite. */
@@ -69,7 +67,26 @@ INLINE vec mix(vec first, vec second, vec weight)
     return vec_select(weight > 0, vec_select(weight < 1, first + weight * (second - first), second), first);
 }
 
-/* With `blends`, it mixes its fluxes into those that the faces have. */
+/* With a `weight`, it mixes the fluxes into those that the faces have. */
+INLINE void store_flux(const struct sweep *sweep, ptrdiff_t n, int axis, struct face_flux flux, const vec *weight)
+{
+#define STORE(array, v, x)                                                                                             \
+    vec_store(array_var(array, v) + n, weight ? mix(vec_load(array_var(array, v) + n), x, *weight) : (x))
+    STORE(sweep->fluxes, FLUX_MASS, flux.mass);
+    STORE(sweep->fluxes, FLUX_THERMAL, flux.thermal);
+    STORE(sweep->fluxes, FLUX_ENERGY, flux.energy);
+    STORE(sweep->fluxes, FLUX_VOLUME, flux.velocity);
+    UNROLL
+    for (int a = 0; a < 3; a++)
+        STORE(sweep->fluxes, FLUX_MOMENTUM + (axis + a) % 3, flux.momentum[a]);
+    UNROLL
+    for (int side = 0; side < 2; side++) {
+        STORE(sweep->waves, WAVE_CARRY + side, flux.carry[side]);
+        STORE(sweep->waves, WAVE_INDUCTION + side, flux.field[1 + side]);
+    }
+#undef STORE
+}
+
 INLINE void solve(struct mhd *mhd, struct sweep sweep, struct box faces, int axis, enum riemann_solver solver,
                   bool blends)
 {
@@ -83,22 +100,38 @@ INLINE void solve(struct mhd *mhd, struct sweep sweep, struct box faces, int axi
         prefetch_some(&mhd->soon, VEC_LANES);
         const struct face_flux flux = solver == RIEMANN_HLLD ? riemann_hlld(&left, &right, fast)
                                                              : riemann_hll(&left, &right, fast, solver == RIEMANN_LLF);
-#define STORE(array, v, x)                                                                                             \
-    vec_store(array_var(array, v) + n, blends ? mix(vec_load(array_var(array, v) + n), x, weight) : (x))
-        STORE(sweep.fluxes, FLUX_MASS, flux.carry[0] * left.density + flux.carry[1] * right.density);
-        STORE(sweep.fluxes, FLUX_THERMAL, flux.carry[0] * left.thermal + flux.carry[1] * right.thermal);
-        STORE(sweep.fluxes, FLUX_ENERGY, flux.energy);
-        STORE(sweep.fluxes, FLUX_VOLUME, flux.velocity);
-        UNROLL
-        for (int a = 0; a < 3; a++)
-            STORE(sweep.fluxes, FLUX_MOMENTUM + (axis + a) % 3, flux.momentum[a]);
-        UNROLL
-        for (int side = 0; side < 2; side++) {
-            STORE(sweep.waves, WAVE_CARRY + side, flux.carry[side]);
-            STORE(sweep.waves, WAVE_INDUCTION + side, flux.field[1 + side]);
-        }
-#undef STORE
+        store_flux(&sweep, n, axis, flux, blends ? &weight : NULL);
     }
+}
+
+/* As find_fast_speeds() and solve() with HLLD, but each of its stages has a short loop over a batch of faces.
+ * Returns whether any face runs through a shock; see weigh_shocks(). */
+INLINE bool solve_in_stages(struct mhd *mhd, struct sweep sweep, struct box faces, int axis)
+{
+    struct {
+        struct face_state left, right;
+        struct fan fan;
+    } batch[BATCH];
+    vmask any = {0};
+    FOR_RUNS (faces, sweep.fluxes.stride, first, (ptrdiff_t)BATCH * VEC_LANES) {
+        const ptrdiff_t left = (end_ - first + VEC_LANES - 1) / VEC_LANES, count = left < BATCH ? left : BATCH;
+        for (ptrdiff_t b = 0, n = first; b < count; b++, n += VEC_LANES) {
+            batch[b].left = state_at_face(&sweep, n, 0, axis);
+            batch[b].right = state_at_face(&sweep, n, 1, axis);
+            const vec fast = larger_fast_speed(&batch[b].left, &batch[b].right);
+            vec_store(sweep.fast + n, fast);
+            any |= squeeze_at(&sweep, n) > SHOCK_ONSET * fast;
+        }
+        for (ptrdiff_t b = 0, n = first; b < count; b++, n += VEC_LANES)
+            hlld_find_contact(&batch[b].left, &batch[b].right, vec_load(sweep.fast + n), &batch[b].fan);
+        for (ptrdiff_t b = 0; b < count; b++) {
+            prefetch_some(&mhd->soon, VEC_LANES);
+            hlld_cross_fast_waves(batch[b].left.field[0], &batch[b].fan);
+        }
+        for (ptrdiff_t b = 0, n = first; b < count; b++, n += VEC_LANES)
+            store_flux(&sweep, n, axis, hlld_flux(&batch[b].left, &batch[b].right, &batch[b].fan), NULL);
+    }
+    return vec_any(any);
 }
 
 /* Each of the next three gives the faces a weight. The last two return whether any has one. */
@@ -153,14 +186,13 @@ static bool weigh_marks(struct sweep sweep, struct box faces, const double *mark
 static void solve_faces(struct mhd *mhd, const struct mhd_step *step, struct sweep sweep, struct box faces, int axis)
 {
     const struct gas_model *model = &mhd->model;
-    const bool shocked = find_fast_speeds(sweep, faces, axis);
     if (model->solver == RIEMANN_HLLD) {
-        solve(mhd, sweep, faces, axis, RIEMANN_HLLD, false);
-        if (shocked) {
+        if (solve_in_stages(mhd, sweep, faces, axis)) {
             weigh_shocks(sweep, faces);
             solve(mhd, sweep, faces, axis, RIEMANN_HLL, true);
         }
     } else {
+        find_fast_speeds(sweep, faces, axis);
         solve(mhd, sweep, faces, axis, model->solver == RIEMANN_HLL ? RIEMANN_HLL : RIEMANN_LLF, false);
         if (model->pulled[axis] && weigh_rest(mhd, step, sweep, faces, axis))
             solve(mhd, sweep, faces, axis, RIEMANN_HLLD, true);

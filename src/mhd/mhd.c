@@ -9,9 +9,8 @@ struct mhd *mhd_create(const struct gas_model *model)
     mhd->nfluxes = FLUX_CARRIED + model->nscalars + model->nmoments;
     const int sides = 4, scalars = SCALAR_VARIABLES * model->nscalars;
     const int for_each_axis = mhd->nfluxes + 1 + FACE_VARIABLES + 1 + WAVE_VARIABLES;
-    struct array all =
-        scratch_create(mhd_box(model),
-                       PRIM_ORDER + PRIM_VARIABLES + 6 + sides + scalars + 3 * for_each_axis, &mhd->memory);
+    struct array all = scratch_create(
+        mhd_box(model), PRIM_ORDER + PRIM_VARIABLES + 6 + sides + scalars + 3 * for_each_axis, &mhd->memory);
 #define TAKE(count) (all = array_from(all, count), array_from(all, -(count)))
     mhd->primitive = TAKE(PRIM_ORDER);
     mhd->predicted = TAKE(PRIM_VARIABLES);

@@ -14,9 +14,9 @@ struct face_state {
 };
 
 struct face_flux {
-    vec carry[2]; /* a density q has the flux carry[0] q_left + carry[1] q_right; so has the mass */
+    vec carry[2]; /* a density q has the flux carry[0] q_left + carry[1] q_right */
     vec velocity; /* of the gas at the face */
-    vec momentum[3], energy, field[3];
+    vec mass, momentum[3], energy, thermal, field[3];
 };
 
 INLINE vec dot(const vec a[3], const vec b[3])
@@ -60,6 +60,8 @@ INLINE struct face_flux riemann_hll(const struct face_state *left, const struct 
         const struct face_state *s = side ? right : left;
         const vec weight = (side ? -lowest : highest) * per_width, normal = weight * s->field[0];
         const vec carry = flux.carry[side] = weight * (s->velocity[0] - (side ? highest : lowest));
+        flux.mass += carry * s->density;
+        flux.thermal += carry * s->thermal;
         flux.velocity += weight * s->velocity[0];
         flux.energy +=
             carry * total_energy(s) + weight * total_pressure(s) * s->velocity[0] - normal * dot(s->velocity, s->field);
@@ -73,103 +75,120 @@ INLINE struct face_flux riemann_hll(const struct face_state *left, const struct 
     return flux;
 }
 
-/* The state behind a fast wave. Equation numbers are those of Miyoshi & Kusano (2005). */
-struct star_state {
-    vec per_gap; /* of the speeds of the wave and the contact */
-    vec compression, root_density, velocity[3], field[3];
+/* HLLD, which without a field is HLLC, in three stages. From the side upwind of the contact it crosses the waves that
+ * lie before the face, and takes the flux of the state that it reaches. Equation numbers are those of Miyoshi & Kusano
+ * (2005). */
+
+/* A fast wave, with the gas ahead of it and what it does to that gas. */
+struct fast_wave {
+    vec speed, density, velocity;
+    vec per_gap; /* of its speed and the contact's */
+    vec compression, root_density;
+    vec drag, gain; /* the jumps of the tangential velocity and field, for each unit of that field */
 };
 
-INLINE struct star_state cross_fast_wave(const struct face_state *s, vec wave, vec contact)
-{
-    const vec normal = s->field[0], inflow = wave - s->velocity[0], mass = s->density * inflow;
-    const vec determinant = mass * (wave - contact) - normal * normal;
-    struct star_state star = {.per_gap = 1 / (wave - contact), .velocity = {contact}, .field = {normal}};
-    star.compression = inflow * star.per_gap; /* (43) */
-    star.root_density = vec_sqrt(s->density * star.compression);
+struct fan {
+    vmask from_left, supersonic;
+    vec contact, star_pressure, upwind_pressure;
+    struct fast_wave waves[2]; /* upwind and downwind */
+};
 
-    /* Where the fast wave coincides with the Alfven wave, nothing tangential jumps across it. */
-    const vec kick =
-        only_where(vec_abs(determinant) > 1e-8 * normal * normal, (contact - s->velocity[0]) / determinant);
-    UNROLL
-    for (int a = 1; a < 3; a++) {
-        star.velocity[a] = s->velocity[a] - normal * kick * s->field[a]; /* (44), (46) */
-        star.field[a] = s->field[a] + mass * kick * s->field[a];         /* (45), (47) */
-    }
-    return star;
-}
-
-INLINE struct face_state select_state(vmask where, const struct face_state *yes, const struct face_state *no)
+INLINE void hlld_find_contact(const struct face_state *left, const struct face_state *right, vec fast, struct fan *fan)
 {
-    struct face_state state = {.density = vec_select(where, yes->density, no->density),
-                               .thermal = vec_select(where, yes->thermal, no->thermal),
-                               .field = {yes->field[0]}};
-    UNROLL
-    for (int a = 0; a < 3; a++) {
-        state.velocity[a] = vec_select(where, yes->velocity[a], no->velocity[a]);
-        if (a)
-            state.field[a] = vec_select(where, yes->field[a], no->field[a]);
-    }
-    return state;
-}
-
-/* Takes the tangential velocity and field across the Alfven wave on the side of `near`, by (59) to (62). `inward` is
- * the normal field, counted from that side towards the other. */
-INLINE void cross_alfven_wave(const struct star_state *near, const struct star_state *far, vmask where, vec inward,
-                              struct star_state *inner)
-{
-    const vec per_roots = 1 / (near->root_density + far->root_density);
-    UNROLL
-    for (int a = 1; a < 3; a++) {
-        const vec jump = per_roots * (far->root_density * (far->velocity[a] - near->velocity[a]) +
-                                      vec_times_sign(far->field[a] - near->field[a], inward));
-        inner->velocity[a] += only_where(where, jump);
-        inner->field[a] += only_where(where, vec_times_sign(near->root_density, inward) * jump);
-    }
-}
-
-/* HLLD, which without a field is HLLC. From the side upwind of the contact it crosses the waves that lie before the
- * face, and takes the flux of the state that it reaches. */
-INLINE struct face_flux riemann_hlld(const struct face_state *left, const struct face_state *right, vec fast)
-{
-    const vec normal = left->field[0], ul = left->velocity[0], ur = right->velocity[0];
+    const vec ul = left->velocity[0], ur = right->velocity[0];
     const vec sl = vec_min(ul, ur) - fast, sr = vec_max(ul, ur) + fast; /* (67) */
     const vec ml = left->density * (sl - ul), mr = right->density * (sr - ur), per_mass = 1 / (mr - ml);
     const vec pl = total_pressure(left), pr = total_pressure(right);
-    vec contact = ((mr * ur - ml * ul) + (pl - pr)) * per_mass;               /* (38) */
-    vec star_pressure = (mr * pl - ml * pr + ml * mr * (ur - ul)) * per_mass; /* (41) */
-
-    const vmask from_left = contact >= 0, supersonic = (sl > 0) | (sr < 0);
-    const struct face_state upwind = select_state(from_left, left, right);
-    const vec pressure = vec_select(from_left, pl, pr), inward = vec_select(from_left, normal, -normal);
-    /* A fast wave that lies beyond the face is given no strength. */
-    contact = vec_select(supersonic, upwind.velocity[0], contact);
-    star_pressure = vec_select(supersonic, pressure, star_pressure);
-    const struct star_state star = cross_fast_wave(&upwind, vec_select(from_left, sl, sr), contact);
-
-    struct star_state face = star;
-    const vmask between_alfven = ~supersonic & (vec_abs(contact) * star.root_density < vec_abs(normal)); /* (51) */
-    if (vec_any(between_alfven)) {
-        const struct face_state downwind = select_state(from_left, right, left);
-        const struct star_state far = cross_fast_wave(&downwind, vec_select(from_left, sr, sl), contact);
-        cross_alfven_wave(&star, &far, between_alfven, inward, &face);
+    const vec contact = ((mr * ur - ml * ul) + (pl - pr)) * per_mass;               /* (38) */
+    const vec star_pressure = (mr * pl - ml * pr + ml * mr * (ur - ul)) * per_mass; /* (41) */
+    fan->from_left = contact >= 0;
+    UNROLL
+    for (int side = 0; side < 2; side++) {
+        fan->waves[side].speed = vec_select(fan->from_left, side ? sr : sl, side ? sl : sr);
+        fan->waves[side].velocity = vec_select(fan->from_left, side ? ur : ul, side ? ul : ur);
+        fan->waves[side].density =
+            vec_select(fan->from_left, (side ? right : left)->density, (side ? left : right)->density);
     }
-    const vec along_star = dot(star.velocity, star.field), along_face = dot(face.velocity, face.field);
-    const vec work = (star_pressure * contact - pressure * upwind.velocity[0]) +
-                     normal * (dot(upwind.velocity, upwind.field) - along_star);
-    const vec energy = star.compression * total_energy(&upwind) + work * star.per_gap +
-                       vec_times_sign(star.root_density, inward) * (along_face - along_star); /* (48), (63) */
+    fan->upwind_pressure = vec_select(fan->from_left, pl, pr);
+    /* A fast wave that lies beyond the face is given no strength. */
+    fan->supersonic = (sl > 0) | (sr < 0);
+    fan->contact = vec_select(fan->supersonic, fan->waves[0].velocity, contact);
+    fan->star_pressure = vec_select(fan->supersonic, fan->upwind_pressure, star_pressure);
+}
 
-    const vec carry = contact * star.compression, mass = carry * upwind.density;
-    struct face_flux flux = {.carry = {only_where(from_left, carry), only_where(~from_left, carry)},
+INLINE void hlld_cross_fast_waves(vec normal, struct fan *fan)
+{
+    UNROLL
+    for (int side = 0; side < 2; side++) {
+        struct fast_wave *wave = &fan->waves[side];
+        const vec inflow = wave->speed - wave->velocity, mass = wave->density * inflow;
+        const vec gap = wave->speed - fan->contact, determinant = mass * gap - normal * normal;
+        wave->per_gap = 1 / gap;
+        wave->compression = inflow * wave->per_gap; /* (43) */
+        wave->root_density = vec_sqrt(wave->density * wave->compression);
+        /* Where the fast wave coincides with the Alfven wave, nothing tangential jumps across it. */
+        const vec kick =
+            only_where(vec_abs(determinant) > 1e-8 * normal * normal, (fan->contact - wave->velocity) / determinant);
+        wave->drag = -normal * kick; /* (44), (46) */
+        wave->gain = mass * kick;    /* (45), (47) */
+    }
+}
+
+INLINE struct face_flux hlld_flux(const struct face_state *left, const struct face_state *right, const struct fan *fan)
+{
+#define UPWIND(x) vec_select(fan->from_left, left->x, right->x)
+#define DOWNWIND(x) vec_select(fan->from_left, right->x, left->x)
+    const struct fast_wave *near = &fan->waves[0], *far = &fan->waves[1];
+    const vec normal = left->field[0], inward = vec_select(fan->from_left, normal, -normal), contact = fan->contact;
+    const vmask between_alfven =
+        ~fan->supersonic & (vec_abs(contact) * near->root_density < vec_abs(normal)); /* (51) */
+    const vec per_roots = 1 / (near->root_density + far->root_density);
+    const vec impedance = vec_times_sign(near->root_density, inward);
+    struct face_state upwind = {.density = near->density, .velocity = {near->velocity}, .field = {normal}};
+    upwind.thermal = UPWIND(thermal);
+    vec star_velocity[3] = {contact}, star_field[3] = {normal}, velocity[3] = {contact}, field[3] = {normal};
+    UNROLL
+    for (int a = 1; a < 3; a++) {
+        upwind.velocity[a] = UPWIND(velocity[a]);
+        upwind.field[a] = UPWIND(field[a]);
+        star_velocity[a] = upwind.velocity[a] + near->drag * upwind.field[a];
+        star_field[a] = upwind.field[a] + near->gain * upwind.field[a];
+        const vec far_velocity = DOWNWIND(velocity[a]) + far->drag * DOWNWIND(field[a]);
+        const vec far_field = DOWNWIND(field[a]) + far->gain * DOWNWIND(field[a]);
+        const vec jump = per_roots * (far->root_density * (far_velocity - star_velocity[a]) +
+                                      vec_times_sign(far_field - star_field[a], inward));
+        velocity[a] = star_velocity[a] + only_where(between_alfven, jump);       /* (59), (60) */
+        field[a] = star_field[a] + only_where(between_alfven, impedance * jump); /* (61), (62) */
+    }
+#undef UPWIND
+#undef DOWNWIND
+    const vec along_star = dot(star_velocity, star_field), along = dot(velocity, field);
+    const vec work = (fan->star_pressure * contact - fan->upwind_pressure * near->velocity) +
+                     normal * (dot(upwind.velocity, upwind.field) - along_star);
+    const vec energy = near->compression * total_energy(&upwind) + work * near->per_gap + /* (48) */
+                       impedance * (along - along_star);                                  /* (63) */
+
+    const vec carry = contact * near->compression, mass = carry * near->density;
+    struct face_flux flux = {.carry = {only_where(fan->from_left, carry), only_where(~fan->from_left, carry)},
                              .velocity = contact,
-                             .energy = (energy + star_pressure) * contact - normal * along_face};
+                             .mass = mass,
+                             .thermal = carry * upwind.thermal,
+                             .energy = (energy + fan->star_pressure) * contact - normal * along};
     UNROLL
     for (int a = 0; a < 3; a++) {
-        flux.momentum[a] = mass * face.velocity[a] - normal * face.field[a];
-        flux.field[a] = face.field[a] * contact - normal * face.velocity[a];
+        flux.momentum[a] = mass * velocity[a] - normal * field[a];
+        flux.field[a] = field[a] * contact - normal * velocity[a];
     }
-    flux.momentum[0] += star_pressure;
+    flux.momentum[0] += fan->star_pressure;
     return flux;
+}
+
+INLINE struct face_flux riemann_hlld(const struct face_state *left, const struct face_state *right, vec fast)
+{
+    struct fan fan;
+    hlld_find_contact(left, right, fast, &fan);
+    hlld_cross_fast_waves(left->field[0], &fan);
+    return hlld_flux(left, right, &fan);
 }
 
 #endif

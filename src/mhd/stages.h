@@ -81,11 +81,14 @@ INLINE vec face_gravity(const struct gas_model *model, const struct mhd_step *st
 }
 
 /* As FOR_VECTORS, but each run starts up to a vector early, so that no vector at n straddles two cache lines. */
-#define FOR_LINES(box, stride, n)                                                                                      \
+#define FOR_LINES(box, stride, n) FOR_RUNS (box, stride, n, VEC_LANES)
+
+/* The same in steps of `count` values, while n is below `end_`. */
+#define FOR_RUNS(box, stride, n, count)                                                                                \
     for (ptrdiff_t plane_ = (box).lo[2], first_ = ((box).lo[0] + (box).lo[1] * (stride)[1]) & -VEC_LANES,              \
                    length_ = (box).hi[0] + ((box).hi[1] - 1) * (stride)[1] - first_;                                   \
          plane_ < (box).hi[2]; plane_++)                                                                               \
-        for (ptrdiff_t n = first_ + plane_ * (stride)[2], end_ = n + length_; n < end_; n += VEC_LANES)
+        for (ptrdiff_t n = first_ + plane_ * (stride)[2], end_ = n + length_; n < end_; n += (count))
 
 /* Slopes are used as soon as they are made, so every plane of cells puts them in the same memory, which stays in the
  * cache. Those along z last for one plane more. */
