@@ -13,15 +13,21 @@ INLINE void mixture_limit(int count, const vec *value, const vec *wanted, vec *a
 {
     if (count < 2)
         return;
-    vec largest = {0}, share = vec_set(1);
+    vec largest = {0}, share = vec_set(1), noise[MIXTURE_MOST];
+    vmask limited = {0};
     for (int n = 0; n < count; n++)
         largest = vec_max(largest, vec_abs(value[n]));
     for (int n = 0; n < count; n++) {
-        const vec noise = 1e-14 * vec_abs(value[n]) + 1e-16 * largest + 1e-300;
-        share = vec_min(share, (vec_abs(allowed[n]) + noise) / vec_max(vec_abs(wanted[n]), noise));
+        noise[n] = 1e-14 * vec_abs(value[n]) + (1e-16 * largest + 1e-300);
+        limited |= vec_abs(allowed[n]) + noise[n] < vec_abs(wanted[n]);
     }
+    if (!vec_any(limited))
+        return;
     for (int n = 0; n < count; n++)
-        allowed[n] = vec_times_sign(vec_min(share * vec_abs(wanted[n]), vec_abs(allowed[n])), wanted[n]);
+        share = vec_min(share, (vec_abs(allowed[n]) + noise[n]) / vec_max(vec_abs(wanted[n]), noise[n]));
+    for (int n = 0; n < count; n++)
+        allowed[n] = vec_select(
+            limited, vec_times_sign(vec_min(share * vec_abs(wanted[n]), vec_abs(allowed[n])), wanted[n]), allowed[n]);
 }
 
 #endif

@@ -31,7 +31,8 @@ enum {
 /* Of `waves`: what the Riemann solver found on a face, beside the fluxes. */
 enum { WAVE_CARRY, WAVE_INDUCTION = WAVE_CARRY + 2, WAVE_VARIABLES = WAVE_INDUCTION + 2 };
 
-/* Of `scalars`, for each: its value per unit mass, how far its neighbours' range reaches, and its half slopes. */
+/* Of `scalars`, for each: its value per unit mass, how far its neighbours' range reaches, and its half slopes. All but
+ * the first are kept for two planes only. */
 enum { SCALAR_FRACTION, SCALAR_BELOW, SCALAR_ABOVE, SCALAR_SLOPE, SCALAR_VARIABLES = SCALAR_SLOPE + 3 };
 
 /* The offset to the next cell along each axis; 0 along an unused one, so that differences there vanish. */
@@ -89,6 +90,12 @@ INLINE vec face_gravity(const struct gas_model *model, const struct mhd_step *st
                    length_ = (box).hi[0] + ((box).hi[1] - 1) * (stride)[1] - first_;                                   \
          plane_ < (box).hi[2]; plane_++)                                                                               \
         for (ptrdiff_t n = first_ + plane_ * (stride)[2], end_ = n + length_; n < end_; n += (count))
+
+/* Over a block's faces normal to an axis in plane k, row by row. A vector may run into the next row. */
+#define FOR_FACE_LINES(size, ndim, axis, k, stride, n)                                                                 \
+    for (ptrdiff_t rows_ = (ndim) > 1 ? (size) + ((axis) == 1) : 1, row_ = 0; row_ < rows_; row_++)                    \
+        for (ptrdiff_t n = row_ * (stride)[1] + (k) * (stride)[2], end_ = n + (size) + ((axis) == 0); n < end_;        \
+             n += VEC_LANES)
 
 /* Slopes are used as soon as they are made, so every plane of cells puts them in the same memory, which stays in the
  * cache. Those along z last for one plane more. */
