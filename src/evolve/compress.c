@@ -7,7 +7,7 @@
  * across the shock is smooth, loses nothing by mixing, and needs no such correction. */
 #include "evolve/compress.h"
 
-#include "base/vec.h"
+#include "mhd/lanes.h"
 
 /* A cell is wholly in a shock once the velocity falls across it by this share of the sound speed. */
 #define SHOCK_JUMP 0.1
@@ -34,19 +34,13 @@ void compress_free(struct compressor *compressor)
     free(compressor->work.data);
 }
 
-/* Runs along the rows of a block, with `left` cells to go in the row and `n` cells done. */
-#define FOR_ROW_VECTORS(model)                                                                                         \
-    FOR_ROWS (box_cube((model)->ndim, 0, (model)->block_size), j, k)                                                   \
-        for (int i = 0, left = (model)->block_size, n = (k * left + j) * left; left > 0;                               \
-             i += VEC_LANES, n += VEC_LANES, left -= VEC_LANES)
-
 /* Returns whether any cell has some. It grows from zero with the jump, so smooth flow keeps its second order. */
 static bool find_leeway(const struct mhd *mhd, const struct mhd_step *step, double *leeway)
 {
     const struct gas_model *model = &mhd->model;
     const struct array old = step->old->cells;
     vmask any = {0};
-    FOR_ROW_VECTORS (model) {
+    FOR_CELL_VECTORS (model) {
 #define OLD(v) vec_load_some(array_at(old, v, i, j, k), left)
         const vec compression = vec_load_some(mhd->compression + n, left), density = OLD(GAS_DENSITY);
         vec stiffness = model->gamma * (model->gamma - 1) * OLD(GAS_THERMAL) + OLD(model->cr_pressure + 1);
@@ -186,7 +180,7 @@ static void compress_bin(const struct compressor *compressor, const struct mhd *
                          int bin, int moment, const double *mixed)
 {
     const struct array old = step->old->cells;
-    FOR_ROW_VECTORS (&mhd->model) {
+    FOR_CELL_VECTORS (&mhd->model) {
         const vec energy = vec_load_some(mixed + n, left), leeway = vec_load_some(compressor->leeway.data + n, left);
         const vmask corrected = (leeway > 0) & (energy > 1e-290);
         vec compression = vec_load_some(mhd->compression + n, left);

@@ -11,9 +11,9 @@
 #define MOST_SUPPORT 0.9
 
 /* As gas_bearing_pressure(). */
-INLINE vec bearing_pressure(const struct mhd *mhd, struct array cells, ptrdiff_t n, int axis)
+INLINE vec bearing_pressure(const struct mhd *mhd, const struct gas_model *model, struct array cells, ptrdiff_t n,
+                            int axis)
 {
-    const struct gas_model *model = &mhd->model;
     const vec first = vec_load(array_var(mhd->primitive, PRIM_FIELD + (axis + 1) % 3) + n);
     const vec second = vec_load(array_var(mhd->primitive, PRIM_FIELD + (axis + 2) % 3) + n);
     const vec pressure =
@@ -27,16 +27,17 @@ struct layer {
     vec departure; /* the neighbours' pressure less that which would bear it */
 };
 
-INLINE struct layer layer_at(const struct mhd *mhd, const struct mhd_step *step, ptrdiff_t n, int axis, int side)
+INLINE struct layer layer_at(const struct mhd *mhd, const struct gas_model *model, const struct mhd_step *step,
+                             ptrdiff_t n, int axis, int side)
 {
     const struct array cells = step->old->cells;
     const ptrdiff_t other = side ? n + cells.stride[axis] : n - cells.stride[axis];
     const vec density[2] = {vec_load(array_var(cells, GAS_DENSITY) + n),
                             vec_load(array_var(cells, GAS_DENSITY) + other)};
-    const vec pressure[2] = {bearing_pressure(mhd, cells, n, axis), bearing_pressure(mhd, cells, other, axis)};
+    const vec pressure[2] = {bearing_pressure(mhd, model, cells, n, axis),
+                             bearing_pressure(mhd, model, cells, other, axis)};
     /* Beyond an end of the box the two cells need not agree on it. */
-    const vec own = face_gravity(&mhd->model, step, n, axis, side),
-              theirs = face_gravity(&mhd->model, step, other, axis, !side);
+    const vec own = face_gravity(model, step, n, axis, side), theirs = face_gravity(model, step, other, axis, !side);
     const vec factor = step->sag == 0 ? vec_set(1) : 1 - step->sag * weight_deficit(density, pressure, step->dx * own);
     const vec weight = 0.5 * step->dx * factor * (density[0] * own + density[1] * theirs);
     return (struct layer){factor * own, (pressure[1] - pressure[0]) - (side ? weight : -weight)};
@@ -49,17 +50,20 @@ INLINE vec plain_pressure(const struct gas_model *model, struct array slopes, pt
                               : (model->gamma - 1) * vec_load(array_var(slopes, FACE_THERMAL + side) + n);
 }
 
-/* Likewise the pressure of the field across an axis, at the centre (`sign` 0) or on a face. */
-INLINE vec magnetic_pressure(const struct mhd *mhd, struct array slopes, ptrdiff_t n, int axis, double sign)
+/* Likewise the pressure of the field across an axis. On the faces it is centre + bend -+ slope. */
+struct parabola {
+    vec centre, slope, bend;
+};
+
+INLINE struct parabola magnetic_pressure(const struct mhd *mhd, struct array slopes, ptrdiff_t n, int axis)
 {
-    vec sum = {0};
-    UNROLL
-    for (int t = 1; t < 3; t++) {
-        const int v = PRIM_FIELD + (axis + t) % 3;
-        const vec field = vec_load(array_var(mhd->predicted, v) + n) + sign * vec_load(array_var(slopes, v) + n);
-        sum += 0.5 * field * field;
-    }
-    return sum;
+    const int first = PRIM_FIELD + (axis + 1) % 3, second = PRIM_FIELD + (axis + 2) % 3;
+    const vec field[2] = {vec_load(array_var(mhd->predicted, first) + n),
+                          vec_load(array_var(mhd->predicted, second) + n)};
+    const vec slope[2] = {vec_load(array_var(slopes, first) + n), vec_load(array_var(slopes, second) + n)};
+    return (struct parabola){0.5 * (field[0] * field[0] + field[1] * field[1]),
+                             field[0] * slope[0] + field[1] * slope[1],
+                             0.5 * (slope[0] * slope[0] + slope[1] * slope[1])};
 }
 
 /* 1 while the pressure bears the cells' weight to within a quarter, and 0 from a half. Gas that falls freely is better
@@ -71,27 +75,28 @@ INLINE vec share_held(const struct layer layers[2], vec column)
     return vec_clamp(2 - 4 * unborne / vec_max(weight, vec_set(1e-300)), vec_set(0), vec_set(1));
 }
 
-static void balance_axis(const struct mhd *shared, const struct mhd_step *step, int k, int axis)
+/* The model and the step are copies, which no store can change. */
+INLINE void balance_cells(const struct mhd *mhd, const struct gas_model *model, const struct mhd_step *step, int k,
+                          int axis)
 {
-    const struct mhd own = *shared, *mhd = &own; /* which no store can change, so its pointers stay in registers */
-    const struct gas_model *model = &mhd->model;
     const struct array cells = step->old->cells, slopes = slopes_of_plane(mhd, axis, k);
     const struct box box = box_layer(box_cube(model->ndim, -1, model->block_size + 1), 2, k);
     double *velocity = array_var(mhd->predicted, PRIM_VELOCITY + axis);
     FOR_LINES (box, cells.stride, n) {
-        const struct layer layers[2] = {layer_at(mhd, step, n, axis, 0), layer_at(mhd, step, n, axis, 1)};
+        const struct layer layers[2] = {layer_at(mhd, model, step, n, axis, 0), layer_at(mhd, model, step, n, axis, 1)};
         const vec departure = half_slope(model->limiter, layers[0].departure, vec_set(0), layers[1].departure);
         const vec density = vec_load(array_var(cells, GAS_DENSITY) + n);
         const vec share = vec_load(array_var(mhd->predicted, PRIM_ORDER) + n) * share_held(layers, step->dx * density);
-        const vec centre = (model->gamma - 1) * vec_load(array_var(mhd->predicted, PRIM_THERMAL) + n) +
-                           vec_load(array_var(mhd->predicted, PRIM_CR_PRESSURE) + n) +
-                           magnetic_pressure(mhd, slopes, n, axis, 0);
+        const struct parabola magnetic = magnetic_pressure(mhd, slopes, n, axis);
+        vec centre = (model->gamma - 1) * vec_load(array_var(mhd->predicted, PRIM_THERMAL) + n) + magnetic.centre;
+        if (model->cr_pressure)
+            centre += vec_load(array_var(mhd->predicted, PRIM_CR_PRESSURE) + n);
         vec support[2];
         UNROLL
         for (int side = 0; side < 2; side++) {
             const double sign = side ? 1 : -1;
             const vec plain = plain_pressure(model, slopes, n, side);
-            const vec whole = plain + magnetic_pressure(mhd, slopes, n, axis, sign);
+            const vec whole = plain + (magnetic.centre + magnetic.bend + sign * magnetic.slope);
             const vec balanced = centre + sign * (departure + 0.5 * step->dx * density * layers[side].gravity);
             support[side] = share * vec_clamp(balanced - whole, -MOST_SUPPORT * whole, MOST_SUPPORT * whole);
             vec_store(array_var(slopes, FACE_PRESSURE + side) + n, plain + support[side]);
@@ -100,6 +105,18 @@ static void balance_axis(const struct mhd *shared, const struct mhd_step *step, 
         vec_store(array_var(mhd->pull, axis) + n, pull);
         vec_store(velocity + n,
                   vec_load(velocity + n) + 0.5 * step->dt * (pull - (support[1] - support[0]) / (density * step->dx)));
+    }
+}
+
+/* The commonest case gets a loop of its own, without branches. */
+static void balance_axis(const struct mhd *mhd, struct mhd_step step, int k, int axis)
+{
+    struct gas_model model = mhd->model;
+    if (step.sag == 0 && !model.cr_pressure) {
+        step.sag = 0;
+        balance_cells(mhd, &model, &step, k, axis);
+    } else {
+        balance_cells(mhd, &model, &step, k, axis);
     }
 }
 
@@ -119,5 +136,5 @@ void mhd_balance_plane(struct mhd *mhd, const struct mhd_step *step, int k)
     }
     for (int axis = 0; axis < model->ndim; axis++)
         if (model->pulled[axis])
-            balance_axis(mhd, step, k, axis);
+            balance_axis(mhd, *step, k, axis);
 }

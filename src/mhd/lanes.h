@@ -5,6 +5,12 @@
 #include "base/limiter.h"
 #include "mhd/gas.h"
 
+/* Runs over a block's rows a vector at a time, with `n` cells done. Their length is a power of two, so it serves
+ * every vector as `left` in vec_load_some(). */
+#define FOR_CELL_VECTORS(model)                                                                                        \
+    FOR_ROWS (box_cube((model)->ndim, 0, (model)->block_size), j, k)                                                   \
+        for (int i = 0, left = (model)->block_size, n = (k * left + j) * left; i < left; i += VEC_LANES, n += VEC_LANES)
+
 /* Elsewhere 0. It is cheaper than vec_select(). */
 INLINE vec only_where(vmask where, vec x)
 {

@@ -2,12 +2,6 @@
 
 #include "mhd/lanes.h"
 
-/* Runs over a block's rows a vector at a time, with `left` cells to go in the row and `n` cells done. */
-#define FOR_CELL_VECTORS(model)                                                                                        \
-    FOR_ROWS (box_cube((model)->ndim, 0, (model)->block_size), j, k)                                                   \
-        for (int i = 0, left = (model)->block_size, n = (k * left + j) * left; left > 0;                               \
-             i += VEC_LANES, n += VEC_LANES, left -= VEC_LANES)
-
 void gas_centre_field(const struct gas_model *model, const struct gas *gas, int axis, double *field)
 {
     FOR_CELL_VECTORS (model) {

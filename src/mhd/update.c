@@ -2,17 +2,23 @@
 #include "mhd/mhd.h"
 #include "mhd/stages.h"
 
-/* A vector of cells of one row: where they lie in the scratch arrays and in the block, and how many the row has left.
- */
+/* A vector of cells of one row: where they lie in the scratch arrays and in the block.
+ * The row's length is a power of two, so it serves every vector as `left` in vec_load_some(). */
 struct cursor {
     ptrdiff_t tile, block, left;
+    ptrdiff_t end; /* of the row in the block */
 };
+
+INLINE struct cursor start_of_row(const struct gas_model *model, struct array shape, ptrdiff_t j, ptrdiff_t k)
+{
+    const ptrdiff_t size = model->block_size, first = (k * size + j) * size;
+    return (struct cursor){j * shape.stride[1] + k * shape.stride[2], first, size, first + size};
+}
 
 #define FOR_CURSORS(model, shape, at)                                                                                  \
     FOR_ROWS (box_cube((model).ndim, 0, (model).block_size), j, k)                                                     \
-        for (struct cursor at = {j * (shape).stride[1] + k * (shape).stride[2],                                        \
-                                 ((ptrdiff_t)k * (model).block_size + j) * (model).block_size, (model).block_size};    \
-             at.left > 0; at.tile += VEC_LANES, at.block += VEC_LANES, at.left -= VEC_LANES)
+        for (struct cursor at = start_of_row(&(model), shape, j, k); at.block < at.end;                                \
+             at.tile += VEC_LANES, at.block += VEC_LANES)
 
 INLINE vec read_tile(struct array array, int v, struct cursor at)
 {
@@ -75,12 +81,15 @@ INLINE vec share_withheld(const struct mhd *mhd, const struct mhd_step *step, st
         pull += vec_abs(read_tile(old, model->pull[a], at));
     const vec enough = (model->pressure_fix ? 3 : 0.3) * step->dx * pull * read_tile(old, GAS_DENSITY, at);
     const vec pressure = (model->gamma - 1) * read_tile(old, GAS_THERMAL, at);
+    if (!vec_any(pressure < enough))
+        return vec_set(0);
     return vec_select(pressure < enough, vec_min(2 - 2 * pressure / enough, vec_set(1)), vec_set(0));
 }
 
-INLINE void update_gas(const struct mhd *mhd, const struct mhd_step *step, struct array new, struct mhd_budget *budget,
+INLINE void update_gas(const struct mhd *mhd, struct mhd_step own, struct array new, struct mhd_budget *budget,
                        const int ndim)
 {
+    const struct mhd_step *step = &own; /* which no store can change */
     const struct gas_model model = mhd->model;
     const struct array old = step->old->cells, primitive = mhd->primitive, predicted = mhd->predicted;
     const struct array fluxes[3] = {mhd->fluxes[0], mhd->fluxes[1], mhd->fluxes[2]};
@@ -175,7 +184,11 @@ void mhd_update(struct mhd *mhd, const struct mhd_step *step, const struct gas *
     if (model->gravity)
         array_copy(array_from(new->cells, model->gravity), array_from(step->old->cells, model->gravity), cells,
                    model->scalars - model->gravity);
-    SPECIALISE(model->ndim, update_gas, mhd, step, new->cells, budget);
+    /* Rows of whole vectors in 3D get a loop of their own, without branches. */
+    if (model->ndim == 3 && model->block_size >= VEC_LANES)
+        update_gas(mhd, *step, new->cells, budget, 3);
+    else
+        SPECIALISE(model->ndim, update_gas, mhd, *step, new->cells, budget);
 }
 
 /* A finer neighbour's fluxes, which no fall-back changes, can take more than a cell holds. It then keeps this share of
