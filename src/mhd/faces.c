@@ -223,6 +223,8 @@ void mhd_solve_plane(struct mhd *mhd, const struct mhd_step *step, int k)
         /* The edge fields need the faces one layer to each side too. */
         struct box faces = box_cube(model->ndim, -1, model->block_size + 1);
         faces.lo[axis] = 0;
+        if (axis == 0 && (k < 0 || k == model->block_size)) /* but not to two sides at once */
+            faces.lo[1] = 0, faces.hi[1] = model->block_size;
         solve_faces(mhd, step, sweep, box_layer(faces, 2, k), axis);
     }
 }
