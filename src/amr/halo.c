@@ -158,16 +158,53 @@ void halo_exchange(struct halo *halo, int level, const struct field *field, cons
     route_exchange(route);
 }
 
+static inline struct array contents(const struct route *route, const struct parcel *parcel, const struct field *field,
+                                    int part)
+{
+    return parcel->from_block >= 0
+               ? sender_part(field, parcel, part)
+               : route_contents(route, route->in.buffer, parcel, part, field_part_box(field, part, parcel->box));
+}
+
+static void unpack_part(const struct route *route, const struct parcel *parcel, const struct field *field, int part,
+                        const struct tile *tile)
+{
+    if (parcel->size[part] > 0)
+        array_copy(tile->part[part], contents(route, parcel, field, part), field_part_box(field, part, parcel->box),
+                   field_part_count(field, part));
+}
+
 static void unpack(const struct route *route, const struct parcel *parcel, const struct field *field,
                    const struct tile *tile)
 {
+    for (int part = 0; part < field_parts(field); part++)
+        unpack_part(route, parcel, field, part, tile);
+}
+
+/* Whether three parcels from the block's own level lie side by side along x. */
+static bool side_by_side(const struct parcel parcels[3])
+{
+    bool aligned = parcels[0].origin[0] < 0 && parcels[1].origin[0] == 0 && parcels[2].origin[0] > 0;
+    for (int a = 1; a < 3; a++)
+        aligned &= parcels[0].origin[a] == parcels[1].origin[a] && parcels[2].origin[a] == parcels[1].origin[a];
+    return aligned;
+}
+
+/* As unpack() for each of three such parcels. Their faces normal to x overlap, and so are copied in turn. */
+static void unpack_three(const struct route *route, const struct parcel parcels[3], const struct field *field,
+                         int ghosts, const struct tile *tile)
+{
     for (int part = 0; part < field_parts(field); part++) {
-        struct box box = field_part_box(field, part, parcel->box);
-        if (parcel->size[part] > 0)
-            array_copy(tile->part[part],
-                       parcel->from_block >= 0 ? sender_part(field, parcel, part)
-                                               : route_contents(route, route->in.buffer, parcel, part, box),
-                       box, field_part_count(field, part));
+        const struct box middle = field_part_box(field, part, parcels[1].box);
+        if (middle.hi[0] > parcels[1].box.hi[0]) {
+            for (int n = 0; n < 3; n++)
+                unpack_part(route, &parcels[n], field, part, tile);
+            continue;
+        }
+        struct array from[3];
+        for (int n = 0; n < 3; n++)
+            from[n] = contents(route, &parcels[n], field, part);
+        array_join(tile->part[part], from, middle, ghosts, field_part_count(field, part));
     }
 }
 
@@ -212,8 +249,14 @@ void halo_gather(const struct halo *halo, int block, const struct field *field, 
         prolong_outer(field, tile, &halo->coarse, region(domain, ghosts, __builtin_ctz(left)), rules->cells,
                       rules->faces);
 
-    for (; parcel < end; parcel++)
-        unpack(route, parcel, field, tile);
+    while (parcel < end) {
+        const bool three = ghosts == 2 && end - parcel >= 3 && side_by_side(parcel);
+        if (three)
+            unpack_three(route, parcel, field, ghosts, tile);
+        else
+            unpack(route, parcel, field, tile);
+        parcel += three ? 3 : 1;
+    }
     for (uint32_t left = field->nfaces ? halo->interpolated[block] : 0; left; left &= left - 1)
         prolong_inner(field, tile, region(domain, ghosts, __builtin_ctz(left)));
     for (uint32_t left = rules->at_interpolated ? halo->interpolated[block] : 0; left; left &= left - 1)

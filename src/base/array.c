@@ -58,3 +58,27 @@ void array_copy(struct array to, struct array from, struct box box, int nvar)
         copy_rows(&to, &from, &box, nvar, (size_t)(box.hi[0] - box.lo[0]));
     }
 }
+
+INLINE void join_rows(struct array to, const struct array from[3], struct box middle, int nvar, const int margin,
+                      const int width)
+{
+    const struct array below = from[0], within = from[1], above = from[2];
+    for (int v = 0; v < nvar; v++)
+        FOR_ROWS (middle, j, k) {
+            double *row = array_at(to, v, middle.lo[0], j, k);
+            copy_row(row - margin, array_at(below, v, middle.lo[0] - margin, j, k), (size_t)margin);
+            copy_row(row, array_at(within, v, middle.lo[0], j, k), (size_t)width);
+            copy_row(row + width, array_at(above, v, middle.hi[0], j, k), (size_t)margin);
+        }
+}
+
+void array_join(struct array to, const struct array from[3], struct box middle, int margin, int nvar)
+{
+    const int width = middle.hi[0] - middle.lo[0];
+    if (margin == 2 && width == 8)
+        join_rows(to, from, middle, nvar, 2, 8);
+    else if (margin == 2 && width == 16)
+        join_rows(to, from, middle, nvar, 2, 16);
+    else
+        join_rows(to, from, middle, nvar, margin, width);
+}

@@ -84,4 +84,8 @@ static inline struct array array_shifted(struct array array, const int origin[3]
 /* Copies a box of the first `nvar` variables between arrays that do not overlap. */
 void array_copy(struct array to, struct array from, struct box box, int nvar);
 
+/* The same for a box that is `margin` wider at both ends along x, where it takes from[0] and from[2]. It writes whole
+ * rows in order, which is faster than three copies. */
+void array_join(struct array to, const struct array from[3], struct box middle, int margin, int nvar);
+
 #endif
