@@ -8,6 +8,7 @@ struct plane {
     struct array predicted, primitive;
     struct array faces;    /* one moment on the cells' lower and upper faces, along x and then y */
     const double *waves_z; /* WAVE_CARRY */
+    struct prefetch *soon;
     double courant;
     bool begun; /* the plane below has begun the flux through their face */
 };
@@ -19,6 +20,7 @@ INLINE void predict(struct plane plane, const double *values, double *flux_z, co
 {
     const struct steps next = steps_of(plane.faces, ndim);
     FOR_LINES (plane.cells, plane.faces.stride, n) {
+        prefetch_some(plane.soon, 2);
         const vec order = vec_load(array_var(plane.predicted, PRIM_ORDER) + n);
         const vec growth = vec_load(array_var(plane.predicted, PRIM_GROWTH) + n);
         struct range range = {0};
@@ -60,7 +62,7 @@ INLINE void find_flux(const struct mhd *mhd, struct array faces, int k, int axis
                   vec_load(from_left + n) * vec_load(left + n) + vec_load(from_right + n) * vec_load(right + n));
 }
 
-static void carry_plane(const struct mhd *mhd, const struct mhd_step *step, int k)
+static void carry_plane(struct mhd *mhd, const struct mhd_step *step, int k)
 {
     const struct gas_model *model = &mhd->model;
     const bool within = k >= 0 && k < model->block_size;
@@ -69,6 +71,7 @@ static void carry_plane(const struct mhd *mhd, const struct mhd_step *step, int 
                                 .primitive = mhd->primitive,
                                 .faces = array_shifted(mhd->carried, (int[3]){0, 0, -k}),
                                 .waves_z = array_var(mhd->waves[2], WAVE_CARRY),
+                                .soon = &mhd->soon,
                                 .courant = step->dt / step->dx,
                                 .begun = k >= 0};
     for (int m = 0; m < model->nmoments; m++) {
