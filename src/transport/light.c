@@ -58,7 +58,8 @@ bool light_is_chosen(const struct light_case *at)
 static double courant_number(const struct light_case *at, double damping)
 {
     const double slope_waves = at->has_bins ? fmax(1, 1 - at->keys->diffusivity_slope) : 1;
-    return (at->ndim == 1 ? 1 : COURANT) / sqrt(slope_waves * fmax(1, (1 + damping / 3) * at->ndim / 3));
+    return (at->ndim == 1 && !at->keys->streaming ? 1 : COURANT) /
+           sqrt(slope_waves * fmax(1, (1 + damping / 3) * at->ndim / 3));
 }
 
 /* Friction lets a sub-cycle s be longer: it is stable while (s / (courant dx))^2 <= 1 / c^2 + s * friction(). The limit
