@@ -53,8 +53,8 @@ bool light_is_chosen(const struct light_case *at)
 }
 
 /* By von Neumann's analysis isotropic transport is stable up to sqrt(2 / ndim). Along a field sqrt(2) would do, but
- * from about 0.9 on the limiter chatters, which carries cosmic rays across the field; so does streaming from about 1.1
- * on. With bins, waves in the slope outrun those in the amount if kappa falls with momentum. */
+ * from about 0.9 on the limiter chatters, which carries cosmic rays across the field; streaming does so even in
+ * 1D. With bins, waves in the slope outrun those in the amount if kappa falls with momentum. */
 static double courant_number(const struct light_case *at, double damping)
 {
     const double slope_waves = at->has_bins ? fmax(1, 1 - at->keys->diffusivity_slope) : 1;
