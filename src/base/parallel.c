@@ -83,6 +83,15 @@ void parallel_min_each(double *values, int count)
     reduce(values, count, MPI_DOUBLE, MPI_MIN);
 }
 
+void parallel_max_each(double *values, int count)
+{
+    for (int n = 0; n < count; n++)
+        values[n] = -values[n];
+    parallel_min_each(values, count);
+    for (int n = 0; n < count; n++)
+        values[n] = -values[n];
+}
+
 void parallel_add_each(int64_t *values, int count)
 {
     reduce(values, count, MPI_INT64_T, MPI_SUM);

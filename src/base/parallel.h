@@ -19,6 +19,7 @@ int parallel_ranks_on_node(void);
 double parallel_min(double value);
 double parallel_max(double value);
 void parallel_min_each(double *values, int count);
+void parallel_max_each(double *values, int count);
 void parallel_add_each(int64_t *values, int count);
 void parallel_or_each(uint32_t *values, int count);
 void parallel_broadcast(void *bytes, size_t size, int from_rank);

@@ -73,12 +73,6 @@ INLINE vec vec_load_once(const double *from)
     return x;
 }
 
-/* Asks for a cache line that will be needed in some microseconds. */
-INLINE void vec_prefetch(const double *at)
-{
-    __builtin_prefetch(at, 0, 3);
-}
-
 INLINE void vec_store(double *to, vec x)
 {
     *(vec_unaligned *)to = x;

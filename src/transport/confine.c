@@ -195,24 +195,23 @@ void confine_survey(const struct simulation *sim, const struct field *per_kappa,
     const int nbins = sim->settings->nbins;
     struct sum *sums = NEW(struct sum, 2 * (size_t)nbins);
     for (int bin = 0; bin < nbins; bin++) {
-        largest[bin] = 0; /* negated, for the reduction */
+        largest[bin] = 0;
         FOR_LEAVES (sim->mesh, block) {
             const struct sample own =
                 take_sample(transport_moments(sim->settings, &sim->gas, block, bin).data,
                             array_var(field_cells(per_kappa, block), bin), simulation_block_cells(sim));
             const double energy = own.energy * simulation_cell_volume(sim, block);
-            largest[bin] = fmin(largest[bin], -own.largest);
+            largest[bin] = fmax(largest[bin], own.largest);
             if (energy > 0) {
                 sum_add(&sums[bin], energy);
                 sum_add(&sums[nbins + bin], energy * pow(own.roots / own.energy, 4));
             }
         }
     }
-    parallel_min_each(largest, nbins);
+    parallel_max_each(largest, nbins);
     sum_over_ranks(sums, 2 * nbins);
     for (int bin = 0; bin < nbins; bin++) {
         const double mean = sum_value(&sums[nbins + bin]) / sum_value(&sums[bin]);
-        largest[bin] = -largest[bin];
         typical[bin] = mean > 0 && mean < largest[bin] ? mean : largest[bin];
     }
     free(sums);

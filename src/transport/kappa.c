@@ -85,8 +85,9 @@ void kappa_survey(const struct simulation *sim, double time, const struct field 
         return;
     FOR_LEAVES (sim->mesh, block)
         ask_patch(sim, block, time, questions, per_kappa, largest);
+    parallel_max_each(largest, settings->nbins);
     for (int bin = 0; bin < settings->nbins; bin++)
-        largest[bin] = parallel_max(largest[bin]) / unit;
+        largest[bin] /= unit;
 }
 
 void kappa_for_pace(const struct simulation *sim, double *kappas)

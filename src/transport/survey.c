@@ -36,15 +36,6 @@ static struct turnover find_turnover(const struct simulation *sim, const struct 
     return (struct turnover){vec_sum(change, size), vec_sum(content, size)};
 }
 
-static void keep_largest(double *values, int count)
-{
-    for (int n = 0; n < count; n++)
-        values[n] = -values[n];
-    parallel_min_each(values, count);
-    for (int n = 0; n < count; n++)
-        values[n] = -values[n];
-}
-
 void survey_changes(const struct simulation *sim, const struct field *sources, double interval, double *rates)
 {
     const struct settings *settings = sim->settings;
@@ -62,14 +53,14 @@ void survey_changes(const struct simulation *sim, const struct field *sources, d
             highest[bin] = fmax(highest[bin], own->content);
         }
     }
-    keep_largest(highest, nbins);
+    parallel_max_each(highest, nbins);
     FOR_LEAVES (sim->mesh, block)
         for (int bin = 0; bin < nbins; bin++) {
             const struct turnover own = turnovers[(ptrdiff_t)block * nbins + bin];
             if (highest[bin] > 0)
                 rates[bin] = fmax(rates[bin], own.change / (own.content + FAINTEST * highest[bin]));
         }
-    keep_largest(rates, nbins);
+    parallel_max_each(rates, nbins);
     free(turnovers);
 }
 
@@ -87,7 +78,7 @@ static void find_medium(const struct simulation *sim, double largest[2])
             largest[1] = fmax(largest[1], sum_values(magnetic, count) / (double)count);
         }
     }
-    keep_largest(largest, 2);
+    parallel_max_each(largest, 2);
     free(magnetic);
 }
 
