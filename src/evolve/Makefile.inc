@@ -5,6 +5,8 @@ libamarna_a_SOURCES += \
     src/evolve/flags.h \
     src/evolve/gas_step.c \
     src/evolve/gas_step.h \
+    src/evolve/levels.c \
+    src/evolve/levels.h \
     src/evolve/remesh.c \
     src/evolve/remesh.h \
     src/evolve/sources.c \

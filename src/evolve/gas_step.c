@@ -3,7 +3,6 @@
 #include "amr/lookahead.h"
 #include "base/memory.h"
 #include "base/parallel.h"
-#include "evolve/sources.h"
 #include "run/faults.h"
 #include "run/gravity.h"
 #include "run/strata.h"
@@ -11,9 +10,8 @@
 
 #include <string.h>
 
-/* The finest level takes at most MAX_SUBSTEPS between regrids, which bounds the buffer that a feature needs. A step is
- * redone at most MAX_REDOS times, each time with more cells at first order. */
-enum { MAX_SUBSTEPS = 64, MAX_REDOS = 3 };
+/* A step is redone at most so many times, each time with more cells at first order. */
+enum { MAX_REDOS = 3 };
 
 /* What one block's step has added, in energy density; it is booked once the step stands. */
 struct block_budget {
@@ -63,32 +61,6 @@ void gas_step_plan(struct gas_solver *solver, const struct mesh *mesh)
     field_resize(&solver->next, mesh->count);
     field_resize(&solver->compression, solver->compression.ncells ? mesh->count : 0);
     RESERVE(solver->budgets, solver->budget_capacity, mesh->count + 1);
-}
-
-/* The steps that the next finer level takes in one of this level's. */
-static int substeps(const struct simulation *sim, int level)
-{
-    const struct settings *settings = sim->settings;
-    int count = 1, total = 1;
-    for (int coarse = sim->mesh->tree->finest - 1; coarse >= level && !settings->spectral; coarse--) {
-        count = total < MAX_SUBSTEPS ? settings->run.nsubcycle[settings_entry(settings, coarse)] : 1;
-        total *= count;
-    }
-    return count;
-}
-
-/* The longest step of a level that its own speeds and those of the finer levels allow. */
-static double longest_from(const struct simulation *sim, int coarsest)
-{
-    double dt = INFINITY;
-    for (int level = sim->mesh->tree->finest; level >= coarsest; level--)
-        dt = fmin(dt * substeps(sim, level), sim->speeds[level].step);
-    return dt;
-}
-
-double gas_step_longest(const struct simulation *sim)
-{
-    return longest_from(sim, sim->settings->domain.levelmin);
 }
 
 /* The energy flux into a block, summed over its faces on the ends of the box. */
@@ -234,7 +206,7 @@ static void book(struct ledger *ledger, const struct block_budget *budget, doubl
     ledger_add(ledger, ADDED_UNCOUPLED, volume * budget->uncoupled);
 }
 
-static struct failure step_leaves(struct gas_solver *solver, struct simulation *sim, int level, double time, double dt)
+struct failure gas_step_leaves(struct gas_solver *solver, struct simulation *sim, int level, double time, double dt)
 {
     const struct mesh *mesh = sim->mesh;
     const struct gas old = gas_of_tile(&solver->tile);
@@ -258,56 +230,4 @@ static struct failure step_leaves(struct gas_solver *solver, struct simulation *
             memset(array_var(field_cells(&sim->gas, block), GAS_MARK), 0, bytes);
     }
     return at.step.redo ? faults_find(sim, time + dt) : NO_FAILURE;
-}
-
-/* The finer level goes first: its steps then set this level's, and its fluxes replace those on the faces they share. */
-// NOLINTNEXTLINE(misc-no-recursion)
-static struct failure advance_level(struct gas_solver *solver, struct simulation *sim, int level, double time,
-                                    double *dt)
-{
-    const struct settings *settings = sim->settings;
-    struct failure failure = NO_FAILURE;
-    *dt = sources_longest_step(sim, level, time, fmin(*dt, sim->speeds[level].step));
-    if (level < sim->mesh->tree->finest) {
-        const int count = substeps(sim, level);
-        double taken = 0;
-        reflux_begin(solver->reflux, level, solver->mhd->nfluxes);
-        for (int n = 0; n < count; n++) {
-            double part = *dt / count;
-            failure = advance_level(solver, sim, level + 1, time + taken, &part);
-            if (failure.reason)
-                return failure;
-            taken += part;
-            if (longest_from(sim, level + 1) < 0.25 * part)
-                break; /* after an explosion, which this level must not meet with a long step */
-        }
-        *dt = taken;
-        reflux_receive(solver->reflux, level, *dt);
-    }
-    if (sim->leaves[level])
-        failure = step_leaves(solver, sim, level, time, *dt);
-    if (failure.reason)
-        return failure;
-    if (level > settings->domain.levelmin)
-        reflux_commit(solver->reflux, level, *dt);
-    if (!settings->spectral) {
-        sources_advance_gas(sim, level, time, *dt);
-        timing_enter(&sim->timing, PART_GAS);
-        failure = simulation_find_speeds(sim, level, level, time + *dt);
-    }
-    /* Transport needs no more of the parents, and simulation_refresh() follows it. */
-    const struct field needed = settings->spectral ? simulation_density_and_field(sim) : sim->gas;
-    restriction_run(sim->restriction, level, &needed, &needed);
-    return failure;
-}
-
-struct failure gas_step_take(struct gas_solver *solver, struct simulation *sim, double *dt)
-{
-    const struct settings *settings = sim->settings;
-    timing_enter(&sim->timing, PART_GAS);
-    if (!settings->model.frozen || !settings->spectral || simulation_speeds(sim).flow != 0)
-        return advance_level(solver, sim, settings->domain.levelmin, sim->time, dt);
-    for (int level = settings->domain.levelmin; level <= sim->mesh->tree->finest; level++)
-        *dt = sources_longest_step(sim, level, sim->time, *dt);
-    return NO_FAILURE;
 }

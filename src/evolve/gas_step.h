@@ -1,4 +1,4 @@
-/* One coarse step of the gas, on every level. */
+/* One step of the gas on one level. */
 #ifndef AMARNA_EVOLVE_GAS_STEP_H
 #define AMARNA_EVOLVE_GAS_STEP_H
 
@@ -27,12 +27,8 @@ struct gas_solver *gas_step_create(const struct simulation *sim);
 void gas_step_free(struct gas_solver *solver);
 void gas_step_plan(struct gas_solver *solver, const struct mesh *mesh);
 
-/* The longest coarse step that the speeds of all levels allow. */
-double gas_step_longest(const struct simulation *sim);
-
-/* Collective. Advances the gas from sim->time by `*dt`, which it lowers if a level that sub-cycles speeds up on the
- * way, or if the patch needs it. Without cosmic rays it applies the sources too, and leaves the simulation refreshed.
+/* Collective. Advances a level's leaves from `time` by dt. The fluxes of the next finer level must have been received.
  */
-struct failure gas_step_take(struct gas_solver *solver, struct simulation *sim, double *dt);
+struct failure gas_step_leaves(struct gas_solver *solver, struct simulation *sim, int level, double time, double dt);
 
 #endif

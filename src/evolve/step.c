@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 #include "evolve/flags.h"
-#include "evolve/gas_step.h"
+#include "evolve/levels.h"
 #include "evolve/remesh.h"
 #include "evolve/sources.h"
 #include "mhd/measure.h"
@@ -55,7 +55,7 @@ ptrdiff_t step_block_size(const struct solvers *solvers)
 static double longest_step(const struct simulation *sim)
 {
     const struct settings *settings = sim->settings;
-    const double dt = fmin(gas_step_longest(sim), settings->run.dt_max > 0 ? settings->run.dt_max : INFINITY);
+    const double dt = fmin(levels_longest_step(sim), settings->run.dt_max > 0 ? settings->run.dt_max : INFINITY);
     return settings->spectral ? pace_longest_step(sim, dt) : dt;
 }
 
@@ -105,7 +105,7 @@ static void find_shocks(struct step *step)
 static void move_gas(struct step *step)
 {
     if (!step->failure.reason)
-        step->failure = gas_step_take(step->solvers->gas, step->sim, &step->dt);
+        step->failure = levels_advance(step->solvers->gas, step->sim, &step->dt);
 }
 
 static void tap_shocks(struct step *step)

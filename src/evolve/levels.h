@@ -1,0 +1,15 @@
+/* The order in which the levels take their steps within a coarse one. */
+#ifndef AMARNA_EVOLVE_LEVELS_H
+#define AMARNA_EVOLVE_LEVELS_H
+
+#include "evolve/gas_step.h"
+
+/* The longest coarse step that the speeds of all levels allow. */
+double levels_longest_step(const struct simulation *sim);
+
+/* Collective. Advances the gas from sim->time by `*dt`, which it lowers if a level that sub-cycles speeds up on the
+ * way, or if the patch needs it. Without cosmic rays it applies the sources too, and leaves the simulation refreshed.
+ */
+struct failure levels_advance(struct gas_solver *solver, struct simulation *sim, double *dt);
+
+#endif
