@@ -66,8 +66,8 @@ void contents_write(const struct simulation *sim, const char *path)
     reals[nreals++] = (struct named_real){"dt", sim->last_dt};
     if (sim->sag != 0)
         reals[nreals++] = (struct named_real){"sag", sim->sag};
-    for (int account = 0; account < (sim->settings->shock.on ? ACCOUNTS : SHOCK_DISSIPATED); account++)
-        if (account != ADDED_FERMI || sim->settings->scattering.fermi)
+    for (int account = 0; account < ACCOUNTS; account++)
+        if (ledger_is_kept(sim->settings, account))
             reals[nreals++] = (struct named_real){account_names[account], sim->ledger.totals[account]};
     for (int n = 0, count = contents_conventions(sim->settings, conventions); n < count; n++)
         reals[nreals++] = (struct named_real){conventions[n].name, conventions[n].value};

@@ -36,10 +36,9 @@ int totals_names(const struct settings *settings, const char *names[MAX_COLUMNS]
     memcpy(names + COLUMN_LEDGER, account_names, HISTORY_ACCOUNTS * sizeof *names);
     memcpy(names + COLUMN_PATCH, settings->patch->columns, sizeof settings->patch->columns);
     int count = COLUMN_PATCH + patch_columns(settings->patch);
-    if (settings->scattering.fermi)
-        names[count++] = account_names[ADDED_FERMI];
-    for (int n = 0; settings->shock.on && n < SHOCK_ACCOUNTS; n++)
-        names[count++] = account_names[SHOCK_DISSIPATED + n];
+    for (int account = FIRST_OPTIONAL_ACCOUNT; account < ACCOUNTS; account++)
+        if (ledger_is_kept(settings, account))
+            names[count++] = account_names[account];
     return count;
 }
 
@@ -124,10 +123,10 @@ struct failure totals_measure(const struct simulation *sim, double values[MAX_CO
         values[COLUMN_KINETIC] + values[COLUMN_THERMAL] + values[COLUMN_MAGNETIC] + values[COLUMN_CR];
     values[COLUMN_DIVERGENCE] = totals_divergence(sim);
     memcpy(values + COLUMN_LEDGER, sim->ledger.totals, HISTORY_ACCOUNTS * sizeof *values);
-    if (sim->settings->scattering.fermi)
-        values[COLUMN_PATCH + patch_columns(sim->settings->patch)] = sim->ledger.totals[ADDED_FERMI];
-    if (sim->settings->shock.on)
-        memcpy(values + count - SHOCK_ACCOUNTS, sim->ledger.totals + SHOCK_DISSIPATED, SHOCK_ACCOUNTS * sizeof *values);
+    int column = COLUMN_PATCH + patch_columns(sim->settings->patch);
+    for (int account = FIRST_OPTIONAL_ACCOUNT; account < ACCOUNTS; account++)
+        if (ledger_is_kept(sim->settings, account))
+            values[column++] = sim->ledger.totals[account];
     for (int n = 0; n < count; n++)
         if (!isfinite(values[n]))
             return (struct failure){memory_printf("the history's %s is not finite", names[n]), sim->time};

@@ -19,7 +19,7 @@ enum column {
     COLUMN_DIVERGENCE,
     COLUMN_LEDGER,
     COLUMN_PATCH = COLUMN_LEDGER + HISTORY_ACCOUNTS,
-    MAX_COLUMNS = COLUMN_PATCH + PATCH_MAX_COLUMNS + 1 + SHOCK_ACCOUNTS /* Fermi II's and the shocks' come last */
+    MAX_COLUMNS = COLUMN_PATCH + PATCH_MAX_COLUMNS + ACCOUNTS /* the optional accounts follow the patch's columns */
 };
 
 /* Returns how many columns the run has. */

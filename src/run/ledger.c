@@ -22,6 +22,19 @@ const char *const account_names[ACCOUNTS] = {
     [SHOCK_INJECTED] = "shock_injected",
 };
 
+bool ledger_is_kept(const struct settings *settings, enum account account)
+{
+    switch (account) {
+    case ADDED_FERMI:
+        return settings->scattering.fermi;
+    case SHOCK_DISSIPATED:
+    case SHOCK_INJECTED:
+        return settings->shock.on;
+    default:
+        return true;
+    }
+}
+
 void ledger_close_step(struct ledger *ledger)
 {
     sum_over_ranks(ledger->pending, ACCOUNTS);

@@ -4,6 +4,7 @@
 #define AMARNA_RUN_LEDGER_H
 
 #include "base/sum.h"
+#include "settings/settings.h"
 
 enum account {
     ADDED_BOUNDARIES,
@@ -23,16 +24,19 @@ enum account {
     /* Parts of ADDED_SPECTRUM_EDGES, for a notice. Checkpoints hold them, and the history does not. */
     ENTERED_BELOW,
     ENTERED_ABOVE,
-    ADDED_FERMI, /* only a run with Fermi II has it in its history and its checkpoints */
-    /* Energy that stays in the box. Only a run that finds shocks has these in its history and its checkpoints. */
-    SHOCK_DISSIPATED,
+    /* The history and the checkpoints have the rest only where ledger_is_kept() says so. */
+    ADDED_FERMI,
+    SHOCK_DISSIPATED, /* this energy and the next stay in the box */
     SHOCK_INJECTED,
     ACCOUNTS,
     HISTORY_ACCOUNTS = ENTERED_BELOW,
-    SHOCK_ACCOUNTS = ACCOUNTS - SHOCK_DISSIPATED
+    FIRST_OPTIONAL_ACCOUNT = ADDED_FERMI
 };
 
 extern const char *const account_names[ACCOUNTS];
+
+/* Whether a run has a use for the account. */
+bool ledger_is_kept(const struct settings *settings, enum account account);
 
 struct ledger {
     double totals[ACCOUNTS];      /* the same on every rank */
