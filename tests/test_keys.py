@@ -43,7 +43,13 @@ SCENES = {
                "spectral.nbins=2*3 spectral.p_min=2*1 spectral.p_max=2*30 shock.shocks=T shock.efficiency=0.1",
                """shock.shocks=F shock.efficiency=0.2 shock.efficiency_model=kang-ryu shock.obliquity=T
         shock.mach_min=99 shock.speed_min=1e4 shock.shock_slope=5 shock.shock_share=0.5,0.5"""),
+    "heating": (GAS, "", "cooling.cooling_ism=T cooling.heating_rate=1e-25"),
     "regrid": (GAS, "output.tend=1 run.nstepmax=6", "refine.interpol_var=1"),
+    "barotrope": (GAS, "cooling.barotropic_eos_form=isothermal", "cooling.barotropic_eos=T cooling.isothermal=T"),
+    "polytrope": (GAS, "cooling.barotropic_eos=T cooling.barotropic_eos_form=custom cooling.polytrope_rho=2e-24 "
+                  "cooling.polytrope_index=1.2", """cooling.barotropic_eos_form=polytrope cooling.T_eos=20
+        cooling.polytrope_rho=3e-24 cooling.polytrope_index=1.4"""),
+    "legacy": (GAS, "cooling.barotropic_eos=T sf.T2_star=100", "sf.T2_star=200 sf.n_star=1 sf.g_star=1.2"),
     "open wall": (GAS, "init.v_region=2*-30", "boundary.no_inflow=T"),
     "cold": (GAS, "hydro.beta_fix=1", "hydro.pressure_fix=T"),
     "fixed": (GAS, "hydro.pressure_fix=T", "hydro.beta_fix=1"),

@@ -12,6 +12,8 @@ from problems import EVERYTHING, GAS, LATEST, assert_same_end, assert_same_file,
 PROBLEMS = {
     "everything": (EVERYTHING, ["output.output_cr_flux=T"]),
     "subcycled": (GAS, ["output.tend=0.3", "output.delta_tout=0.15"]),
+    "medium": (EVERYTHING, ["cooling.cooling_ism=T", "cooling.ionisation_model=equilibrium"]),
+    "barotrope": (GAS, ["cooling.barotropic_eos=T", "sf.T2_star=1e4", "refine.err_grad_d=0.2"]),
     "3d": (EVERYTHING, ["amr.ndim=3", "amr.levelmax=5", "amr.levelmin=2", "output.tend=0.04", "cr.cr_c_fraction=2e-3"]),
     "1d": (EVERYTHING, ["amr.ndim=1", "amr.nx=3", "run.poisson=T", "poisson.gravity_type=1",
                         "poisson.gravity_params=-900", "hydro.pressure_fix=T", "cr.cr_varvmax=T"]),
@@ -55,7 +57,8 @@ def test_the_problem_has_everything_on(unbroken):
 
 @pytest.mark.parametrize("name, ranks", [
     ("everything", 2), pytest.param("everything", 3, marks=pytest.mark.quick), ("everything", 16),
-    ("subcycled", 2), ("subcycled", 3), ("subcycled", 16), ("3d", 3), ("1d", 5)])
+    ("subcycled", 2), ("subcycled", 3), ("subcycled", 16), ("3d", 3), ("medium", 3), ("barotrope", 2),
+    ("1d", 5)])
 def test_any_number_of_ranks_gives_the_same_bits(amarna, unbroken, name, ranks):
     """The base level has four blocks in 2D and one in 3D, so some ranks hold none of it."""
     text, overrides = PROBLEMS[name]

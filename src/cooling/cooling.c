@@ -4,13 +4,15 @@
 #include "cooling/cooling.h"
 
 #include "base/memory.h"
-#include "base/vec.h"
-#include "cooling/curve.h"
+#include "cooling/heated.h"
+#include "cooling/ratios.h"
 
 enum { BUCKETS = 1024 };
 
 /* All in code units. Segment k lies between knots k and k + 1. */
 struct cooling {
+    struct heated *heated; /* with heating, which takes the place of all below but the floor and the metallicity */
+
     double *log_u;               /* of each knot */
     double *top;                 /* of each segment: the next knot, or infinity in the last */
     double *primordial, *metals; /* R at each knot is primordial + Z metals */
@@ -88,7 +90,7 @@ struct cooling *cooling_create(struct namelist *namelist, const struct cooling_p
     if (!curve.knots)
         return NULL;
     const double coldest = pow(10, curve.knots[0].temperature);
-    if (params->table[0] && coldest > params->floor_temperature * (1 + 1e-9))
+    if (params->table[0] && params->heating_rate == 0 && coldest > params->floor_temperature * (1 + 1e-9))
         namelist_notice(namelist, "COOLING", "cooling_table", "gas stops cooling at its first row, %.4g K", coldest);
 
     const double u_per_kelvin = 1 / ((gamma - 1) * units_temperature(units, params->mu));
@@ -99,9 +101,13 @@ struct cooling *cooling_create(struct namelist *namelist, const struct cooling_p
     cooling->floor = params->floor_temperature * u_per_kelvin;
     cooling->stop = fmax(params->floor_temperature, coldest) * u_per_kelvin;
     cooling->log_stop = log(cooling->stop);
-    convert_curve(cooling, curve, u_per_kelvin, hydrogen * hydrogen * units->time / units_pressure(units));
-    fill_buckets(cooling, cooling->log_u[curve.count - 1]);
-    bound_near_floor(cooling);
+    if (params->ism || params->heating_rate > 0) {
+        cooling->heated = heated_create(params, curve, units, gamma);
+    } else {
+        convert_curve(cooling, curve, u_per_kelvin, hydrogen * hydrogen * units->time / units_pressure(units));
+        fill_buckets(cooling, cooling->log_u[curve.count - 1]);
+        bound_near_floor(cooling);
+    }
     free(curve.knots);
     return cooling;
 }
@@ -110,6 +116,7 @@ void cooling_free(struct cooling *cooling)
 {
     if (!cooling)
         return;
+    heated_free(cooling->heated);
     free(cooling->log_u);
     free(cooling->top);
     free(cooling->primordial);
@@ -117,19 +124,6 @@ void cooling_free(struct cooling *cooling)
     free(cooling->log_rate);
     free(cooling->exponent);
     free(cooling);
-}
-
-/* ln(1 + y) / y and (e^y - 1) / y, accurate through y = 0 because the rounding of `one_plus` cancels (Kahan). */
-INLINE vec log1p_ratio(vec y)
-{
-    const vec one_plus = 1 + y;
-    return vec_select(one_plus == 1, vec_set(1), vec_log(one_plus) / (one_plus - 1));
-}
-
-INLINE vec expm1_ratio(vec y)
-{
-    const vec one_plus = vec_exp(y);
-    return vec_select(one_plus == 1, vec_set(1), (one_plus - 1) / vec_select(vec_abs(y) < 1, vec_log(one_plus), y));
 }
 
 INLINE vmask find_segment(const struct cooling *cooling, vec log_u)
@@ -170,7 +164,7 @@ INLINE vec walk_down(const struct cooling *cooling, vec log_u, vec metallicity, 
         const struct power_law law = segment_law(cooling, k, metallicity);
         const vec rate = vec_exp(law.log_rate - law.exponent * (log_u - law.log_u));
         const vec bottom = vec_max(law.log_u, vec_set(cooling->log_stop)), room = log_u - bottom;
-        const vec y = -law.exponent * rate * exposure, drop = rate * exposure * log1p_ratio(y);
+        const vec y = -law.exponent * rate * exposure, drop = rate * exposure * log_ratio(1 + y);
         const vmask leaves = moving & ~((y > -1) & (y < DBL_MAX) & (drop < room));
         change = vec_select(moving, change - vec_select(leaves, room, drop), change);
         if (!vec_any(leaves))
@@ -187,7 +181,7 @@ INLINE vec walk_down(const struct cooling *cooling, vec log_u, vec metallicity, 
     }
 }
 
-/* The thermal energy density after dt, before the floor. What is not a number stays so. */
+/* The thermal energy density after dt. What is not a number stays so. */
 INLINE vec cool(const struct cooling *cooling, vec density, vec metallicity, vec energy, double dt)
 {
     const vec stop = density * cooling->stop, exposure = density * dt;
@@ -202,6 +196,15 @@ INLINE vec cool(const struct cooling *cooling, vec density, vec metallicity, vec
     return vec_select(moving, vec_clamp(energy * vec_exp(change), stop, energy), settled);
 }
 
+INLINE vec heat_and_cool(const struct cooling *cooling, vec density, vec metallicity, vec energy, double dt)
+{
+    /* Gas on the floor must count as such, whatever the division rounds to. */
+    const vec u =
+        vec_max(energy / density, vec_select(energy >= density * cooling->stop, vec_set(cooling->stop), (vec){0}));
+    const vec after = density * heated_advance(cooling->heated, density, metallicity, u, cooling->stop, dt);
+    return vec_select(energy < DBL_MAX, after, energy);
+}
+
 struct cooling_budget cooling_advance(const struct cooling *cooling, ptrdiff_t count, const double *density,
                                       const double *metal_density, double *thermal_energy, double dt)
 {
@@ -214,10 +217,12 @@ struct cooling_budget cooling_advance(const struct cooling *cooling, ptrdiff_t c
         vec metallicity = vec_set(cooling->z_ave);
         if (cooling->by_cell)
             metallicity = vec_max(vec_load_some(metal_density + i, left) / (rho * COOLING_SOLAR_METALS), vec_set(0));
-        const vec cooled = cool(cooling, rho, metallicity, before, dt), after = vec_max(rho * cooling->floor, cooled);
+        const vec floored = vec_max(rho * cooling->floor, before);
+        const vec after = cooling->heated ? heat_and_cool(cooling, rho, metallicity, floored, dt)
+                                          : cool(cooling, rho, metallicity, floored, dt);
         vec_store_some(thermal_energy + i, after, left);
-        radiated += vec_select(lane < (double)left, cooled - before, vec_set(0));
-        raised += vec_select(lane < (double)left, after - cooled, vec_set(0));
+        radiated += vec_select(lane < (double)left, after - floored, vec_set(0));
+        raised += vec_select(lane < (double)left, floored - before, vec_set(0));
     }
     return (struct cooling_budget){vec_sum(radiated, VEC_LANES), vec_sum(raised, VEC_LANES)};
 }

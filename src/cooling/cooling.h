@@ -1,25 +1,9 @@
-/* Radiative cooling of the gas at fixed density, at the rate n_H^2 Lambda(T, Z). */
+/* Radiative cooling of the gas at fixed density, at the rate n_H^2 Lambda(T, Z), and heating at n_H Gamma. */
 #ifndef AMARNA_COOLING_COOLING_H
 #define AMARNA_COOLING_COOLING_H
 
 #include "base/units.h"
-#include "namelist/namelist.h"
-
-/* The keys of &COOLING_PARAMS. */
-struct cooling_params {
-    bool on;
-    bool metal; /* the first passive scalar is the mass fraction of metals */
-    double z_ave;
-    double hydrogen_fraction, ramses_x, mu;
-    double floor_temperature;
-    char table[PARAM_TEXT_SIZE];
-};
-
-/* The mass fraction of metals at solar metallicity. */
-#define COOLING_SOLAR_METALS 0.02
-
-/* Binds the keys, checks them and fills in what is automatic. */
-void cooling_params_read(struct namelist *namelist, struct cooling_params *params);
+#include "cooling/params.h"
 
 struct cooling;
 
@@ -30,11 +14,11 @@ void cooling_free(struct cooling *cooling);
 
 /* Changes of the thermal energy density, summed over the cells. */
 struct cooling_budget {
-    double radiated; /* not positive */
+    double radiated; /* heating less cooling */
     double floor;    /* from raising gas to T_floor */
 };
 
-/* Cools `count` cells for dt, exactly for any dt. `metal_density` is NULL without `metal`. Code units throughout. */
+/* Cools and heats `count` cells, for any dt. `metal_density` is NULL without `metal`. Code units throughout. */
 struct cooling_budget cooling_advance(const struct cooling *cooling, ptrdiff_t count, const double *density,
                                       const double *metal_density, double *thermal_energy, double dt);
 

@@ -45,6 +45,26 @@ struct curve curve_built_in(void)
     return curve;
 }
 
+static double log_sum(struct knot knot, double z)
+{
+    return log10(pow(10, knot.primordial) + z * pow(10, knot.metals));
+}
+
+struct knot curve_at(struct curve curve, double log_temperature, double z)
+{
+    int first = 0;
+    for (int last = curve.count - 1; last - first > 1;) {
+        const int middle = (first + last) / 2;
+        *(curve.knots[middle].temperature <= log_temperature ? &first : &last) = middle;
+    }
+    const struct knot low = curve.knots[first], high = curve.knots[first + 1];
+    const double share = (log_temperature - low.temperature) / (high.temperature - low.temperature);
+    const struct knot parts = {log_temperature, low.primordial + share * (high.primordial - low.primordial),
+                               isinf(low.metals) ? low.metals : low.metals + share * (high.metals - low.metals)};
+    const double shift = log_sum(low, z) + share * (log_sum(high, z) - log_sum(low, z)) - log_sum(parts, z);
+    return (struct knot){log_temperature, parts.primordial + shift, parts.metals + shift};
+}
+
 static const char blanks[] = " \t\r\n";
 
 /* Takes Fortran's d exponents too. Returns what is wrong with the line, or NULL. */

@@ -21,6 +21,10 @@ struct curve {
 
 struct curve curve_built_in(void);
 
+/* The curve at a temperature from its first knot on. The two parts are scaled alike, so that at the metallicity `z`
+ * their sum is the power law between the knots. */
+struct knot curve_at(struct curve curve, double log_temperature, double z);
+
 /* Reads cooling_table. Returns no knots, with the reason recorded in the namelist, if it cannot be used. */
 struct curve curve_read(struct namelist *namelist, const char *path);
 

@@ -43,7 +43,7 @@ static bool find_leeway(const struct mhd *mhd, const struct mhd_step *step, doub
     FOR_CELL_VECTORS (model) {
 #define OLD(v) vec_load_some(array_at(old, v, i, j, k), left)
         const vec compression = vec_load_some(mhd->compression + n, left), density = OLD(GAS_DENSITY);
-        vec stiffness = model->gamma * (model->gamma - 1) * OLD(GAS_THERMAL) + OLD(model->cr_pressure + 1);
+        vec stiffness = gas_stiffness(model) * OLD(GAS_THERMAL) + OLD(model->cr_pressure + 1);
         if (model->frozen) { /* its pressure means nothing, so its own speed is the measure */
             stiffness = vec_set(0);
             for (int a = 0; a < model->ndim; a++)

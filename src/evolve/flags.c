@@ -49,13 +49,14 @@ static bool is_on(const struct settings *settings, int criterion)
 static void flag_velocity(const struct survey *survey)
 {
     const struct array cells = survey->gas.cells;
-    const double gamma = survey->settings->model.gamma, floor = survey->settings->refine.floor[CRITERION_VELOCITY];
+    const double stiffness = gas_stiffness(&survey->settings->model),
+                 floor = survey->settings->refine.floor[CRITERION_VELOCITY];
     double *value = scratch_of(survey, VALUE), *scale = scratch_of(survey, SCALE);
     for (int a = 0; a < 3; a++) {
         FOR_VECTORS (survey->with_halo, cells.stride, n) {
             const vec volume = 1 / vec_load(array_var(cells, GAS_DENSITY) + n);
             const vec velocity = vec_load(array_var(cells, GAS_MOMENTUM + a) + n) * volume;
-            const vec sound2 = gamma * (gamma - 1) * vec_load(array_var(cells, GAS_THERMAL) + n) * volume;
+            const vec sound2 = stiffness * vec_load(array_var(cells, GAS_THERMAL) + n) * volume;
             vec_store(value + n, velocity);
             vec_store(scale + n, vec_abs(velocity) + vec_sqrt(vec_max(sound2, vec_set(floor * floor))));
         }

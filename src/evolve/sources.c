@@ -137,6 +137,14 @@ static void cool(struct simulation *sim, int block, struct array cells, ptrdiff_
     ledger_add(&sim->ledger, ADDED_FLOORS, simulation_cell_volume(sim, block) * budget.floor);
 }
 
+static void reset_heat(struct simulation *sim, int block)
+{
+    const struct array cells = field_cells(&sim->gas, block);
+    const double gained = barotrope_apply(&sim->settings->barotrope, simulation_block_cells(sim),
+                                          array_var(cells, GAS_DENSITY), array_var(cells, GAS_THERMAL));
+    ledger_add(&sim->ledger, ADDED_COOLING, simulation_cell_volume(sim, block) * gained);
+}
+
 /* A violent source has acted at the very end of the step, so it must not be cooled for all of it. The first call marks
  * such cells and leaves them alone; a second, after cooling and with `marked` true, takes those. They then cool for
  * half of the step to come, which centres the splitting (Strang 1968). Returns whether it has marked any. */
@@ -173,7 +181,8 @@ void sources_advance_gas(struct simulation *sim, int level, double time, double 
 {
     const struct settings *settings = sim->settings;
     const bool cools = settings->cooling && !settings->model.frozen;
-    if (!cools && !settings->patch->source)
+    const bool resets = settings->barotrope.on && !settings->model.frozen;
+    if (!cools && !resets && !settings->patch->source)
         return;
     timing_enter(&sim->timing, PART_SOURCES);
     FOR_LEVEL_LEAVES (sim->mesh, level, block) {
@@ -181,6 +190,8 @@ void sources_advance_gas(struct simulation *sim, int level, double time, double 
         const bool waits = settings->patch->source && apply_patch(sim, block, time, dt, false);
         if (cools)
             cool(sim, block, field_cells(&sim->gas, block), simulation_block_cells(sim), dt);
+        if (resets)
+            reset_heat(sim, block);
         if (waits)
             apply_patch(sim, block, time, dt, true);
     }

@@ -8,7 +8,7 @@
  * than reaches an event at which its source sets the gas in fast motion. */
 double sources_longest_step(struct simulation *sim, int level, double time, double dt);
 
-/* The patch's sources and then cooling, on the leaves of one level, from `time` over dt. */
+/* The patch's sources and then cooling or the barotrope, on the leaves of one level, from `time` over dt. */
 void sources_advance_gas(struct simulation *sim, int level, double time, double dt);
 
 #endif

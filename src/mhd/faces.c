@@ -18,7 +18,7 @@ struct sweep {
     const double *normal_field, *cr_stiffness;
     double *fast, *blend; /* the latter is the weight of a second solver */
     ptrdiff_t back;       /* to the cell below a face */
-    double gamma;
+    double stiffness;
     int pressure; /* FACE_PRESSURE, or FACE_THERMAL where there is none */
     double pressure_factor;
 };
@@ -38,7 +38,7 @@ INLINE struct face_state state_at_face(const struct sweep *sweep, ptrdiff_t n, i
         state.velocity[a] = AT_FACE(PRIM_VELOCITY + (axis + a) % 3);
         state.field[a] = a ? AT_FACE(PRIM_FIELD + (axis + a) % 3) : vec_load(sweep->normal_field + n);
     }
-    state.stiffness = sweep->gamma * (sweep->gamma - 1) * state.thermal;
+    state.stiffness = sweep->stiffness * state.thermal;
     if (sweep->cr_stiffness)
         state.stiffness += vec_load(sweep->cr_stiffness + cell);
     return state;
@@ -217,7 +217,7 @@ void mhd_solve_plane(struct mhd *mhd, const struct mhd_step *step, int k)
             .blend = array_at(mhd->blend, 0, 0, 0, -k),
             .fast = array_at(mhd->spare, 0, 0, 0, -k),
             .back = -cells.stride[axis],
-            .gamma = model->gamma,
+            .stiffness = gas_stiffness(model),
             .pressure = has_pressure ? FACE_PRESSURE : FACE_THERMAL,
             .pressure_factor = has_pressure ? 1 : model->gamma - 1};
         /* The edge fields need the faces one layer to each side too. */

@@ -22,9 +22,16 @@ enum { MHD_GHOSTS = 2 };
 enum riemann_solver { RIEMANN_LLF, RIEMANN_HLL, RIEMANN_HLLD };
 enum limiter { LIMITER_NONE, LIMITER_MINMOD, LIMITER_CENTRAL, LIMITER_VAN_LEER };
 
+/* Of a gas whose heat is reset after each step: dln(P)/dln(rho) is 1 below the density `knee`, and above it `index` for
+ * what its thermal energy for each mass has beyond `base`. The index is 0 for any other gas. */
+struct gas_barotrope {
+    double index, base, knee;
+};
+
 struct gas_model {
     int ndim, block_size;
     double gamma;
+    struct gas_barotrope barotrope;
     double courant_factor;
     double small_density, small_speed;
     enum riemann_solver solver;
@@ -45,6 +52,13 @@ struct gas_model {
      * an axis in use its gradient between those faces. Where an axis is not pulled, both name one variable of zeros. */
     int pull[3], tide[3];
 };
+
+/* The most that rho c_s^2 can be, for each unit of thermal energy. */
+static inline double gas_stiffness(const struct gas_model *model)
+{
+    const double index = model->barotrope.index;
+    return (index > 1 ? index : index > 0 ? 1 : model->gamma) * (model->gamma - 1);
+}
 
 /* Fills in where the variables lie, once the model has its dimension and `pulled`. */
 void gas_lay_out(struct gas_model *model, int nscalars, int nmoments);

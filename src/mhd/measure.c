@@ -55,7 +55,7 @@ struct gas_speeds gas_find_speeds(const struct gas_model *model, const struct ga
         vec field[3], sum = {0}, pull = {0};
         load_cell_field(gas, model->ndim, i, j, k, left, field);
         vec volume = 1 / vec_load_some(cell + GAS_DENSITY * var, left), field2 = squared_length(field);
-        vec stiffness = model->gamma * (model->gamma - 1) * vec_load_some(cell + GAS_THERMAL * var, left);
+        vec stiffness = gas_stiffness(model) * vec_load_some(cell + GAS_THERMAL * var, left);
         if (model->cr_pressure)
             stiffness += vec_load_some(cell + (model->cr_pressure + 1) * var, left);
         for (int a = 0; a < model->ndim; a++) {

@@ -72,6 +72,27 @@ INLINE void find_changes(const struct reconstruction *r, double gamma, vec cr_st
     }
 }
 
+/* By how much compression raises a barotrope's thermal energy less than it would an adiabatic gas's. */
+INLINE vec barotropic_relief(const struct gas_model *model, vec density, vec thermal)
+{
+    const struct gas_barotrope eos = model->barotrope;
+    return (model->gamma - 1) * thermal -
+           only_where(density > eos.knee, (eos.index - 1) * (thermal - eos.base * density));
+}
+
+/* Gas that no shock heats can pile up in one cell for ever, if a steep slope makes its faces flee from their neighbours
+ * faster than sound. Minmod cannot do that, and takes over where the flow converges so fast. */
+INLINE void soften_collisions(const struct gas_model *model, struct reconstruction *r, struct array primitive,
+                              ptrdiff_t n, struct steps next, int ndim)
+{
+    const vec sound = vec_sqrt((model->gamma - 1) * r->value[PRIM_THERMAL] / r->value[PRIM_DENSITY]);
+    UNROLL
+    for (int a = 0; a < ndim; a++) {
+        const vec gentle = half_slope_at(LIMITER_MINMOD, array_var(primitive, PRIM_VELOCITY + a) + n, next.along[a]);
+        r->slope[a][PRIM_VELOCITY + a] = vec_max(r->slope[a][PRIM_VELOCITY + a], vec_min(gentle, -0.5 * sound));
+    }
+}
+
 /* Whether a variable stays positive on every face. */
 INLINE vmask stays_positive(const struct reconstruction *r, const vec change[PRIM_ORDER], int v, int ndim)
 {
@@ -177,8 +198,13 @@ INLINE void predict_cells(const struct mhd *mhd, const struct mhd_step *step, in
                 if (v != PRIM_FIELD + a)
                     r.slope[a][v] = half_slope_at(of_field ? field_limiter : limiter, source[v] + n, next.along[a]);
         }
+        if (model.barotrope.index > 0)
+            soften_collisions(&model, &r, mhd->primitive, n, next, ndim);
         vec change[PRIM_ORDER];
         find_changes(&r, model.gamma, vec_load(source[PRIM_CR_PRESSURE] + cells.var + n), courant, ndim, nvar, change);
+        if (model.barotrope.index > 0)
+            change[PRIM_THERMAL] +=
+                courant * expansion(&r, ndim) * barotropic_relief(&model, r.value[PRIM_DENSITY], r.value[PRIM_THERMAL]);
         UNROLL
         for (int a = 0; a < 3; a++)
             change[PRIM_FIELD + a] =

@@ -251,7 +251,11 @@ bool mhd_settle(struct mhd *mhd, const struct mhd_step *step, const struct gas *
         vec thermal = vec_load_some(array_var(cells, GAS_THERMAL) + at.block, at.left);
         if (work)
             thermal -= vec_load_some(work + at.block, at.left);
-        if (model.pressure_fix) {
+        if (model.barotrope.index > 0) { /* whose heat is about to be reset, and need only be positive till then */
+            const vec kept = vec_select(thermal <= 0, read_tile(old, GAS_THERMAL, at), thermal);
+            fixed += kept - thermal;
+            thermal = kept;
+        } else if (model.pressure_fix) {
             const vec compression = vec_load_some(compressions + at.block, at.left);
             const vec error = truncation * density * compression * compression;
             const vmask shocked = (compression > 0) & (hottest_neighbour(old, at, model.ndim) > error);

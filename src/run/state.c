@@ -24,6 +24,12 @@ void state_read(const struct settings *settings, const struct gas *gas, int i, i
         state->cr_energy += cell[(model->moments + m) * var];
 }
 
+static double state_pressure(const struct settings *settings, const struct patch_state *state)
+{
+    const struct barotrope *barotrope = &settings->barotrope;
+    return barotrope->on ? (settings->model.gamma - 1) * barotrope_energy(barotrope, state->density) : state->pressure;
+}
+
 void state_write_gas(const struct settings *settings, const struct patch_state *state, double *cell, ptrdiff_t stride)
 {
     const struct gas_model *model = &settings->model;
@@ -31,7 +37,7 @@ void state_write_gas(const struct settings *settings, const struct patch_state *
     cell[GAS_DENSITY * stride] = state->density;
     for (int a = 0; a < 3; a++)
         cell[(GAS_MOMENTUM + a) * stride] = state->density * state->velocity[a];
-    cell[GAS_THERMAL * stride] = fmax(state->pressure, coldest) / (model->gamma - 1);
+    cell[GAS_THERMAL * stride] = fmax(state_pressure(settings, state), coldest) / (model->gamma - 1);
     for (int s = 0; s < model->nscalars; s++)
         cell[(model->scalars + s) * stride] = state->density * state->scalars[s];
 }
@@ -51,7 +57,9 @@ void state_write_cosmic_rays(const struct settings *settings, double energy, dou
 struct gas_speeds state_speeds(const struct settings *settings, const struct patch_state *state, double dx)
 {
     struct gas_speeds speeds = {0};
-    double stiffness = settings->model.gamma * state->pressure, sum = 0;
+    double stiffness = (settings->barotrope.on ? fmax(settings->barotrope.index, 1) : settings->model.gamma) *
+                       state_pressure(settings, state),
+           sum = 0;
     stiffness += settings->cr.gas_coupled ? settings->stiffness_share * state->cr_energy : 0;
     for (int a = 0; a < 3; a++)
         stiffness += state->field[a] * state->field[a];

@@ -130,6 +130,9 @@ void checks_gas(struct settings *settings)
                                          .pressure_fix = hydro->pressure_fix,
                                          .beta_fix = hydro->beta_fix,
                                          .frozen = frozen};
+    const struct barotrope eos = settings->barotrope =
+        barotrope_create(namelist, &settings->cooling_params, &settings->units, hydro->gamma);
+    settings->model.barotrope = (struct gas_barotrope){eos.index, eos.base, eos.knee};
 }
 
 static enum interpolation choose_interpolation(struct namelist *namelist, const char *key, int type)

@@ -22,7 +22,7 @@ static void check_imposed_gas(const struct settings *settings, int entry)
         namelist_notice(namelist, "BOUNDARY", "d_bound",
                         "boundary %d has the density %g, below the floor smallr=%g; lower smallr in &HYDRO_PARAMS",
                         entry + 1, density, model->small_density);
-    if (model->gamma * pressure < density * model->small_speed * model->small_speed)
+    if (!settings->barotrope.on && model->gamma * pressure < density * model->small_speed * model->small_speed)
         namelist_notice(namelist, "BOUNDARY", "p_bound",
                         "boundary %d has the pressure %g, which is raised to its floor; give it more, or lower smallc",
                         entry + 1, pressure);

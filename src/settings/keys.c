@@ -217,8 +217,8 @@ static const struct param_table gravity_table = PARAM_TABLE("POISSON", gravity_k
 /* Groups of which every key is physics that Amarna lacks, or belongs to it. They fill nothing. */
 #define PARAM_STRUCT struct cr_params
 static const struct param star_keys[] = {
-    ABSENT("eps_star", "star formation"), ABSENT("t_star", "star formation"), ABSENT("T2_star", "a polytropic floor"),
-    UNUSED("n_star"), UNUSED("g_star"), UNUSED("m_star"), UNUSED("del_star"), UNUSED("jeans_ncells"),
+    ABSENT("eps_star", "star formation"), ABSENT("t_star", "star formation"),
+    UNUSED("m_star"), UNUSED("del_star"), UNUSED("jeans_ncells"),
     UNUSED("sf_virial"), UNUSED("sf_trelax"), UNUSED("sf_tdiss"), UNUSED("sf_model"), UNUSED("sf_log_properties"),
     UNUSED("sf_imf"), UNUSED("sf_compressive"), UNUSED("randomize_sf"), UNUSED("PoissMeanMult"),
 };

@@ -3,6 +3,7 @@
 #define AMARNA_SETTINGS_SETTINGS_H
 
 #include "amr/prolong.h"
+#include "cooling/barotrope.h"
 #include "cooling/cooling.h"
 #include "mhd/gas.h"
 #include "settings/keys_cr.h"
@@ -36,6 +37,7 @@ struct settings {
     struct patch_state imposed[3][2]; /* beyond each imposed face of the box */
     double end_time;                  /* infinite if only nstepmax ends the run */
 
+    struct barotrope barotrope;
     struct cooling *cooling;        /* NULL without cooling */
     struct spectral_grid *spectral; /* NULL without cosmic rays */
     bool has_bins;                  /* otherwise they are one grey group */
