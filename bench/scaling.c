@@ -14,7 +14,7 @@
 #include <stdio.h>
 #include <time.h>
 
-enum { BLOCK_SIZE = 8, LEVELMIN = 8, LEVELMAX = 12, SAMPLES = 6, FAIR_SHARE = 50 };
+enum { BLOCK_SIZE = 8, LEVELMIN = 8, LEVELMAX = 12, MOST_RANKS = 16384, SAMPLES = 6, FAIR_SHARE = 50 };
 
 /* What a run with five bins exchanges: in a gas step, and in a transport sub-cycle. */
 enum { GAS_VARIABLES = 18, MOMENTS = 10 };
@@ -24,31 +24,50 @@ static double cpu_seconds(void)
     return (double)clock() / CLOCKS_PER_SEC;
 }
 
-/* Asks for the finest level on a sphere about the centre of the box. */
-static uint32_t *request_shell(const struct tree *tree, double radius)
+/* Whether a sphere about the centre of the box passes through a node's neighbour. */
+static bool is_on_sphere(const struct domain *domain, const struct node *node, int direction, double radius)
 {
-    uint32_t *requests = NEW(uint32_t, tree->count);
-    for (int n = 0; n < tree->count; n++) {
-        const struct node *node = &tree->nodes[n];
-        const double width = BLOCK_SIZE * domain_dx(&tree->domain, node->level);
-        double nearest = 0, farthest = 0;
-        for (int a = 0; a < 3; a++) {
-            const double offset = fabs((node->at[a] + 0.5) * width - 0.5);
-            nearest += pow(fmax(0, offset - width / 2), 2);
-            farthest += pow(offset + width / 2, 2);
-        }
-        requests[n] = nearest <= radius * radius && radius * radius <= farthest ? 1U << SELF : 0;
+    const double width = domain->boxlen / domain_blocks(domain, node->level, 0);
+    double nearest = 0, farthest = 0;
+    for (int a = 0; a < 3; a++) {
+        const double offset = fabs((node->at[a] + direction_step(direction, a) + 0.5) * width - 0.5);
+        const double near = fmax(0, offset - width / 2), far = offset + width / 2;
+        nearest += near * near;
+        farthest += far * far;
     }
+    return nearest <= radius * radius && radius * radius <= farthest;
+}
+
+/* The blocks on a sphere ask for the finest level wherever it will be next. */
+static uint32_t *request_shell(const struct mesh *mesh, double radius, double next_radius)
+{
+    const struct domain *domain = &mesh->tree->domain;
+    uint32_t *requests = NEW(uint32_t, mesh->count);
+    for (int block = 0; block < mesh->level_start[LEVELMAX]; block++)
+        if (is_on_sphere(domain, mesh_node(mesh, block), SELF, radius))
+            for (int direction = 0; direction < DIRECTIONS; direction++)
+                if (direction == SELF || next_radius != radius)
+                    requests[block] |= (uint32_t)is_on_sphere(domain, mesh_node(mesh, block), direction, next_radius)
+                                       << direction;
     return requests;
+}
+
+/* Frees a mesh, but not its tree. */
+static void leave(struct mesh *mesh)
+{
+    mesh->tree = NULL;
+    mesh_free(mesh);
 }
 
 static struct tree *grow_remnant(double radius)
 {
     const struct domain domain = {3, BLOCK_SIZE, LEVELMIN, LEVELMAX, {1, 1, 1}, 1, {{0}}};
     for (struct tree *tree = tree_create(&domain, NULL, NULL);;) {
-        uint32_t *requests = request_shell(tree, radius);
-        struct tree *finer = adapt_tree(tree, requests, false);
+        struct mesh *mesh = mesh_create(tree);
+        uint32_t *requests = request_shell(mesh, radius, radius);
+        struct tree *finer = adapt_tree(mesh, requests, false);
         free(requests);
+        leave(mesh);
         if (!finer)
             return tree;
         tree_free(tree);
@@ -56,19 +75,58 @@ static struct tree *grow_remnant(double radius)
     }
 }
 
-/* The seconds that every rank spends on the whole tree, in a step that keeps the mesh and in one that changes it. */
-static void time_regrid(const struct tree *tree, double radius)
+/* Each rank in turn finds its splits, which are pooled here in place of the messages. Returns the longest time. */
+static double find_splits(struct tree *tree, double radius, double next_radius, struct splits *all)
 {
-    double seconds[2];
-    for (int moved = 0; moved < 2; moved++) {
-        uint32_t *requests = request_shell(tree, radius + moved * domain_dx(&tree->domain, LEVELMAX));
+    double longest = 0;
+    size_t capacity = 0;
+    for (int rank = 0; rank < MOST_RANKS; rank++) {
+        struct mesh *mesh = mesh_of_rank(tree, rank);
+        uint32_t *requests = request_shell(mesh, radius, next_radius);
         const double start = cpu_seconds();
-        tree_free(adapt_tree(tree, requests, false));
-        seconds[moved] = cpu_seconds() - start;
+        struct splits own = adapt_find_splits(mesh, requests, false);
+        longest = fmax(longest, cpu_seconds() - start);
+        if (rank == 0)
+            *all = (struct splits){.bits = NEW(uint32_t, own.words), .words = own.words};
+        for (int word = 0; word < own.words; word++)
+            all->bits[word] |= own.bits[word];
+        RESERVE(all->absent, capacity, all->count + own.count);
+        for (int k = 0; k < own.count; k++)
+            all->absent[all->count++] = own.absent[k];
+        adapt_free_splits(&own);
         free(requests);
+        leave(mesh);
     }
-    printf("Finding the next tree takes each rank %.3f s if it is the same, and %.3f s if not.\n", seconds[0],
-           seconds[1]);
+    return longest;
+}
+
+/* What adapt_tree() and mesh_create() cost a rank, their messages aside, when the shell moves by some finest cells. As
+ * in a run, the tree is not in cache, and an earlier one has been freed. */
+static void time_regrid(struct tree *tree, double radius, int cells)
+{
+    enum { REPEATS = 8, CACHE = 1 << 23 };
+    struct splits splits;
+    const double own = find_splits(tree, radius, radius + cells * domain_dx(&tree->domain, LEVELMAX), &splits);
+    double building = 0, cutting = 0;
+    int count = tree->count;
+    for (int repeat = -1; repeat < REPEATS; repeat++) {
+        double *volatile flush = memory_doubles(CACHE);
+        free(flush);
+        const double start = cpu_seconds();
+        struct tree *next = adapt_split(tree, &splits);
+        const double built = cpu_seconds();
+        if (next) {
+            count = next->count;
+            tree_partition(next, MOST_RANKS);
+            mesh_free(mesh_of_rank(next, 0));
+        }
+        building += repeat < 0 ? 0 : (built - start) / REPEATS;
+        cutting += repeat < 0 ? 0 : (cpu_seconds() - built) / REPEATS;
+    }
+    printf("| %d | %d | %.2f | %.2f | %.2f | %.1f | %.0f |\n", cells, count, 1e3 * own, 1e3 * building, 1e3 * cutting,
+           1e3 * (own + building + cutting),
+           1e-3 * (double)(splits.words * sizeof *splits.bits + splits.count * sizeof *splits.absent));
+    adapt_free_splits(&splits);
 }
 
 static int blocks_on(const struct tree *tree, int level)
@@ -135,8 +193,7 @@ static void sample_rank(struct tree *tree, int rank, struct cost *worst)
     }
     halo_free(gas);
     halo_free(transport);
-    mesh->tree = NULL; /* the next sample needs it */
-    mesh_free(mesh);
+    leave(mesh);
 }
 
 static void print_row(struct tree *tree, int nranks)
@@ -160,13 +217,19 @@ int main(int argc, char **argv)
     const double blocks = argc > 1 ? strtod(argv[1], NULL) : 1e6;
     if (argc > 2 || !(blocks >= 1e5 && blocks <= 2e6))
         fail_together(STATUS_BAD_INPUT, "usage: scaling [BLOCKS], from 1e5 to 2e6");
-    const double radius = 0.244 * sqrt((blocks - 32768) / 1e6), before = bytes_in_use();
+    const double radius = 0.244 * sqrt((blocks - 32768) / 1e6);
     struct tree *tree = grow_remnant(radius);
     printf("A shell of %d blocks of %d^3 cells; on levels %d to %d:", tree->count, BLOCK_SIZE, LEVELMIN, LEVELMAX);
     for (int level = LEVELMIN; level <= LEVELMAX; level++)
         printf(" %d", blocks_on(tree, level));
-    printf(".\nEach rank holds the tree in %.1f MB.\n", 1e-6 * (bytes_in_use() - before));
-    time_regrid(tree, radius);
+    printf(".\nEach rank holds the tree in %.1f MB, and keeps as much for the next one.\n",
+           1e-6 * (double)(tree->count * sizeof *tree->nodes));
+    printf("\nThe next tree, on %d ranks:\n\n| The shell moves, cells | Blocks | Own requests, ms | Building, ms | "
+           "Partition, ms | In all, ms | Pooled, kB |\n|---|---|---|---|---|---|---|\n",
+           MOST_RANKS);
+    tree_partition(tree, MOST_RANKS);
+    for (int cells = 0; cells <= 2 * BLOCK_SIZE; cells = cells ? 4 * cells : 1)
+        time_regrid(tree, radius, cells);
 
     printf("\n| Ranks | Blocks a rank |");
     for (int level = LEVELMIN; level <= LEVELMAX; level++)
@@ -175,7 +238,7 @@ int main(int argc, char **argv)
     for (int column = 0; column < 9 + LEVELMAX - LEVELMIN; column++)
         printf("---|");
     printf("\n");
-    for (int nranks = 64; nranks <= 16384; nranks *= 4)
+    for (int nranks = 64; nranks <= MOST_RANKS; nranks *= 4)
         print_row(tree, nranks);
     printf("\nImbalances in brackets are of levels with fewer than %d blocks a rank. With just that many:", FAIR_SHARE);
     for (int level = LEVELMIN; level <= LEVELMAX; level++) {

@@ -67,6 +67,11 @@ def test_any_number_of_ranks_gives_the_same_bits(amarna, unbroken, name, ranks):
     assert run.checkpoints[-1].read_bytes() == unbroken(name).checkpoints[-1].read_bytes()
 
 
+def test_a_margin_that_reaches_into_coarser_blocks_of_other_ranks(amarna):
+    wide = "amr.levelmax=7", "amr.nexpand=0,0,0,14", "run.nstepmax=2"
+    assert_same_run(amarna(GAS, *wide, ranks=3), amarna(GAS, *wide))
+
+
 def test_ranks_without_any_block(amarna):
     small = "amr.levelmin=2", "amr.levelmax=3", "run.dt_max=0.005", "run.nstepmax=2"
     first = amarna(EVERYTHING, *small, ranks=5)

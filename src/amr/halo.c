@@ -20,15 +20,20 @@ static struct box region(const struct domain *domain, int ghosts, int direction)
     return box;
 }
 
+static bool is_fresh(const struct halo_plan *plan, const struct tree *tree, int node)
+{
+    return plan->before && tree_find(plan->before, tree->nodes[node].level, tree->nodes[node].at) < 0;
+}
+
 static bool is_gathered(const struct halo_plan *plan, const struct tree *tree, int node)
 {
-    return plan->fresh ? plan->fresh[node] : plan->parents_too || node_is_leaf(&tree->nodes[node]);
+    return plan->before ? is_fresh(plan, tree, node) : plan->parents_too || node_is_leaf(&tree->nodes[node]);
 }
 
 /* The neighbours that a node's tile takes from, and the directions in which it is interpolated instead. */
 static uint32_t survey(const struct halo_plan *plan, const struct tree *tree, int node, int neighbours[DIRECTIONS])
 {
-    uint32_t interpolated = plan->fresh ? 1U << SELF : 0;
+    uint32_t interpolated = plan->before ? 1U << SELF : 0;
     for (int direction = 0; direction < DIRECTIONS; direction++) {
         int steps =
             abs(direction_step(direction, 0)) + abs(direction_step(direction, 1)) + abs(direction_step(direction, 2));
@@ -36,7 +41,7 @@ static uint32_t survey(const struct halo_plan *plan, const struct tree *tree, in
         int neighbour = wanted ? tree_neighbour(tree, node, direction) : NODE_OUTSIDE;
         if (neighbour == NODE_ABSENT && plan->ghosts > 0)
             interpolated |= 1U << direction;
-        neighbours[direction] = neighbour >= 0 && plan->fresh && plan->fresh[neighbour] ? NODE_ABSENT : neighbour;
+        neighbours[direction] = neighbour >= 0 && is_fresh(plan, tree, neighbour) ? NODE_ABSENT : neighbour;
     }
     return interpolated;
 }
@@ -94,7 +99,7 @@ static int list_parcels(const void *context, const struct tree *tree, int node, 
             if (from < 0 || node_is_leaf(&tree->nodes[from]) == parents)
                 continue;
             /* Without ghosts the tile is the block itself, so a face that it owns is simply not fetched. */
-            if (plan->ghosts == 0 && !plan->fresh && !parents && direction < SELF)
+            if (plan->ghosts == 0 && !plan->before && !parents && direction < SELF)
                 continue;
             parcels[count] = (struct parcel){.from = from, .box = region(domain, plan->ghosts, direction)};
             for (int a = 0; a < domain->ndim; a++)

@@ -27,10 +27,11 @@ struct halo_rules {
 };
 
 struct halo_plan {
-    int ghosts;        /* layers: 0 to 2, and not 1 for a field with faces. With 0, only shared faces are gathered */
-    bool parents_too;  /* otherwise only leaves can be gathered */
-    bool no_corners;   /* leaves out the ghosts that lie beyond the block along three axes */
-    const bool *fresh; /* if not NULL, for each node: only these are gathered, and they are interpolated whole */
+    int ghosts;       /* layers: 0 to 2, and not 1 for a field with faces. With 0, only shared faces are gathered */
+    bool parents_too; /* otherwise only leaves can be gathered */
+    bool no_corners;  /* leaves out the ghosts that lie beyond the block along three axes */
+    /* If not NULL, only the nodes that this tree lacks are gathered, and they are interpolated whole. */
+    const struct tree *before;
 };
 
 struct halo {

@@ -5,6 +5,8 @@
 #ifndef AMARNA_AMR_HILBERT_H
 #define AMARNA_AMR_HILBERT_H
 
+enum { HILBERT_ORIENTATIONS = 24 };
+
 static inline int hilbert_rotate(int ndim, int bits, int by)
 {
     by -= by >= ndim ? ndim : 0;

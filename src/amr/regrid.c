@@ -49,10 +49,10 @@ static void move_blocks(const struct mesh *from, const struct mesh *to, struct f
 }
 
 /* Runs a plan without ghosts straight into the blocks, from the coarsest level down. */
-static void gather_in_place(const struct mesh *mesh, const bool *fresh, const struct field *field,
+static void gather_in_place(const struct mesh *mesh, const struct tree *before, const struct field *field,
                             const struct halo_rules *rules)
 {
-    struct halo *halo = halo_create(mesh, (struct halo_plan){.fresh = fresh}, field->ncells, field->nfaces);
+    struct halo *halo = halo_create(mesh, (struct halo_plan){.before = before}, field->ncells, field->nfaces);
     for (int level = mesh->tree->domain.levelmin; level <= mesh->tree->finest; level++) {
         halo_exchange(halo, level, field, field);
         FOR_BLOCKS (mesh, level, block) {
@@ -66,11 +66,7 @@ static void gather_in_place(const struct mesh *mesh, const bool *fresh, const st
 void regrid_field(const struct mesh *from, const struct mesh *to, struct field *field, const struct halo_rules *rules)
 {
     move_blocks(from, to, field);
-    bool *fresh = NEW(bool, to->tree->count);
-    for (int n = 0; n < to->tree->count; n++)
-        fresh[n] = find_in(from, &to->tree->nodes[n]) < 0;
-    gather_in_place(to, fresh, field, rules);
-    free(fresh);
+    gather_in_place(to, from->tree, field, rules);
 }
 
 bool regrid_is_new_leaf(const struct mesh *from, const struct node *node)

@@ -8,6 +8,12 @@
 /* A parent is only averaged and tested for refinement, which is about this fraction of a leaf's work. */
 enum { LEAF_WORK = 16, PARENT_WORK = 1 };
 
+/* The nodes of the tree freed last, for the next one: fresh pages would take longer to get than to fill. */
+static struct {
+    struct node *nodes;
+    size_t capacity;
+} spare;
+
 static struct node child_in_place(int ndim, const struct node *parent, int place)
 {
     int octant = hilbert_octant(ndim, parent->orientation, place);
@@ -42,36 +48,86 @@ static void add_roots(struct tree *tree, struct node cube, int depth) // NOLINT(
         add_roots(tree, child_in_place(domain->ndim, &cube, place), depth - 1);
 }
 
+static void end_level(struct tree *tree, int level)
+{
+    tree->finest = level;
+    while (level++ <= MAX_LEVEL)
+        tree->level_start[level] = tree->count;
+}
+
+void tree_add_level(struct tree *tree, const int *parents, int count)
+{
+    const int ndim = tree->domain.ndim, family = 1 << ndim;
+    if (count == 0)
+        return;
+    /* The children of a parent at the origin, for each orientation. */
+    struct node families[HILBERT_ORIENTATIONS][8];
+    for (int orientation = 0; orientation < 8 * ndim; orientation++) {
+        const struct node parent = {.level = (uint8_t)tree->finest, .orientation = (uint8_t)orientation};
+        for (int place = 0; place < family; place++)
+            families[orientation][place] = child_in_place(ndim, &parent, place);
+    }
+    RESERVE(tree->nodes, tree->capacity, tree->count + (count << ndim));
+    for (int k = 0; k < count; k++) {
+        const struct node parent = tree->nodes[parents[k]];
+        struct node *child = tree->nodes + tree->count;
+        tree->nodes[parents[k]].first_child = tree->count;
+        tree->count += family;
+        for (int place = 0; place < family; place++) {
+            child[place] = families[parent.orientation][place];
+            for (int a = 0; a < 3; a++)
+                child[place].at[a] = 2 * parent.at[a] + families[parent.orientation][place].at[a];
+        }
+    }
+    end_level(tree, tree->finest + 1);
+}
+
+/* With room for the roots, but no nodes yet. */
+static struct tree *allocate(const struct domain *domain)
+{
+    struct tree *tree = NEW(struct tree, 1);
+    *tree = (struct tree){.domain = *domain, .capacity = spare.capacity, .nodes = spare.nodes};
+    spare.nodes = NULL;
+    size_t roots = 1;
+    for (int a = 0; a < 3; a++)
+        roots *= (size_t)domain_blocks(domain, domain->levelmin, a);
+    tree->roots = NEW(int, roots);
+    RESERVE(tree->nodes, tree->capacity, roots);
+    return tree;
+}
+
 struct tree *tree_create(const struct domain *domain, bool (*split)(void *context, const struct node *node),
                          void *context)
 {
-    struct tree *tree = NEW(struct tree, 1);
-    tree->domain = *domain;
-    size_t capacity = 1;
+    struct tree *tree = allocate(domain);
     int depth = 0;
-    for (int a = 0; a < 3; a++) {
-        capacity *= (size_t)domain_blocks(domain, domain->levelmin, a);
+    for (int a = 0; a < 3; a++)
         while (1 << depth < domain_blocks(domain, domain->levelmin, a))
             depth++;
-    }
-    tree->roots = NEW(int, capacity);
-    tree->nodes = NEW(struct node, capacity);
     add_roots(tree, (struct node){.first_child = -1}, depth);
+    end_level(tree, domain->levelmin);
+    for (int level = domain->levelmin; split && level == tree->finest && level < domain->levelmax; level++) {
+        int *parents = NEW(int, tree->count - tree->level_start[level]), count = 0;
+        for (int n = tree->level_start[level]; n < tree->count; n++)
+            if (split(context, &tree->nodes[n]))
+                parents[count++] = n;
+        tree_add_level(tree, parents, count);
+        free(parents);
+    }
+    return tree;
+}
 
-    for (int n = 0; split && n < tree->count; n++) {
-        if (!split(context, &tree->nodes[n]) || tree->nodes[n].level >= domain->levelmax)
-            continue;
-        RESERVE(tree->nodes, capacity, tree->count + (1 << domain->ndim));
-        tree->nodes[n].first_child = tree->count;
-        for (int place = 0; place < 1 << domain->ndim; place++)
-            tree->nodes[tree->count++] = child_in_place(domain->ndim, &tree->nodes[n], place);
+struct tree *tree_copy_roots(const struct tree *old)
+{
+    struct tree *tree = allocate(&old->domain);
+    tree->count = old->level_start[old->domain.levelmin + 1];
+    for (int n = 0; n < tree->count; n++) {
+        tree->roots[n] = old->roots[n];
+        tree->nodes[n] = old->nodes[n];
+        tree->nodes[n].first_child = -1;
+        tree->nodes[n].owner = 0;
     }
-    tree->finest = tree->nodes[tree->count - 1].level;
-    for (int level = 0, n = 0; level <= MAX_LEVEL + 1; level++) {
-        while (n < tree->count && tree->nodes[n].level < level)
-            n++;
-        tree->level_start[level] = n;
-    }
+    end_level(tree, old->domain.levelmin);
     return tree;
 }
 
@@ -79,7 +135,9 @@ void tree_free(struct tree *tree)
 {
     if (!tree)
         return;
-    free(tree->nodes);
+    free(spare.nodes);
+    spare.nodes = tree->nodes;
+    spare.capacity = tree->capacity;
     free(tree->roots);
     free(tree);
 }
@@ -89,16 +147,21 @@ static int64_t work_of(const struct node *node)
     return node_is_leaf(node) ? LEAF_WORK : PARENT_WORK;
 }
 
+/* A node goes to the rank whose share of the work holds its middle. Work is counted in units that make both whole. */
 void tree_partition(struct tree *tree, int nranks)
 {
     for (int level = tree->domain.levelmin; level <= tree->finest; level++) {
         struct node *first = tree->nodes + tree->level_start[level], *end = tree->nodes + tree->level_start[level + 1];
-        int64_t total = 0, before = 0;
-        for (const struct node *node = first; node < end; node++)
-            total += work_of(node);
+        const int64_t leaves = tree_leaves(tree, level);
+        const int64_t share = 2 * (leaves * LEAF_WORK + (end - first - leaves) * PARENT_WORK);
+        int64_t left = share; /* of the owner's */
+        int owner = 0;
         for (struct node *node = first; node < end; node++) {
-            node->owner = (int)((2 * before + work_of(node)) * nranks / (2 * total));
-            before += work_of(node);
+            const int64_t half = work_of(node) * nranks;
+            for (; left <= half; left += share)
+                owner++;
+            node->owner = owner;
+            left -= 2 * half;
         }
     }
 }

@@ -7,6 +7,7 @@
 
 #include <math.h>
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 enum {
@@ -38,6 +39,7 @@ struct node {
 struct tree {
     struct domain domain;
     int count;
+    size_t capacity;
     struct node *nodes;
     int level_start[MAX_LEVEL + 2]; /* level l is nodes level_start[l] to level_start[l + 1] - 1 */
     int finest;                     /* the deepest level that has nodes */
@@ -93,12 +95,24 @@ static inline int direction_step(int direction, int axis)
     return (axis == 0 ? direction : axis == 1 ? direction / 3 : direction / 9) % 3 - 1;
 }
 
-/* Builds a tree from the roots down, splitting the nodes for which `split` is true. It is asked once for each node, in
- * node order, and its answers must keep neighbouring leaves within one level. A NULL `split` gives the roots alone.
- * Every node belongs to rank 0 until tree_partition(). */
+/* Builds a tree from the roots down, splitting the nodes for which `split` is true. It is asked once for each node
+ * coarser than levelmax, in node order, and its answers must keep neighbouring leaves within one level. A NULL `split`
+ * gives the roots alone. Every node belongs to rank 0 until tree_partition(). */
 struct tree *tree_create(const struct domain *domain, bool (*split)(void *context, const struct node *node),
                          void *context);
+/* The roots alone, more quickly. */
+struct tree *tree_copy_roots(const struct tree *old);
 void tree_free(struct tree *tree);
+
+/* Adds a level, by splitting `count` nodes of the finest one. They are listed in node order. */
+void tree_add_level(struct tree *tree, const int *parents, int count);
+
+static inline int tree_leaves(const struct tree *tree, int level)
+{
+    const int *start = tree->level_start + level;
+    const bool has_parents = level >= tree->domain.levelmin && level < tree->finest;
+    return start[1] - start[0] - (has_parents ? (start[2] - start[1]) >> tree->domain.ndim : 0);
+}
 
 /* Cuts each level's Hilbert curve into one run of nodes for each rank, of equal work. */
 void tree_partition(struct tree *tree, int nranks);

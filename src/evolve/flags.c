@@ -1,7 +1,6 @@
 #include "evolve/flags.h"
 
 #include "amr/adapt.h"
-#include "base/parallel.h"
 #include "base/scratch.h"
 #include "run/boundaries.h"
 #include "run/state.h"
@@ -201,17 +200,16 @@ struct tree *flags_find_tree(const struct simulation *sim, double reach, bool ke
     struct tile tile = simulation_new_tile(sim->settings);
     const struct survey survey = {sim->settings, gas_of_tile(&tile), scratch.part[0], mesh_cells(sim->mesh),
                                   box_cube(domain->ndim, -1, domain->block_size + 1)};
-    uint32_t *requests = NEW(uint32_t, tree->count);
+    uint32_t *requests = NEW(uint32_t, sim->mesh->count);
     for (int level = domain->levelmin; level <= tree->finest && level < domain->levelmax; level++) {
         halo_exchange(sim->halo, level, &read, &read);
         FOR_BLOCKS (sim->mesh, level, block) {
             halo_gather(sim->halo, block, &read, &read, &rules, &tile);
             flag_state(&survey, level);
-            requests[sim->mesh->node[block]] = request_of(&survey, mesh_node(sim->mesh, block), sim->time, reach);
+            requests[block] = request_of(&survey, mesh_node(sim->mesh, block), sim->time, reach);
         }
     }
-    parallel_or_each(requests, tree->level_start[domain->levelmax]);
-    struct tree *adapted = adapt_tree(tree, requests, keep);
+    struct tree *adapted = adapt_tree(sim->mesh, requests, keep);
     free(requests);
     tile_free(&tile);
     tile_free(&scratch);

@@ -5,8 +5,6 @@
 #include "mhd/measure.h"
 #include "run/boundaries.h"
 
-#include <string.h>
-
 /* The factors for transport across the field that lie far below what the mesh itself lets through. */
 #define NEGLIGIBLE_ACROSS 1e-5
 
@@ -74,9 +72,8 @@ void simulation_adopt(struct simulation *sim, struct mesh *mesh)
 {
     drop_mesh(sim);
     sim->mesh = mesh;
-    memset(sim->leaves, 0, sizeof sim->leaves);
-    for (int n = 0; n < mesh->tree->count; n++)
-        sim->leaves[mesh->tree->nodes[n].level] += node_is_leaf(&mesh->tree->nodes[n]);
+    for (int level = 0; level <= MAX_LEVEL; level++)
+        sim->leaves[level] = tree_leaves(mesh->tree, level);
     field_resize(&sim->gas, mesh->count);
     if (sim->settings->spectral)
         field_resize(&sim->cr_flux, mesh->count);

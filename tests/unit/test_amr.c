@@ -34,6 +34,22 @@ static struct tree *copy_tree(const struct tree *tree)
     return tree_create(&tree->domain, is_parent_in, (void *)tree);
 }
 
+static struct mesh *share_of(const struct tree *tree, int rank, int nranks)
+{
+    struct tree *copy = copy_tree(tree);
+    tree_partition(copy, nranks);
+    return mesh_of_rank(copy, rank);
+}
+
+/* On one rank, whose blocks are the nodes. */
+static struct tree *adapt_alone(const struct tree *tree, const uint32_t *requests, bool keep)
+{
+    struct mesh *mesh = share_of(tree, 0, 1);
+    struct tree *next = adapt_tree(mesh, requests, keep);
+    mesh_free(mesh);
+    return next;
+}
+
 struct tree *random_successor(uint64_t *seed, const struct tree *tree, uint32_t **requests)
 {
     const struct domain *domain = &tree->domain;
@@ -49,7 +65,7 @@ struct tree *random_successor(uint64_t *seed, const struct tree *tree, uint32_t 
     for (int n = 0; n < tree->count; n++)
         if (!node_is_leaf(&tree->nodes[n]) && draw(seed, 3) == 0)
             asked[n] |= adapt_request(domain, 0, 0, 0, 0);
-    struct tree *next = adapt_tree(tree, asked, false);
+    struct tree *next = adapt_alone(tree, asked, false);
     if (requests)
         *requests = asked;
     else
@@ -143,11 +159,59 @@ START_TEST(adapted_trees_are_balanced_and_meet_every_request)
         tree = next;
     }
     uint32_t *none = NEW(uint32_t, tree->count);
-    ck_assert_ptr_null(adapt_tree(tree, none, true));
-    struct tree *bare = adapt_tree(tree, none, false);
+    ck_assert_ptr_null(adapt_alone(tree, none, true));
+    struct tree *bare = adapt_alone(tree, none, false);
     ck_assert_int_eq(bare->count, roots);
     free(none);
     tree_free(bare);
+    tree_free(tree);
+}
+END_TEST
+
+/* What the ranks would pool in adapt_tree(). `requests` has one for each node. */
+static struct splits pool_splits(const struct tree *tree, const uint32_t *requests, int nranks)
+{
+    struct splits all = {.bits = NEW(uint32_t, tree->count)};
+    size_t capacity = 0;
+    uint32_t *own = NEW(uint32_t, tree->count);
+    for (int rank = 0; rank < nranks; rank++) {
+        struct mesh *mesh = share_of(tree, rank, nranks);
+        for (int block = 0; block < mesh->count; block++)
+            own[block] = requests[mesh->node[block]];
+        struct splits splits = adapt_find_splits(mesh, own, false);
+        for (int word = 0; word < splits.words; word++)
+            all.bits[word] |= splits.bits[word];
+        RESERVE(all.absent, capacity, all.count + splits.count);
+        for (int k = 0; k < splits.count; k++)
+            all.absent[all.count++] = splits.absent[k];
+        adapt_free_splits(&splits);
+        mesh_free(mesh);
+    }
+    free(own);
+    return all;
+}
+
+START_TEST(the_next_tree_is_the_same_on_any_ranks)
+{
+    uint64_t seed = (uint64_t)_i;
+    struct tree *tree = random_tree(seed, false);
+    uint32_t *requests = NULL;
+    tree_free(random_successor(&seed, tree, &requests));
+    /* A margin of three blocks, which reaches where the mesh is coarser. */
+    requests[tree->level_start[tree->finest] - 1] |= adapt_request(&tree->domain, 0, 0, 0, 3 * tree->domain.block_size);
+    struct splits splits = pool_splits(tree, requests, 2 + _i % 7);
+    struct tree *alone = adapt_alone(tree, requests, false), *together = adapt_split(tree, &splits);
+    assert_tiled_and_balanced(together);
+    ck_assert_int_eq(count_unmet(tree, requests, together), 0);
+    ck_assert_int_eq(together->count, alone->count);
+    int differences = 0;
+    for (int n = 0; n < alone->count; n++)
+        differences += together->nodes[n].first_child != alone->nodes[n].first_child;
+    ck_assert_int_eq(differences, 0);
+    adapt_free_splits(&splits);
+    free(requests);
+    tree_free(together);
+    tree_free(alone);
     tree_free(tree);
 }
 END_TEST
@@ -165,6 +229,12 @@ START_TEST(every_node_is_found_where_it_lies)
             const int neighbour = tree_neighbour(tree, n, direction);
             wrong += neighbour >= 0 && tree_neighbour(tree, neighbour, DIRECTIONS - 1 - direction) != n;
         }
+    }
+    for (int level = 0; level <= MAX_LEVEL; level++) {
+        int leaves = 0;
+        for (int n = tree->level_start[level]; n < tree->level_start[level + 1]; n++)
+            leaves += node_is_leaf(&tree->nodes[n]);
+        wrong += leaves != tree_leaves(tree, level);
     }
     ck_assert_int_eq(wrong, 0);
     tree_free(tree);
@@ -212,9 +282,7 @@ START_TEST(each_level_is_cut_into_even_runs)
     const int nranks = 2 + _i, level = tree->finest, leaves = tree->count - tree->level_start[level];
     int blocks = 0, strays = 0;
     for (int rank = 0; rank < nranks; rank++) {
-        struct tree *copy = copy_tree(tree);
-        tree_partition(copy, nranks);
-        struct mesh *mesh = mesh_of_rank(copy, rank);
+        struct mesh *mesh = share_of(tree, rank, nranks);
         for (int block = 0; block < mesh->count; block++)
             strays += mesh_node(mesh, block)->owner != rank || mesh_block(mesh, mesh->node[block]) != block;
         ck_assert_double_lt(fabs(mesh->count - mesh->level_start[level] - (double)leaves / nranks), 1);
@@ -247,9 +315,7 @@ START_TEST(ranks_plan_to_send_what_the_others_plan_to_receive)
     struct mesh *meshes[RANKS];
     struct halo *halos[RANKS];
     for (int rank = 0; rank < RANKS; rank++) {
-        struct tree *copy = copy_tree(tree);
-        tree_partition(copy, RANKS);
-        meshes[rank] = mesh_of_rank(copy, rank);
+        meshes[rank] = share_of(tree, rank, RANKS);
         halos[rank] = halo_create(meshes[rank], (struct halo_plan){.ghosts = 2, .parents_too = _i % 2}, 1, 1);
     }
     int messages = 0;
@@ -274,6 +340,7 @@ Suite *suite(void)
     Suite *all = suite_create("amr");
     TCase *tree = tcase_create("tree");
     tcase_add_loop_test(tree, adapted_trees_are_balanced_and_meet_every_request, 0, SEEDS);
+    tcase_add_loop_test(tree, the_next_tree_is_the_same_on_any_ranks, 0, SEEDS);
     tcase_add_loop_test(tree, every_node_is_found_where_it_lies, 0, SEEDS);
     tcase_add_loop_test(tree, the_hilbert_curve_goes_from_face_to_face, 0, SEEDS);
     tcase_add_loop_test(tree, each_level_is_cut_into_even_runs, 0, SEEDS);
