@@ -36,6 +36,7 @@ include src/settings/Makefile.inc
 include src/run/Makefile.inc
 include src/transport/Makefile.inc
 include src/shock/Makefile.inc
+include src/supernova/Makefile.inc
 include src/evolve/Makefile.inc
 include src/report/Makefile.inc
 include src/start/Makefile.inc

@@ -44,6 +44,10 @@ SCENES = {
                """shock.shocks=F shock.efficiency=0.2 shock.efficiency_model=kang-ryu shock.obliquity=T
         shock.mach_min=99 shock.speed_min=1e4 shock.shock_slope=5 shock.shock_share=0.5,0.5"""),
     "heating": (GAS, "", "cooling.cooling_ism=T cooling.heating_rate=1e-25"),
+    "supernovae": (EVERYTHING, f"""{SPACE} amr.levelmax=3 supernova.sn_time=0 supernova.sn_rate=1e5
+        spectral.species=proton,electron spectral.nbins=2*2 spectral.p_min=2*1 spectral.p_max=2*30""", """
+        supernova.sn_rate=2e5 supernova.sn_height=9 supernova.sn_seed=2 supernova.sn_time=1e-9 supernova.sn_x=9
+        supernova.sn_y=9 supernova.sn_z=9 supernova.sn_energy=1e50 supernova.sn_f_cr=0.2 supernova.sn_share=2*0.5"""),
     "regrid": (GAS, "output.tend=1 run.nstepmax=6", "refine.interpol_var=1"),
     "barotrope": (GAS, "cooling.barotropic_eos_form=isothermal", "cooling.barotropic_eos=T cooling.isothermal=T"),
     "polytrope": (GAS, "cooling.barotropic_eos=T cooling.barotropic_eos_form=custom cooling.polytrope_rho=2e-24 "
@@ -128,6 +132,8 @@ IDLE = {
         cr.cr_ne=1 cr.cr_streaming_factor=2 cr.DCRmax=1e20 cr.cr_v_alfven=9 cr.cr_varvmax_fudge=3 cr.floor_cr=1
         cr.cr_boundary_u(1,1)=9 spectral.synchrotron=T spectral.u_rad=9 spectral.epsilon_p=0.5
         spectral.inject_slope=5 cr.confinement_factor=2 cr.damping_landau=F cooling.ionisation_rate=0"""),
+    "no supernovae": (GAS, "",
+                      "supernova.sn_height=9 supernova.sn_seed=2 supernova.sn_energy=1e50 supernova.sn_f_cr=1"),
     "grey": (GREY, "", "cr.Dcr_p0=9 cr.cr_c_per_bin=T"),
 }
 

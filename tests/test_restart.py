@@ -15,6 +15,9 @@ PROBLEMS = {
     "medium": (EVERYTHING, ["cooling.cooling_ism=T", "cooling.ionisation_model=equilibrium"]),
     "barotrope": (GAS, ["cooling.barotropic_eos=T", "sf.T2_star=1e4", "refine.err_grad_d=0.2"]),
     "3d": (EVERYTHING, ["amr.ndim=3", "amr.levelmax=5", "amr.levelmin=2", "output.tend=0.04", "cr.cr_c_fraction=2e-3"]),
+    "supernovae": (EVERYTHING, ["amr.ndim=3", "amr.levelmax=5", "amr.levelmin=3", "output.tend=0.04",
+                                "cr.cr_c_fraction=2e-3", "supernova.sn_rate=60", "supernova.sn_time=0,0.03",
+                                "supernova.sn_energy=1e49", "refine.err_grad_p=1.9"]),
     "1d": (EVERYTHING, ["amr.ndim=1", "amr.nx=3", "run.poisson=T", "poisson.gravity_type=1",
                         "poisson.gravity_params=-900", "hydro.pressure_fix=T", "cr.cr_varvmax=T"]),
 }
@@ -58,7 +61,7 @@ def test_the_problem_has_everything_on(unbroken):
 @pytest.mark.parametrize("name, ranks", [
     ("everything", 2), pytest.param("everything", 3, marks=pytest.mark.quick), ("everything", 16),
     ("subcycled", 2), ("subcycled", 3), ("subcycled", 16), ("3d", 3), ("medium", 3), ("barotrope", 2),
-    ("1d", 5)])
+    ("1d", 5), ("supernovae", 3)])
 def test_any_number_of_ranks_gives_the_same_bits(amarna, unbroken, name, ranks):
     """The base level has four blocks in 2D and one in 3D, so some ranks hold none of it."""
     text, overrides = PROBLEMS[name]
@@ -83,7 +86,8 @@ def test_ranks_without_any_block(amarna):
 
 @pytest.mark.parametrize("name, stops, ranks", [
     pytest.param("everything", [5], [1, 2], marks=pytest.mark.quick), ("everything", [1, 9, 10], [3, 2, 1, 1]),
-    pytest.param("subcycled", [3], [2, 1], marks=pytest.mark.quick), ("3d", [2], [1, 2]), ("1d", [2, 4], [1, 3, 1])])
+    pytest.param("subcycled", [3], [2, 1], marks=pytest.mark.quick), ("3d", [2], [1, 2]), ("1d", [2, 4], [1, 3, 1]),
+    ("supernovae", [1, 4, 5], [1, 2, 1, 1])])
 def test_a_chain_of_jobs_equals_one_run(amarna, unbroken, name, stops, ranks):
     text, overrides = PROBLEMS[name]
     for stop, count in zip([*stops, 1000], ranks):

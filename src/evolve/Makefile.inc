@@ -1,6 +1,8 @@
 libamarna_a_SOURCES += \
     src/evolve/compress.c \
     src/evolve/compress.h \
+    src/evolve/explode.c \
+    src/evolve/explode.h \
     src/evolve/flags.c \
     src/evolve/flags.h \
     src/evolve/gas_step.c \

@@ -5,6 +5,7 @@
 #include "run/boundaries.h"
 #include "run/state.h"
 #include "settings/shapes.h"
+#include "supernova/supernova.h"
 
 /* The variables of a survey's scratch arrays. A jump of VALUE is measured against SCALE on its two sides. */
 enum { FLAGGED, VALUE, SCALE, SHARED_SCALE, SURVEY_VARIABLES };
@@ -206,6 +207,7 @@ struct tree *flags_find_tree(const struct simulation *sim, double reach, bool ke
         FOR_BLOCKS (sim->mesh, level, block) {
             halo_gather(sim->halo, block, &read, &read, &rules, &tile);
             flag_state(&survey, level);
+            supernovae_flag(sim, mesh_node(sim->mesh, block), array_from(survey.scratch, FLAGGED));
             requests[block] = request_of(&survey, mesh_node(sim->mesh, block), sim->time, reach);
         }
     }

@@ -1,12 +1,14 @@
 #include "evolve/step.h"
 
 #include "base/memory.h"
+#include "evolve/explode.h"
 #include "evolve/flags.h"
 #include "evolve/levels.h"
 #include "evolve/remesh.h"
 #include "evolve/sources.h"
 #include "mhd/measure.h"
 #include "shock/shock.h"
+#include "supernova/supernova.h"
 #include "transport/pace.h"
 #include "transport/transport.h"
 
@@ -78,7 +80,7 @@ static void regrid(struct step *step)
 {
     struct simulation *sim = step->sim;
     const struct settings *settings = sim->settings;
-    if (settings->domain.levelmax == settings->domain.levelmin || settings->run.static_all)
+    if (step->failure.reason || settings->domain.levelmax == settings->domain.levelmin || settings->run.static_all)
         return;
     timing_enter(&sim->timing, PART_REGRID);
     struct tree *tree = flags_find_tree(sim, step_reach(sim), false);
@@ -148,9 +150,18 @@ static void advance_clock(struct step *step)
     sim->step++;
 }
 
+/* Sets off the supernovae that are due since the time `after`. */
+static void explode(struct step *step, double after)
+{
+    if (!step->failure.reason && explode_due(step->sim, after, &step->failure))
+        step_plan(step->solvers, step->sim->mesh);
+}
+
 struct failure step_take(struct solvers *solvers, struct simulation *sim, double until)
 {
-    struct step step = {.solvers = solvers, .sim = sim, .until = until};
+    const double start = sim->time;
+    struct step step = {.solvers = solvers, .sim = sim, .until = fmin(until, supernovae_next_time(sim))};
+    explode(&step, sim->step == 0 ? BEFORE_THE_RUN : start);
     regrid(&step);
     choose_length(&step);
     find_shocks(&step);
@@ -159,6 +170,7 @@ struct failure step_take(struct solvers *solvers, struct simulation *sim, double
     transport_cosmic_rays(&step);
     apply_sources(&step);
     advance_clock(&step);
+    explode(&step, start);
     return step.failure;
 }
 

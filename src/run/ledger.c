@@ -20,6 +20,8 @@ const char *const account_names[ACCOUNTS] = {
     [ADDED_FERMI] = "added_fermi",
     [SHOCK_DISSIPATED] = "shock_dissipated",
     [SHOCK_INJECTED] = "shock_injected",
+    [SUPERNOVAE] = "supernovae",
+    [ADDED_SUPERNOVAE] = "added_supernovae",
 };
 
 bool ledger_is_kept(const struct settings *settings, enum account account)
@@ -30,6 +32,9 @@ bool ledger_is_kept(const struct settings *settings, enum account account)
     case SHOCK_DISSIPATED:
     case SHOCK_INJECTED:
         return settings->shock.on;
+    case SUPERNOVAE:
+    case ADDED_SUPERNOVAE:
+        return settings->supernova.on;
     default:
         return true;
     }

@@ -28,6 +28,8 @@ enum account {
     ADDED_FERMI,
     SHOCK_DISSIPATED, /* this energy and the next stay in the box */
     SHOCK_INJECTED,
+    SUPERNOVAE, /* a count */
+    ADDED_SUPERNOVAE,
     ACCOUNTS,
     HISTORY_ACCOUNTS = ENTERED_BELOW,
     FIRST_OPTIONAL_ACCOUNT = ADDED_FERMI

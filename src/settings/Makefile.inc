@@ -6,6 +6,7 @@ libamarna_a_SOURCES += \
     src/settings/checks_regions.c \
     src/settings/checks_scattering.c \
     src/settings/checks_shock.c \
+    src/settings/checks_supernova.c \
     src/settings/checks_times.c \
     src/settings/idle.c \
     src/settings/idle.h \
@@ -17,6 +18,8 @@ libamarna_a_SOURCES += \
     src/settings/keys_scattering.h \
     src/settings/keys_shock.c \
     src/settings/keys_shock.h \
+    src/settings/keys_supernova.c \
+    src/settings/keys_supernova.h \
     src/settings/params.h \
     src/settings/read.c \
     src/settings/read.h \

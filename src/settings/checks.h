@@ -14,12 +14,16 @@ void checks_gas(struct settings *settings);
 void checks_refinement(struct settings *settings);
 void checks_cosmic_rays(struct settings *settings);
 void checks_shocks(struct settings *settings);
+void checks_supernovae(struct settings *settings);
 void checks_gravity(struct settings *settings);
 void checks_regions(struct settings *settings);
 
 /* cr_region_rate, and cr_escape of one entry, whose face is 2 axis + side or else negative. */
 void checks_cr_sources(struct settings *settings);
 void checks_cr_escape(struct settings *settings, int entry, int face);
+
+/* Each species' share of a source of cosmic rays: fills in the default and, if the source is on, checks them. */
+void checks_shares(const struct settings *settings, const char *group, const char *key, double *share, bool on);
 
 /* Self-confinement, Fermi II and the ionised fraction: their keys; and then, once the bins exist, their physics. */
 void checks_scattering(struct settings *settings);

@@ -45,3 +45,25 @@ void checks_cr_escape(struct settings *settings, int entry, int face)
     else if (face >= 0)
         cr->escapes[face / 2][face % 2] = true;
 }
+
+void checks_shares(const struct settings *settings, const char *group, const char *key, double *share, bool on)
+{
+    const int given = namelist_given(settings->namelist, group, key);
+    const int nspecies = settings->has_bins ? settings->spectral_params.nspecies : 1;
+    double sum = 0;
+    for (int s = 0; s < SPECTRAL_MAX_SPECIES; s++) {
+        share[s] = isnan(share[s]) ? !given && s == 0 : share[s];
+        sum += share[s];
+    }
+    if (!on)
+        return;
+    if (given > nspecies)
+        namelist_error(settings->namelist, group, key,
+                       "it has %d values for %d species; give one for each, or list more in &SPECTRAL_PARAMS", given,
+                       nspecies);
+    else if (fabs(sum - 1) > 1e-6)
+        namelist_error(settings->namelist, group, key, "the shares add up to %.8g; make them add up to 1", sum);
+    else
+        for (int s = 0; s < nspecies; s++)
+            share[s] /= sum;
+}

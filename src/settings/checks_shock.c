@@ -1,29 +1,6 @@
 /* The keys of the shocks, against those of the cosmic rays that they make. */
 #include "settings/checks.h"
 
-static void settle_shares(struct settings *settings)
-{
-    const int given = namelist_given(settings->namelist, "SHOCK", "shock_share");
-    const int nspecies = settings->has_bins ? settings->spectral_params.nspecies : 1;
-    double *share = settings->shock.share, sum = 0;
-    for (int s = 0; s < SPECTRAL_MAX_SPECIES; s++) {
-        share[s] = isnan(share[s]) ? !given && s == 0 : share[s];
-        sum += share[s];
-    }
-    if (!settings->shock.injects)
-        return;
-    if (given > nspecies)
-        namelist_error(settings->namelist, "SHOCK", "shock_share",
-                       "it has %d values for %d species; give one for each, or list more in &SPECTRAL_PARAMS", given,
-                       nspecies);
-    else if (fabs(sum - 1) > 1e-6)
-        namelist_error(settings->namelist, "SHOCK", "shock_share", "the shares add up to %.8g; make them add up to 1",
-                       sum);
-    else
-        for (int s = 0; s < nspecies; s++)
-            share[s] /= sum;
-}
-
 static void check_slope(struct settings *settings)
 {
     const struct shock_params *shock = &settings->shock;
@@ -45,7 +22,7 @@ void checks_shocks(struct settings *settings)
     struct shock_params *shock = &settings->shock;
     const char *by = shock->efficiency > 0 ? "efficiency" : "efficiency_model";
     shock->injects = shock->on && (shock->efficiency > 0 || shock->model == EFFICIENCY_KANG_RYU);
-    settle_shares(settings);
+    checks_shares(settings, "SHOCK", "shock_share", shock->share, shock->injects);
     if (!shock->on)
         checks_idle_keys(settings, "SHOCK", "efficiency efficiency_model", "without shocks=.true.");
     if (!shock->injects)

@@ -251,6 +251,7 @@ void keys_bind(struct namelist *namelist, struct settings *settings)
     scattering_bind(namelist, &settings->scattering);
     spectral_params_read(namelist, &settings->spectral_params);
     keys_bind_shocks(namelist, &settings->shock);
+    keys_bind_supernovae(namelist, &settings->supernova);
     for (size_t n = 0; n < sizeof absent_tables / sizeof *absent_tables; n++)
         if (namelist_has_group(namelist, absent_tables[n].group))
             namelist_bind(namelist, &absent_tables[n], &settings->nothing);

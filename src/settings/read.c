@@ -186,9 +186,10 @@ struct settings *settings_read(const struct settings_input *input)
     checks_gas(settings);
     checks_refinement(settings);
     checks_cosmic_rays(settings);
+    checks_times(settings);
+    checks_supernovae(settings);
     checks_shocks(settings);
     checks_scattering(settings);
-    checks_times(settings);
     checks_regions(settings);
     checks_boundaries(settings);
     checks_gravity(settings);

@@ -9,6 +9,7 @@
 #include "settings/keys_cr.h"
 #include "settings/keys_scattering.h"
 #include "settings/keys_shock.h"
+#include "settings/keys_supernova.h"
 #include "spectral/spectral.h"
 
 struct settings {
@@ -30,6 +31,7 @@ struct settings {
     struct cr_params cr, nothing;
     struct spectral_params spectral_params;
     struct shock_params shock;
+    struct supernova_params supernova;
 
     struct domain domain;
     struct gas_model model;

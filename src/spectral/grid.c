@@ -233,6 +233,15 @@ const double *spectral_shares(const struct spectral_grid *grid)
     return grid->shares;
 }
 
+void spectral_add(const struct spectral_grid *grid, int species, double energy, double *moments, ptrdiff_t stride)
+{
+    const struct species *own = &grid->species[species];
+    if (grid->grey)
+        moments[0] += energy;
+    for (int m = 0; m < 2 * own->nbins; m++)
+        moments[(2 * own->first + m) * stride] += energy * own->injected[m];
+}
+
 bool spectral_corrects_diffusivity(const struct spectral_grid *grid)
 {
     return grid->corrects_diffusivity;

@@ -49,6 +49,9 @@ struct spectral_bin spectral_bin(const struct spectral_grid *grid, int bin);
 /* The moments of a unit of energy spread as the initial power laws. Owned by the grid. */
 const double *spectral_shares(const struct spectral_grid *grid);
 
+/* Adds energy to one species of a cell, whose moments are `stride` apart, as p^-inject_slope. */
+void spectral_add(const struct spectral_grid *grid, int species, double energy, double *moments, ptrdiff_t stride);
+
 /* The total pressure P, and the stiffness dP/dln(rho) that enters the sound speed (which may be NULL). */
 void spectral_pressure(const struct spectral_grid *grid, struct spectra spectra, double *pressure, double *stiffness);
 

@@ -4,7 +4,8 @@
 
 #define COURANT 0.8
 
-/* A flux settles within these shares of the run's age, and of the time in which the bin is seen to change. */
+/* A flux settles within these shares of the youngest source's age, and of the time in which the bin is seen to change.
+ */
 #define SHARE_OF_AGE 0.016
 #define SHARE_OF_CHANGE 0.04
 
@@ -80,7 +81,8 @@ static double root(double cell, double constant, double slope)
 /* How long a flux may lag. Nothing changes much faster than diffusion crosses a cell. */
 static double allowed_lag(const struct light_case *at, struct light_bin bin)
 {
-    const double by_change = fmin(SHARE_OF_AGE * (at->age + at->interval), SHARE_OF_CHANGE / bin.rate);
+    const double youngest = at->age - at->last_burst + at->interval;
+    const double by_change = fmin(SHARE_OF_AGE * youngest, SHARE_OF_CHANGE / bin.rate);
     const double lag = at->sudden ? fmin(by_change, 0.25 * at->interval) : by_change;
     return fmax(lag, SHARE_OF_AGE * at->dx * at->dx / light_kappa(bin));
 }

@@ -24,6 +24,7 @@ struct light_case {
     double extent;         /* the longest side of the box */
     double wall_dx;        /* of the finest cells on a boundary that drains them; infinite without one */
     double age, interval;  /* of the run so far, and of the transport to come */
+    double last_burst;     /* the time at which a supernova last made cosmic rays, or 0 */
     struct gas_speeds gas; /* over all levels */
 };
 

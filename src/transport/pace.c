@@ -1,5 +1,6 @@
 #include "transport/pace.h"
 
+#include "supernova/supernova.h"
 #include "transport/injection.h"
 #include "transport/ionised.h"
 #include "transport/kappa.h"
@@ -38,6 +39,7 @@ struct light_case pace_case(const struct simulation *sim)
                             .dx = domain_dx(&settings->domain, sim->mesh->tree->finest),
                             .wall_dx = INFINITY,
                             .age = sim->time,
+                            .last_burst = settings->supernova.injects ? supernovae_last_time(sim) : 0,
                             .gas = simulation_speeds(sim)};
     for (int bin = 0; bin < settings->nbins; bin++)
         at.largest_kappa = fmax(at.largest_kappa, kappa_of_bin(settings, bin));
@@ -77,15 +79,15 @@ double pace_front_reach(const struct simulation *sim, double dt)
     return front_reach(&at, largest_kappa(sim), dt);
 }
 
-/* The time in which diffusion changes the pressure of a source that began with the run. */
-static double pressure_time(const struct simulation *sim, double dx)
+/* The time in which diffusion changes the pressure of a source of some age. */
+static double pressure_time(const struct simulation *sim, double age, double dx)
 {
     const struct settings *settings = sim->settings;
     double kappas[SPECTRAL_MAX_BINS], rate = 0;
     kappa_for_pace(sim, kappas);
     for (int bin = 0; bin < settings->nbins; bin++)
         rate += spectral_shares(settings->spectral)[(ptrdiff_t)bin * settings->moments_per_bin] /
-                (sim->time + 2 * dx * dx / kappas[bin]);
+                (age + 2 * dx * dx / kappas[bin]);
     return 1 / rate;
 }
 
@@ -123,7 +125,10 @@ double pace_longest_step(const struct simulation *sim, double dt)
     if (hooks_vary(settings->patch) && (settings->model.frozen || settings->patch->cr_injection))
         dt = fmin(dt, settings->end_time / SAMPLES_IN_A_RUN);
     if (pushes && isnan(settings->cr.light_fraction) && dt > PRESSURE_CHANGE * sim->time)
-        dt = fmin(dt, PRESSURE_CHANGE * pressure_time(sim, at.dx));
+        dt = fmin(dt, PRESSURE_CHANGE * pressure_time(sim, sim->time, at.dx));
+    if (pushes && isnan(settings->cr.light_fraction) && at.last_burst > 0) /* they are only a share of its push */
+        dt = fmin(dt, PRESSURE_CHANGE / settings->supernova.cr_fraction *
+                          pressure_time(sim, sim->time - at.last_burst, at.dx));
     if (pushes)
         dt = fmin(dt, injection_longest_step(sim));
     dt = most_subcycles(sim, at, dt);
@@ -177,8 +182,8 @@ double pace_next_part(const struct simulation *sim, const struct light_case *at,
         longest = fmin(longest, SUBCYCLES_IN_A_SAMPLE * subcycle);
     if (!every && settings->scattering.confinement)
         longest = fmin(longest, longest_for_confinement(sim, at, bins));
-    /* A young run changes too fast for one choice of speeds to last. */
+    /* A young source changes too fast for one choice of speeds to last. */
     if (light_is_chosen(at))
-        longest = fmin(longest, 0.5 * at->age + 4 * at->dx * at->dx / kappa);
+        longest = fmin(longest, 0.5 * (at->age - at->last_burst) + 4 * at->dx * at->dx / kappa);
     return at->interval / light_count(at->interval, fmax(longest, subcycle));
 }
