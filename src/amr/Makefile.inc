@@ -3,6 +3,9 @@ libamarna_a_SOURCES += \
     src/amr/adapt.h \
     src/amr/field.c \
     src/amr/field.h \
+    src/amr/gather.c \
+    src/amr/group.c \
+    src/amr/group.h \
     src/amr/halo.c \
     src/amr/halo.h \
     src/amr/hilbert.h \

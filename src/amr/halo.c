@@ -2,22 +2,31 @@
 
 #include "base/memory.h"
 
-/* The coarse tile covers the block and two coarse cells around it: one under the ghosts, and one for their slopes. */
-enum { COARSE_MARGIN = 2 };
-enum { FROM_LEVEL, FROM_ABOVE };
-
-/* The ghost cells in one direction; for SELF, the block. */
-static struct box region(const struct domain *domain, int ghosts, int direction)
+struct box halo_region(int ndim, int width, int ghosts, int direction)
 {
-    struct box box = box_cube(domain->ndim, 0, domain->block_size);
-    for (int a = 0; a < domain->ndim; a++) {
+    struct box box = box_cube(ndim, 0, width);
+    for (int a = 0; a < ndim; a++) {
         int step = direction_step(direction, a);
         if (step) {
-            box.lo[a] = step < 0 ? -ghosts : domain->block_size;
+            box.lo[a] = step < 0 ? -ghosts : width;
             box.hi[a] = box.lo[a] + ghosts;
         }
     }
     return box;
+}
+
+static struct box region(const struct domain *domain, int ghosts, int direction)
+{
+    return halo_region(domain->ndim, domain->block_size, ghosts, direction);
+}
+
+/* Whether a direction leads towards a node's siblings along any axis. Joined, they gather that region themselves. */
+static bool leads_inwards(const struct node *node, int direction)
+{
+    bool inwards = false;
+    for (int a = 0; a < 3; a++)
+        inwards |= direction_step(direction, a) == (node->at[a] & 1 ? -1 : 1);
+    return inwards;
 }
 
 static bool is_fresh(const struct halo_plan *plan, const struct tree *tree, int node)
@@ -34,10 +43,12 @@ static bool is_gathered(const struct halo_plan *plan, const struct tree *tree, i
 static uint32_t survey(const struct halo_plan *plan, const struct tree *tree, int node, int neighbours[DIRECTIONS])
 {
     uint32_t interpolated = plan->before ? 1U << SELF : 0;
+    const bool joined = plan->joins && group_is_joined(tree, node);
     for (int direction = 0; direction < DIRECTIONS; direction++) {
         int steps =
             abs(direction_step(direction, 0)) + abs(direction_step(direction, 1)) + abs(direction_step(direction, 2));
         bool wanted = plan->ghosts == 0 ? steps == 1 : steps < 3 || !plan->no_corners;
+        wanted &= !(joined && leads_inwards(&tree->nodes[node], direction));
         int neighbour = wanted ? tree_neighbour(tree, node, direction) : NODE_OUTSIDE;
         if (neighbour == NODE_ABSENT && plan->ghosts > 0)
             interpolated |= 1U << direction;
@@ -66,7 +77,7 @@ static int list_from_above(const struct tree *tree, int node, struct box needed,
     const int size = tree->domain.block_size, parent = tree_parent(tree, node);
     int count = 0;
     for (int direction = 0; direction < DIRECTIONS; direction++) {
-        struct parcel parcel = {.tag = FROM_ABOVE, .box = needed};
+        struct parcel parcel = {.tag = HALO_FROM_ABOVE, .box = needed};
         bool overlaps = true;
         for (int a = 0; a < tree->domain.ndim; a++) {
             int origin = direction_step(direction, a) * size - (tree->nodes[node].at[a] & 1) * size / 2;
@@ -82,7 +93,7 @@ static int list_from_above(const struct tree *tree, int node, struct box needed,
     return count;
 }
 
-/* In the order in which they are copied, since the last copy of a shared face counts. */
+/* Those from the level above come first. */
 static int list_parcels(const void *context, const struct tree *tree, int node, struct parcel *parcels)
 {
     const struct halo_plan *plan = context;
@@ -93,19 +104,21 @@ static int list_parcels(const void *context, const struct tree *tree, int node, 
     uint32_t interpolated = survey(plan, tree, node, neighbours);
     if (interpolated)
         count = list_from_above(tree, node, coarse_cells(domain, plan->ghosts, interpolated), parcels);
-    for (int parents = 0; parents < 2; parents++)
-        for (int direction = 0; direction < DIRECTIONS; direction++) {
-            int from = neighbours[direction];
-            if (from < 0 || node_is_leaf(&tree->nodes[from]) == parents)
-                continue;
-            /* Without ghosts the tile is the block itself, so a face that it owns is simply not fetched. */
-            if (plan->ghosts == 0 && !plan->before && !parents && direction < SELF)
-                continue;
-            parcels[count] = (struct parcel){.from = from, .box = region(domain, plan->ghosts, direction)};
-            for (int a = 0; a < domain->ndim; a++)
-                parcels[count].origin[a] = direction_step(direction, a) * domain->block_size;
-            count++;
-        }
+    for (int direction = 0; direction < DIRECTIONS; direction++) {
+        const int from = neighbours[direction];
+        if (from < 0)
+            continue;
+        const bool leaf = node_is_leaf(&tree->nodes[from]);
+        /* Without ghosts the tile is the block itself, so a face that it owns is simply not fetched. */
+        if (plan->ghosts == 0 && !plan->before && leaf && direction < SELF)
+            continue;
+        parcels[count] = (struct parcel){.from = from,
+                                         .tag = leaf ? HALO_FROM_LEAF : HALO_FROM_PARENT,
+                                         .box = region(domain, plan->ghosts, direction)};
+        for (int a = 0; a < domain->ndim; a++)
+            parcels[count].origin[a] = direction_step(direction, a) * domain->block_size;
+        count++;
+    }
     for (int n = 0; n < count; n++)
         parcel_size_for_field(&parcels[n], domain->ndim);
     return count;
@@ -125,7 +138,11 @@ struct halo *halo_create(const struct mesh *mesh, struct halo_plan plan, int nce
         if (is_gathered(&plan, mesh->tree, mesh->node[block]))
             halo->interpolated[block] = survey(&plan, mesh->tree, mesh->node[block], neighbours);
     }
-    halo->coarse = tile_create(domain->ndim, domain->block_size / 2, COARSE_MARGIN, ncells, nfaces);
+    halo->joined = NEW(bool, mesh->count);
+    for (int block = 0; block < mesh->count && plan.joins; block++)
+        halo->joined[block] = group_is_joined(mesh->tree, mesh->node[block]);
+    halo->coarse =
+        tile_create(domain->ndim, domain->block_size / (plan.joins ? 1 : 2), HALO_COARSE_MARGIN, ncells, nfaces);
     return halo;
 }
 
@@ -136,15 +153,9 @@ void halo_free(struct halo *halo)
     for (int level = 0; level <= MAX_LEVEL; level++)
         route_free(&halo->route[level]);
     free(halo->interpolated);
+    free(halo->joined);
     tile_free(&halo->coarse);
     free(halo);
-}
-
-/* A part of the sender's block, in the receiver's indices. */
-static inline struct array sender_part(const struct field *field, const struct parcel *parcel, int part)
-{
-    return array_shifted(field_part(field, parcel->from_block, part),
-                         (int[3]){-parcel->origin[0], -parcel->origin[1], -parcel->origin[2]});
 }
 
 void halo_exchange(struct halo *halo, int level, const struct field *field, const struct field *above)
@@ -156,118 +167,24 @@ void halo_exchange(struct halo *halo, int level, const struct field *field, cons
         for (int part = 0; part < field_parts(field); part++) {
             struct box box = field_part_box(field, part, parcel->box);
             array_copy(route_contents(route, route->out.buffer, parcel, part, box),
-                       sender_part(parcel->tag == FROM_ABOVE ? above : field, parcel, part), box,
+                       route_sender(parcel->tag == HALO_FROM_ABOVE ? above : field, parcel, part), box,
                        field_part_count(field, part));
         }
     }
     route_exchange(route);
 }
 
-static inline struct array contents(const struct route *route, const struct parcel *parcel, const struct field *field,
-                                    int part)
-{
-    return parcel->from_block >= 0
-               ? sender_part(field, parcel, part)
-               : route_contents(route, route->in.buffer, parcel, part, field_part_box(field, part, parcel->box));
-}
-
-static void unpack_part(const struct route *route, const struct parcel *parcel, const struct field *field, int part,
-                        const struct tile *tile)
-{
-    if (parcel->size[part] > 0)
-        array_copy(tile->part[part], contents(route, parcel, field, part), field_part_box(field, part, parcel->box),
-                   field_part_count(field, part));
-}
-
-static void unpack(const struct route *route, const struct parcel *parcel, const struct field *field,
-                   const struct tile *tile)
-{
-    for (int part = 0; part < field_parts(field); part++)
-        unpack_part(route, parcel, field, part, tile);
-}
-
-/* Whether three parcels from the block's own level lie side by side along x. */
-static bool side_by_side(const struct parcel parcels[3])
-{
-    bool aligned = parcels[0].origin[0] < 0 && parcels[1].origin[0] == 0 && parcels[2].origin[0] > 0;
-    for (int a = 1; a < 3; a++)
-        aligned &= parcels[0].origin[a] == parcels[1].origin[a] && parcels[2].origin[a] == parcels[1].origin[a];
-    return aligned;
-}
-
-/* As unpack() for each of three such parcels. Their faces normal to x overlap, and so are copied in turn. */
-static void unpack_three(const struct route *route, const struct parcel parcels[3], const struct field *field,
-                         int ghosts, const struct tile *tile)
-{
-    for (int part = 0; part < field_parts(field); part++) {
-        const struct box middle = field_part_box(field, part, parcels[1].box);
-        if (middle.hi[0] > parcels[1].box.hi[0]) {
-            for (int n = 0; n < 3; n++)
-                unpack_part(route, &parcels[n], field, part, tile);
-            continue;
-        }
-        struct array from[3];
-        for (int n = 0; n < 3; n++)
-            from[n] = contents(route, &parcels[n], field, part);
-        array_join(tile->part[part], from, middle, ghosts, field_part_count(field, part));
-    }
-}
-
-/* Fills the ghosts beyond walls in a tile of a node, on the node's level or (`up` = 1) on the one above. */
-static void fill_walls(const struct domain *domain, const struct node *node, int up, int ghosts,
-                       const struct field *field, const struct halo_rules *rules, const struct tile *tile)
-{
-    const int width = domain->block_size >> up;
-    for (int axis = 0; axis < domain->ndim; axis++)
-        for (int side = 0; side < 2; side++) {
-            if (!node_at_wall(domain, node, axis, side))
-                continue;
-            struct wall wall = {.tile = tile,
-                                .level = node->level - up,
-                                .origin = {node->at[0] * width, node->at[1] * width, node->at[2] * width},
-                                .axis = axis,
-                                .side = side,
-                                .ghosts = box_cube(domain->ndim, -ghosts, width + ghosts),
-                                .coarse = up > 0};
-            wall.ghosts.lo[axis] = side ? width : -ghosts;
-            wall.ghosts.hi[axis] = side ? width + ghosts : 0;
-            wall_fill(&wall, field, domain->boundary[axis][side]);
-            if (rules->at_wall)
-                rules->at_wall(rules->context, &wall);
-        }
-}
-
-void halo_gather(const struct halo *halo, int block, const struct field *field, const struct field *above,
-                 const struct halo_rules *rules, const struct tile *tile)
+struct group halo_group(const struct halo *halo, int block)
 {
     const struct domain *domain = &halo->mesh->tree->domain;
-    const struct node *node = mesh_node(halo->mesh, block);
-    const struct route *route = &halo->route[node->level];
-    const struct parcel *parcel = route_parcels(route, block), *end = route_parcels(route, block + 1);
-    const int ghosts = halo->plan.ghosts;
+    const bool joined = halo->joined[block];
+    return (struct group){block, joined ? 1 << domain->ndim : 1, domain->block_size << joined};
+}
 
-    for (; parcel < end && parcel->tag == FROM_ABOVE; parcel++)
-        unpack(route, parcel, above, &halo->coarse);
-    if (halo->interpolated[block])
-        fill_walls(domain, node, 1, COARSE_MARGIN, field, rules, &halo->coarse);
-    for (uint32_t left = halo->interpolated[block]; left; left &= left - 1)
-        prolong_outer(field, tile, &halo->coarse, region(domain, ghosts, __builtin_ctz(left)), rules->cells,
-                      rules->faces);
-
-    while (parcel < end) {
-        const bool three = ghosts == 2 && end - parcel >= 3 && side_by_side(parcel);
-        if (three)
-            unpack_three(route, parcel, field, ghosts, tile);
-        else
-            unpack(route, parcel, field, tile);
-        parcel += three ? 3 : 1;
-    }
-    for (uint32_t left = field->nfaces ? halo->interpolated[block] : 0; left; left &= left - 1)
-        prolong_inner(field, tile, region(domain, ghosts, __builtin_ctz(left)));
-    for (uint32_t left = rules->at_interpolated ? halo->interpolated[block] : 0; left; left &= left - 1)
-        rules->at_interpolated(
-            rules->context,
-            &(struct interpolated){tile, &halo->coarse, region(domain, ghosts, __builtin_ctz(left)), node->level});
-    if (ghosts > 0)
-        fill_walls(domain, node, 0, ghosts, field, rules, tile);
+struct group halo_next_group(const struct halo *halo, int level, int block)
+{
+    for (; block < halo->mesh->level_start[level + 1]; block++)
+        if (node_is_leaf(mesh_node(halo->mesh, block)))
+            return halo_group(halo, block);
+    return (struct group){0};
 }

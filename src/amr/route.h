@@ -78,6 +78,13 @@ static inline struct array route_contents(const struct route *route, double *buf
     return array_over(buffer, box);
 }
 
+/* One part of the sender's block, which this rank must hold, in the receiver's indices. */
+static inline struct array route_sender(const struct field *field, const struct parcel *parcel, int part)
+{
+    return array_shifted(field_part(field, parcel->from_block, part),
+                         (int[3]){-parcel->origin[0], -parcel->origin[1], -parcel->origin[2]});
+}
+
 /* The parcels of a block run from route_parcels(block) up to route_parcels(block + 1), in the lister's order. */
 static inline const struct parcel *route_parcels(const struct route *route, int block)
 {

@@ -59,26 +59,49 @@ void array_copy(struct array to, struct array from, struct box box, int nvar)
     }
 }
 
-INLINE void join_rows(struct array to, const struct array from[3], struct box middle, int nvar, const int margin,
-                      const int width)
+INLINE void join_rows(struct array to, const struct array *from, struct box middle, int nvar, const int count,
+                      const int below, const int width, const int above)
 {
-    const struct array below = from[0], within = from[1], above = from[2];
+    const int rows = middle.hi[1] - middle.lo[1];
     for (int v = 0; v < nvar; v++)
-        FOR_ROWS (middle, j, k) {
-            double *row = array_at(to, v, middle.lo[0], j, k);
-            copy_row(row - margin, array_at(below, v, middle.lo[0] - margin, j, k), (size_t)margin);
-            copy_row(row, array_at(within, v, middle.lo[0], j, k), (size_t)width);
-            copy_row(row + width, array_at(above, v, middle.hi[0], j, k), (size_t)margin);
+        for (int k = middle.lo[2]; k < middle.hi[2]; k++) {
+            double *row = array_at(to, v, middle.lo[0], middle.lo[1], k);
+            const double *source[4];
+            ptrdiff_t next[4];
+            UNROLL
+            for (int n = 0; n < count; n++) {
+                source[n] = array_at(from[n], v, middle.lo[0] + (n ? (n - 1) * width : -below), middle.lo[1], k);
+                next[n] = from[n].stride[1];
+            }
+            for (int j = 0; j < rows; j++, row += to.stride[1]) {
+                UNROLL
+                for (int n = 0; n < count; n++) {
+                    copy_row(row + (n ? (n - 1) * width : -below), source[n],
+                             (size_t)(n == 0          ? below
+                                      : n < count - 1 ? width
+                                                      : above));
+                    source[n] += next[n];
+                }
+            }
         }
 }
 
-void array_join(struct array to, const struct array from[3], struct box middle, int margin, int nvar)
+void array_join(struct array to, const struct array *from, int count, struct box middle, const int margins[2], int nvar)
 {
-    const int width = middle.hi[0] - middle.lo[0];
-    if (margin == 2 && width == 8)
-        join_rows(to, from, middle, nvar, 2, 8);
-    else if (margin == 2 && width == 16)
-        join_rows(to, from, middle, nvar, 2, 16);
+    const int width = (middle.hi[0] - middle.lo[0]) / (count - 2);
+#define CONSTANT_ROW(pieces, each)                                                                                     \
+    if (count == (pieces) && width == (each) && margins[0] == 1 && margins[1] == 1)                                    \
+        join_rows(to, from, middle, nvar, pieces, 1, each, 1);                                                         \
+    else if (count == (pieces) && width == (each) && margins[0] == 2 && margins[1] == 2)                               \
+        join_rows(to, from, middle, nvar, pieces, 2, each, 2);                                                         \
+    else if (count == (pieces) && width == (each) && margins[0] == 2 && margins[1] == 3)                               \
+        join_rows(to, from, middle, nvar, pieces, 2, each, 3);                                                         \
     else
-        join_rows(to, from, middle, nvar, margin, width);
+    CONSTANT_ROW(3, 8)
+    CONSTANT_ROW(3, 16)
+    CONSTANT_ROW(4, 8)
+    if (count == 3)
+        join_rows(to, from, middle, nvar, 3, margins[0], width, margins[1]);
+    else
+        join_rows(to, from, middle, nvar, 4, margins[0], width, margins[1]);
 }

@@ -38,6 +38,15 @@ static inline struct box box_layer(struct box box, int axis, int index)
     return box;
 }
 
+static inline struct box box_shifted(struct box box, const int by[3])
+{
+    for (int a = 0; a < 3; a++) {
+        box.lo[a] += by[a];
+        box.hi[a] += by[a];
+    }
+    return box;
+}
+
 static inline ptrdiff_t box_volume(struct box box)
 {
     return (ptrdiff_t)(box.hi[0] - box.lo[0]) * (box.hi[1] - box.lo[1]) * (box.hi[2] - box.lo[2]);
@@ -84,8 +93,9 @@ static inline struct array array_shifted(struct array array, const int origin[3]
 /* Copies a box of the first `nvar` variables between arrays that do not overlap. */
 void array_copy(struct array to, struct array from, struct box box, int nvar);
 
-/* The same for a box that is `margin` wider at both ends along x, where it takes from[0] and from[2]. It writes whole
- * rows in order, which is faster than three copies. */
-void array_join(struct array to, const struct array from[3], struct box middle, int margin, int nvar);
+/* The same from `count` arrays side by side along x, which is 3 or 4. The inner ones share `middle` equally, and the
+ * outer ones fill margins below and above it. It writes whole rows in order, which is faster than separate copies. */
+void array_join(struct array to, const struct array *from, int count, struct box middle, const int margins[2],
+                int nvar);
 
 #endif

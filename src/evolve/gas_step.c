@@ -1,6 +1,5 @@
 #include "evolve/gas_step.h"
 
-#include "amr/lookahead.h"
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "run/faults.h"
@@ -24,9 +23,27 @@ struct level_step {
     struct gas_solver *solver;
     struct simulation *sim;
     int level;
-    struct mhd_step step;
+    struct mhd_step step; /* of the tile in hand */
     struct strata strata;
 };
+
+/* One block of that tile. */
+struct member {
+    int block, origin[3];
+    struct mhd mhd;
+    struct mhd_step step;
+    struct block_budget *budget;
+};
+
+/* Siblings are stepped together if their tile has no more cells than this; a larger one would overflow the caches. */
+enum { MOST_JOINED = 4096 };
+
+static struct gas_scratch create_scratch(struct gas_model model, int width)
+{
+    model.block_size = width;
+    return (struct gas_scratch){mhd_create(&model), tile_create_tight(model.ndim, width, MHD_GHOSTS, model.nvar),
+                                tile_create(model.ndim, width, MHD_GHOSTS, 3, 0)};
+}
 
 struct gas_solver *gas_step_create(const struct simulation *sim)
 {
@@ -34,9 +51,11 @@ struct gas_solver *gas_step_create(const struct simulation *sim)
     solver->next = simulation_new_gas(sim->settings);
     if (sim->settings->spectral && pace_has_transport(sim->settings))
         solver->compression = field_create(&sim->settings->domain, 1, 0, 0);
-    solver->mhd = mhd_create(&sim->settings->model);
-    solver->tile = tile_create_tight(sim->gas.ndim, sim->gas.block_size, MHD_GHOSTS, sim->gas.ncells);
-    solver->excess = tile_create(sim->gas.ndim, sim->settings->domain.block_size, MHD_GHOSTS, 3, 0);
+    const struct gas_model model = sim->settings->model;
+    solver->scratch[0] = create_scratch(model, model.block_size);
+    if (box_volume(box_cube(model.ndim, 0, 2 * model.block_size)) <= MOST_JOINED)
+        solver->scratch[1] = create_scratch(model, 2 * model.block_size);
+    solver->mhd = solver->scratch[0].mhd;
     solver->compressor = compress_create(sim);
     return solver;
 }
@@ -45,10 +64,13 @@ void gas_step_free(struct gas_solver *solver)
 {
     field_free(&solver->next);
     field_free(&solver->compression);
-    mhd_free(solver->mhd);
+    for (int n = 0; n < 2; n++) {
+        mhd_free(solver->scratch[n].mhd);
+        tile_free(&solver->scratch[n].tile);
+        tile_free(&solver->scratch[n].excess);
+    }
+    halo_free(solver->halo);
     reflux_free(solver->reflux);
-    tile_free(&solver->tile);
-    tile_free(&solver->excess);
     compress_free(&solver->compressor);
     free(solver->budgets);
     free(solver);
@@ -56,6 +78,9 @@ void gas_step_free(struct gas_solver *solver)
 
 void gas_step_plan(struct gas_solver *solver, const struct mesh *mesh)
 {
+    const struct halo_plan plan = {.ghosts = MHD_GHOSTS, .joins = solver->scratch[1].mhd != NULL};
+    halo_free(solver->halo);
+    solver->halo = halo_create(mesh, plan, solver->next.ncells, 1);
     reflux_free(solver->reflux);
     solver->reflux = reflux_create(mesh, !solver->mhd->model.frozen);
     field_resize(&solver->next, mesh->count);
@@ -89,43 +114,40 @@ static double flux_through_walls(const struct settings *settings, const struct m
 }
 
 /* Compresses the cosmic rays, and returns the work that the gas pays in each cell, or NULL if it pays none. */
-static const double *compress_cosmic_rays(const struct level_step *at, int block, struct block_budget *budget)
+static const double *compress_cosmic_rays(const struct level_step *at, const struct member *member)
 {
+    struct block_budget *budget = member->budget;
     const struct gas_solver *solver = at->solver;
     const struct simulation *sim = at->sim;
     const struct settings *settings = sim->settings;
     if (!settings->spectral)
         return NULL;
-    const struct spectra spectra = simulation_spectra(sim, &solver->next, block);
+    const struct spectra spectra = simulation_spectra(sim, &solver->next, member->block);
     const double *work = solver->compressor.work.data;
     if (solver->compression.ncells)
-        memcpy(solver->compression.blocks[block], solver->mhd->compression, (size_t)spectra.count * sizeof(double));
+        memcpy(solver->compression.blocks[member->block], member->mhd.compression,
+               (size_t)spectra.count * sizeof(double));
     budget->gas.floors += spectral_mend(settings->spectral, spectra);
-    budget->spectrum = compress_block(&solver->compressor, settings, solver->mhd, &at->step, spectra);
+    budget->spectrum = compress_block(&solver->compressor, settings, &member->mhd, &member->step, spectra);
     if (settings->cr.gas_coupled && !settings->model.frozen)
         return work;
     budget->uncoupled = sum_values(work, spectra.count);
     return NULL;
 }
 
-static void look_ahead(struct gas_solver *solver, const struct simulation *sim, int block)
-{
-    const int next = sim->gas.ndim < 3 || solver->mhd->model.frozen ? -1 : lookahead_next(sim->mesh, block);
-    const int count = next < 0 ? 0 : lookahead_list(sim->halo, next, &sim->gas, solver->lines, GAS_STEP_LINES);
-    solver->mhd->soon = (struct prefetch){solver->lines, count, 0};
-}
-
 /* Changes the fluxes for coarser neighbours to take, and returns the energy that this brings in, summed over the faces.
  */
-static double match_gravity(const struct level_step *at, int block)
+static double match_gravity(const struct level_step *at, const struct member *member)
 {
     const struct simulation *sim = at->sim;
-    const struct mhd *mhd = at->solver->mhd;
+    const struct mhd *mhd = &member->mhd;
+    const int block = member->block;
     double inflow = 0;
     for (int axis = 0, turn = 1; axis < mhd->model.ndim; axis++, turn *= 3)
         for (int side = 0; side < 2; side++)
             if (tree_neighbour(sim->mesh->tree, sim->mesh->node[block], SELF + (side ? turn : -turn)) == NODE_ABSENT) {
-                strata_match_levels(&at->strata, axis, side, array_from(mhd->fluxes[axis], FLUX_MOMENTUM));
+                strata_match_levels(&at->strata, member->origin, axis, side,
+                                    array_from(mhd->fluxes[axis], FLUX_MOMENTUM));
                 inflow += gravity_match_levels(sim->settings, mesh_node(sim->mesh, block), axis, side,
                                                array_var(mhd->fluxes[axis], FLUX_MASS),
                                                array_var(mhd->fluxes[axis], FLUX_ENERGY), mhd->fluxes[axis].stride);
@@ -133,62 +155,93 @@ static double match_gravity(const struct level_step *at, int block)
     return inflow;
 }
 
-static void find_walls(const struct domain *domain, const struct node *node, bool reflecting[3][2])
+static struct fluxes fluxes_of(const struct mhd *mhd)
 {
-    for (int axis = 0; axis < domain->ndim; axis++)
-        for (int side = 0; side < 2; side++)
-            reflecting[axis][side] =
-                domain->boundary[axis][side] == BOUNDARY_REFLECTING && node_at_wall(domain, node, axis, side);
+    return (struct fluxes){{mhd->fluxes[0], mhd->fluxes[1], mhd->fluxes[2]},
+                           {mhd->edges[0], mhd->edges[1], mhd->edges[2]}};
 }
 
-/* From the gathered tile to the block of `next`. Returns whether a cell is newly in trouble. */
-static bool advance_block(struct level_step *at, int block, struct block_budget *budget)
+/* From the tile's fluxes to the block of `next`. Returns whether a cell is newly in trouble. */
+static bool advance_block(const struct level_step *at, struct member *member)
 {
     struct gas_solver *solver = at->solver;
     struct simulation *sim = at->sim;
-    struct mhd *mhd = solver->mhd;
+    struct mhd *mhd = &member->mhd;
+    struct block_budget *budget = member->budget;
+    const int block = member->block;
     const struct gas new = gas_of_block(&solver->next, block);
-    const struct fluxes fluxes = {{mhd->fluxes[0], mhd->fluxes[1], mhd->fluxes[2]},
-                                  {mhd->edges[0], mhd->edges[1], mhd->edges[2]}};
+    const struct fluxes fluxes = fluxes_of(mhd);
     *budget = (struct block_budget){0};
-    look_ahead(solver, sim, block);
-    find_walls(&sim->settings->domain, mesh_node(sim->mesh, block), at->step.reflecting);
-    mhd_find_fluxes(mhd, &at->step);
-    reflux_take_edges(solver->reflux, block, &fluxes);
-    mhd_match_energy_flux(mhd, &at->step);
     reflux_take(solver->reflux, block, &fluxes);
     budget->boundaries =
         flux_through_walls(sim->settings, mhd, mesh_node(sim->mesh, block)) * at->step.dt / at->step.dx;
-    mhd_update(mhd, &at->step, &new, &budget->gas);
+    mhd_update(mhd, &member->step, &new, &budget->gas);
     if (mhd->model.gravity && !mhd->model.frozen)
-        budget->gas.gravity += match_gravity(at, block) * at->step.dt / at->step.dx;
+        budget->gas.gravity += match_gravity(at, member) * at->step.dt / at->step.dx;
     reflux_give(solver->reflux, block, &fluxes);
-    const double *work = compress_cosmic_rays(at, block, budget);
+    const double *work = compress_cosmic_rays(at, member);
     sim->timing.updates[PART_GAS] += simulation_block_cells(sim);
-    return !mhd->model.frozen && mhd_settle(mhd, &at->step, &new, work, &budget->gas);
+    return !mhd->model.frozen && mhd_settle(mhd, &member->step, &new, work, &budget->gas);
 }
 
-static bool tile_has_mark(const struct tile *tile, const struct domain *domain)
+/* The fluxes are found for the gathered tile as a whole, and the rest block by block. */
+static bool advance_group(struct level_step *at, struct group group, struct mhd *mhd)
 {
-    const struct box all = box_cube(domain->ndim, -MHD_GHOSTS, domain->block_size + MHD_GHOSTS);
+    const struct mesh *mesh = at->sim->mesh;
+    const struct domain *domain = &mesh->tree->domain;
+    for (int axis = 0; axis < domain->ndim; axis++)
+        for (int side = 0; side < 2; side++)
+            at->step.reflecting[axis][side] =
+                domain->boundary[axis][side] == BOUNDARY_REFLECTING && group_at_wall(mesh, group, axis, side);
+    mhd_find_fluxes(mhd, &at->step);
+
+    struct member members[8];
+    for (int n = 0; n < group.count; n++) {
+        struct member *member = &members[n];
+        member->block = group.first + n;
+        group_origin(mesh, group, member->block, member->origin);
+        member->mhd = mhd_part(mhd, member->origin, domain->block_size);
+        member->budget = &at->solver->budgets[member->block - mesh->level_start[at->level]];
+        const struct fluxes fluxes = fluxes_of(&member->mhd);
+        reflux_take_edges(at->solver->reflux, member->block, &fluxes);
+    }
+    mhd_match_energy_flux(mhd, &at->step);
+
+    bool trouble = false;
+    for (int n = 0; n < group.count; n++) {
+        const struct gas old = gas_shifted(at->step.old, members[n].origin);
+        members[n].step = at->step;
+        members[n].step.old = &old;
+        trouble |= advance_block(at, &members[n]);
+    }
+    return trouble;
+}
+
+static bool has_mark(const struct gas *gas, int ndim, int width)
+{
+    const struct box all = box_cube(ndim, -MHD_GHOSTS, width + MHD_GHOSTS);
     FOR_BOX (all, i, j, k)
-        if (*array_at(tile->part[0], GAS_MARK, i, j, k) > 0)
+        if (*array_at(gas->cells, GAS_MARK, i, j, k) > 0)
             return true;
     return false;
 }
 
 /* Advances the level's leaves, or in a redo those near a marked cell. Returns whether any rank has newly marked one. */
-static bool advance_leaves(struct level_step *at, struct block_budget *budgets)
+static bool advance_leaves(struct level_step at)
 {
-    struct gas_solver *solver = at->solver;
-    struct simulation *sim = at->sim;
-    const struct halo_rules rules = strata_rules(&at->strata);
+    const struct gas_solver *solver = at.solver;
+    const struct field *gas = &at.sim->gas;
+    const struct halo_rules rules = strata_rules(&at.strata);
     bool trouble = false;
-    halo_exchange(sim->halo, at->level, &sim->gas, &sim->gas);
-    FOR_LEVEL_LEAVES (sim->mesh, at->level, block) {
-        halo_gather(sim->halo, block, &sim->gas, &sim->gas, &rules, &solver->tile);
-        if (!at->step.redo || tile_has_mark(&solver->tile, &sim->settings->domain))
-            trouble |= advance_block(at, block, &budgets[block - sim->mesh->level_start[at->level]]);
+    halo_exchange(solver->halo, at.level, gas, gas);
+    FOR_GROUPS (solver->halo, at.level, group) {
+        const struct gas_scratch *scratch = &solver->scratch[group.count > 1];
+        const struct gas old = gas_of_tile(&scratch->tile);
+        at.step.old = &old;
+        at.strata.excess = scratch->excess.part[0];
+        halo_gather(solver->halo, group.first, gas, gas, &rules, &scratch->tile);
+        if (!at.step.redo || has_mark(&old, gas->ndim, group.width))
+            trouble |= advance_group(&at, group, scratch->mhd);
     }
     return parallel_max(trouble) > 0;
 }
@@ -209,15 +262,14 @@ static void book(struct ledger *ledger, const struct block_budget *budget, doubl
 struct failure gas_step_leaves(struct gas_solver *solver, struct simulation *sim, int level, double time, double dt)
 {
     const struct mesh *mesh = sim->mesh;
-    const struct gas old = gas_of_tile(&solver->tile);
     const size_t bytes = (size_t)simulation_block_cells(sim) * sizeof(double);
     struct level_step at = {solver,
                             sim,
                             level,
-                            {.old = &old, .dt = dt, .dx = domain_dx(&sim->settings->domain, level), .sag = sim->sag},
-                            {{sim->settings, time}, sim->sag, solver->excess.part[0]}};
+                            {.dt = dt, .dx = domain_dx(&sim->settings->domain, level), .sag = sim->sag},
+                            {.boundaries = {sim->settings, time}, .sag = sim->sag}};
     struct block_budget *budgets = solver->budgets;
-    for (int redos = 0; advance_leaves(&at, budgets) && redos < MAX_REDOS; redos++) {
+    for (int redos = 0; advance_leaves(at) && redos < MAX_REDOS; redos++) {
         at.step.redo = true;
         FOR_LEVEL_LEAVES (mesh, level, block)
             memcpy(array_var(field_cells(&sim->gas, block), GAS_MARK),

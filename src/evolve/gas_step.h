@@ -7,19 +7,23 @@
 #include "mhd/mhd.h"
 #include "run/simulation.h"
 
-enum { GAS_STEP_LINES = 1 << 14 };
+/* Scratch memory for tiles of one width. */
+struct gas_scratch {
+    struct mhd *mhd;
+    struct tile tile, excess; /* the latter for run/strata.h */
+};
 
 /* The gas solver's memory and plans. */
 struct gas_solver {
     struct field next; /* a step writes it, and swaps it with the state; between steps its values are of no use */
-    struct field compression; /* -dt div(u) of the last step, where cosmic rays are to diffuse meanwhile */
-    struct mhd *mhd;
+    struct field compression;      /* -dt div(u) of the last step, where cosmic rays are to diffuse meanwhile */
+    struct mhd *mhd;               /* that of scratch[0] */
+    struct gas_scratch scratch[2]; /* for one block, and for joined siblings if blocks are small */
+    struct halo *halo;
     struct reflux *reflux;
-    struct tile tile, excess; /* the latter for run/strata.h */
     struct compressor compressor;
     struct block_budget *budgets; /* of each block of a level */
     size_t budget_capacity;
-    const double *lines[GAS_STEP_LINES]; /* to be prefetched */
 };
 
 /* Plan anew after each change of the mesh. */

@@ -69,6 +69,15 @@ struct gas {
     struct array field[3];
 };
 
+/* The same gas with cell `origin` renamed (0, 0, 0). */
+static inline struct gas gas_shifted(const struct gas *gas, const int origin[3])
+{
+    struct gas shifted = {.cells = array_shifted(gas->cells, origin)};
+    for (int a = 0; a < 3; a++)
+        shifted.field[a] = array_shifted(gas->field[a], origin);
+    return shifted;
+}
+
 /* The mean of the field on a cell's two faces. */
 static inline double gas_cell_field(const struct gas *gas, int ndim, int axis, int i, int j, int k)
 {

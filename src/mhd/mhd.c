@@ -73,4 +73,21 @@ void mhd_match_energy_flux(struct mhd *mhd, const struct mhd_step *step)
     if (!mhd->model.frozen)
         mhd_add_poynting_flux(mhd);
     mhd_close_walls(mhd, step);
+    if (!mhd->model.frozen)
+        mhd_advance_field(mhd, step);
+}
+
+struct mhd mhd_part(const struct mhd *mhd, const int origin[3], int size)
+{
+    struct mhd part = *mhd;
+    part.model.block_size = size;
+    part.primitive = array_shifted(mhd->primitive, origin);
+    part.predicted = array_shifted(mhd->predicted, origin);
+    part.pull = array_shifted(mhd->pull, origin);
+    for (int a = 0; a < 3; a++) {
+        part.fluxes[a] = array_shifted(mhd->fluxes[a], origin);
+        part.edges[a] = array_shifted(mhd->edges[a], origin);
+        part.face_field[a] = array_shifted(mhd->face_field[a], origin);
+    }
+    return part;
 }

@@ -14,8 +14,11 @@ void mhd_free(struct mhd *mhd);
 
 void mhd_find_fluxes(struct mhd *mhd, const struct mhd_step *step);
 
-/* Gives the energy flux the Poynting flux of the edge fields, and closes the reflecting walls. */
+/* Gives the energy flux the Poynting flux of the edge fields, closes the reflecting walls, and advances the field. */
 void mhd_match_energy_flux(struct mhd *mhd, const struct mhd_step *step);
+
+/* A view of a cube within the tile, for the stages that follow. Their step's gas must be shifted alike. */
+struct mhd mhd_part(const struct mhd *mhd, const int origin[3], int size);
 
 /* Energy densities that a step added, summed over the cells. */
 struct mhd_budget {

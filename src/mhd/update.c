@@ -178,7 +178,6 @@ void mhd_update(struct mhd *mhd, const struct mhd_step *step, const struct gas *
         update_frozen(mhd, step, new);
         return;
     }
-    mhd_advance_field(mhd, step);
     for (int a = 0; a < 3; a++)
         array_copy(new->field[a], mhd->face_field[a], box_faces(cells, model->ndim, a), 1);
     if (model->gravity)

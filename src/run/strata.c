@@ -196,7 +196,7 @@ static void at_interpolated(void *context, const struct interpolated *cells)
             family.along[a] = describe_stratum(strata, &family.coarse, family.at, a, family.dx);
         const double share = balance_family(&family, strata->excess.data != NULL, rises);
         for (int a = 0; a < ndim && strata->excess.data; a++)
-            if (cells->box.lo[a] < 0 || cells->box.hi[a] > settings->domain.block_size)
+            if (cells->box.lo[a] < 0 || cells->box.hi[a] > cells->width)
                 for (int child = 0; child < family.size; child++)
                     *cell_of(&family, strata->excess, a, child) = share * excess_of(&family, child, a, rises[child]);
     }
@@ -214,11 +214,13 @@ struct halo_rules strata_rules(struct strata *strata)
     return rules;
 }
 
-void strata_match_levels(const struct strata *strata, int axis, int side, struct array momentum_flux)
+void strata_match_levels(const struct strata *strata, const int origin[3], int axis, int side,
+                         struct array momentum_flux)
 {
     const struct domain *domain = &strata->boundaries.settings->domain;
     const struct box faces = box_layer(box_cube(domain->ndim, 0, domain->block_size), axis, side * domain->block_size);
-    const ptrdiff_t to_ghost = side ? 0 : -strata->excess.stride[axis];
+    const struct array excess = array_shifted(strata->excess, origin);
+    const ptrdiff_t to_ghost = side ? 0 : -excess.stride[axis];
     FOR_BOX (faces, i, j, k)
-        *array_at(momentum_flux, axis, i, j, k) += array_at(strata->excess, axis, i, j, k)[to_ghost];
+        *array_at(momentum_flux, axis, i, j, k) += array_at(excess, axis, i, j, k)[to_ghost];
 }

@@ -15,8 +15,10 @@ struct strata {
  * as far as it does on the coarser level. New blocks keep their parent's heat. `strata` must outlive the rules. */
 struct halo_rules strata_rules(struct strata *strata);
 
-/* For one face of the block last gathered, which a coarser block shares. The two levels find pressures on it that
- * differ by their truncation errors; this adds the difference to the momentum flux, for the coarser block to take. */
-void strata_match_levels(const struct strata *strata, int axis, int side, struct array momentum_flux);
+/* For one face of the block at `origin` in the last tile, which a coarser block shares. The two levels find pressures
+ * on it that differ by their truncation errors; this adds the difference to the momentum flux, for the coarser block to
+ * take. */
+void strata_match_levels(const struct strata *strata, const int origin[3], int axis, int side,
+                         struct array momentum_flux);
 
 #endif

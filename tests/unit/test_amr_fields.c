@@ -148,17 +148,23 @@ static void copy_leaves(const struct mesh *mesh, const struct field *to, const s
         array_copy(field_cells(to, block), field_cells(from, block), mesh_cells(mesh), VARIABLES);
 }
 
+static struct mesh *random_mesh(uint64_t *seed, const struct domain *domain)
+{
+    struct mesh *mesh = mesh_create(tree_create(domain, NULL, NULL));
+    for (int round = 0; round < ROUNDS; round++) {
+        struct mesh *next = mesh_create(random_successor(seed, mesh->tree, NULL));
+        mesh_free(mesh);
+        mesh = next;
+    }
+    return mesh;
+}
+
 START_TEST(the_borders_are_all_that_a_thin_halo_reads_of_the_parents)
 {
     uint64_t seed = (uint64_t)_i;
     const struct domain domain = random_domain(&seed, false);
     const struct halo_rules rules = {.cells = INTERPOLATE_MINMOD};
-    struct mesh *mesh = mesh_create(tree_create(&domain, NULL, NULL));
-    for (int round = 0; round < ROUNDS; round++) {
-        struct mesh *next = mesh_create(random_successor(&seed, mesh->tree, NULL));
-        mesh_free(mesh);
-        mesh = next;
-    }
+    struct mesh *mesh = random_mesh(&seed, &domain);
     struct field full = field_create(&domain, VARIABLES, 1, 3), thin = field_create(&domain, VARIABLES, 0, 0);
     field_resize(&full, mesh->count);
     field_resize(&thin, mesh->count);
@@ -193,10 +199,69 @@ START_TEST(the_borders_are_all_that_a_thin_halo_reads_of_the_parents)
 }
 END_TEST
 
+static int count_differences(const struct field *field, const struct tile *own, const struct tile *shared,
+                             const int origin[3])
+{
+    int differences = 0;
+    for (int part = 0; part < field_parts(field); part++) {
+        const struct box all = field_part_box(field, part, box_cube(field->ndim, -2, field->block_size + 2));
+        const struct array in_group = array_shifted(shared->part[part], origin);
+        FOR_BOX (all, i, j, k)
+            differences += *array_at(own->part[part], 0, i, j, k) != *array_at(in_group, 0, i, j, k);
+    }
+    return differences;
+}
+
+/* Each leaf has its own seed, so the two copies of a shared face differ. */
+START_TEST(a_block_finds_the_same_ghosts_alone_and_among_its_siblings)
+{
+    uint64_t seed = (uint64_t)_i;
+    const struct domain domain = random_domain(&seed, false);
+    const struct halo_rules rules = {.cells = (enum interpolation)(_i / 3 % 4), .faces = _i / 3 % 4};
+    struct mesh *mesh = random_mesh(&seed, &domain);
+    struct field field = field_create(&domain, VARIABLES, 1, 3);
+    field_resize(&field, mesh->count);
+    FOR_LEAVES (mesh, block)
+        fill_leaf(mesh, &field, block, seed + (uint64_t)block);
+    set_parents(mesh, &field);
+    struct halo *halos[2];
+    struct tile tiles[2];
+    for (int joins = 0; joins < 2; joins++) {
+        halos[joins] = halo_create(mesh, (struct halo_plan){.ghosts = 2, .joins = joins}, VARIABLES, 1);
+        tiles[joins] = tile_create(domain.ndim, domain.block_size << joins, 2, VARIABLES, 1);
+    }
+    int differences = 0, unseen = 0, joined = 0;
+    FOR_LEAVES (mesh, block)
+        unseen++;
+    for (int level = domain.levelmin; level <= mesh->tree->finest; level++)
+        FOR_GROUPS (halos[1], level, group) {
+            halo_gather(halos[1], group.first, &field, &field, &rules, &tiles[1]);
+            joined += group.count > 1;
+            FOR_MEMBERS (group, block) {
+                int origin[3];
+                group_origin(mesh, group, block, origin);
+                halo_gather(halos[0], block, &field, &field, &rules, &tiles[0]);
+                differences += count_differences(&field, &tiles[0], &tiles[1], origin);
+                unseen--;
+            }
+        }
+    ck_assert_int_eq(differences, 0);
+    ck_assert_int_eq(unseen, 0);
+    ck_assert(joined > 0 || mesh->tree->finest == domain.levelmin);
+    for (int joins = 0; joins < 2; joins++) {
+        halo_free(halos[joins]);
+        tile_free(&tiles[joins]);
+    }
+    field_free(&field);
+    mesh_free(mesh);
+}
+END_TEST
+
 TCase *field_cases(void)
 {
     TCase *cases = tcase_create("fields");
     tcase_add_loop_test(cases, a_regrid_keeps_sums_and_divergence, 0, SEEDS);
     tcase_add_loop_test(cases, the_borders_are_all_that_a_thin_halo_reads_of_the_parents, 0, SEEDS);
+    tcase_add_loop_test(cases, a_block_finds_the_same_ghosts_alone_and_among_its_siblings, 0, SEEDS);
     return cases;
 }
