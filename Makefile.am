@@ -29,6 +29,7 @@ include src/amr/Makefile.inc
 include src/mhd/Makefile.inc
 include src/cr/Makefile.inc
 include src/spectral/Makefile.inc
+include src/turbulence/Makefile.inc
 include src/cooling/Makefile.inc
 include src/scattering/Makefile.inc
 include src/io/Makefile.inc

@@ -54,6 +54,12 @@ SCENES = {
                   "cooling.polytrope_index=1.2", """cooling.barotropic_eos_form=polytrope cooling.T_eos=20
         cooling.polytrope_rho=3e-24 cooling.polytrope_index=1.4"""),
     "legacy": (GAS, "cooling.barotropic_eos=T sf.T2_star=100", "sf.T2_star=200 sf.n_star=1 sf.g_star=1.2"),
+    "still": (GAS, "", "turb.turb=T turb.driven_turb=T"),
+    "driven": (GAS, "turb.turb=T", """turb.turb_type=2 turb.turb_rms=2 turb.turb_exact_rms=F turb.comp_frac=1
+        turb.forcing_power_spectrum=konstandin turb.turb_evolving=F turb.turb_T=2 turb.turb_Ndt=9 turb.instant_turb=F
+        turb.turb_seed=2 turb.turb_min_rho=1e9"""),
+    "stirred": (GAS, "turb.initial_turb=T turb.initial_turb_vrms=1", """turb.initial_turb=F turb.initial_turb_vrms=2
+        turb.initial_turb_comp_frac=0 turb.initial_turb_spectrum=parabolic"""),
     "open wall": (GAS, "init.v_region=2*-30", "boundary.no_inflow=T"),
     "cold": (GAS, "hydro.beta_fix=1", "hydro.pressure_fix=T"),
     "fixed": (GAS, "hydro.pressure_fix=T", "hydro.beta_fix=1"),
@@ -125,6 +131,8 @@ IDLE = {
     "unused axes": (EVERYTHING, "amr.ndim=1 refine.r_refine=9*90", """init.y_center=1 init.z_center=1 init.length_y=1
         init.length_z=1 init.exp_region=2*0.5 refine.y_refine=1 refine.b_refine=2 cr.cr_reg_y_center=1
         cr.cr_reg_length_z=1"""),
+    "steady force": (GAS, "amr.ndim=1 turb.turb=T turb.turb_type=2", """turb.turb_T=2 turb.turb_Ndt=9 turb.comp_frac=0
+        turb.instant_turb=F turb.turb_exact_rms=F turb.initial_turb_vrms=1"""),
     "long lists": (EVERYTHING, "", """init.p_region(3)=5 init.x_center(3)=5 init.A_region(3)=5 boundary.jbound_min(3)=1
         cr.cr_reg_x_center(3)=5"""),
     "frozen": (EVERYTHING, "run.static_gas=T", "hydro.riemann=llf hydro.pressure_fix=T"),

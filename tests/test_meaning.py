@@ -97,7 +97,6 @@ def test_the_mass_of_a_cell_is_as_documented(amarna, ndim, gravity):
     (LEVELS + "refine.m_refine=0 refine.r_refine=1 refine.a_refine=0", "a_refine .* holds nothing"),
     ("cooling.cooling=T cooling.haardt_madau=T", "haardt_madau .* ultraviolet"),
     ("run.poisson=T poisson.gravity_type=1 refine.jeans_refine=4", "jeans_refine .* self-gravity"),
-    ("turb.driven_turb=T", "driven_turb .* turbulent driving"),
     ("cooling.X=0.7 cooling.hydrogen_fraction=0.6", "X .* contradicts")])
 def test_what_cannot_run_is_refused_with_its_cause(amarna, overrides, words):
     assert re.search(words, amarna(PLAIN, *overrides.split(), status=2).stderr)

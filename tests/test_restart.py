@@ -9,11 +9,14 @@ import pytest
 
 from problems import EVERYTHING, GAS, LATEST, assert_same_end, assert_same_file, assert_same_run, clock, stamps
 
+DRIVEN = ["turb.turb=T", "turb.turb_rms=100", "turb.turb_T=0.03", "turb.turb_Ndt=3", "turb.initial_turb=T",
+          "turb.initial_turb_vrms=5"]
 PROBLEMS = {
     "everything": (EVERYTHING, ["output.output_cr_flux=T"]),
     "subcycled": (GAS, ["output.tend=0.3", "output.delta_tout=0.15"]),
-    "medium": (EVERYTHING, ["cooling.cooling_ism=T", "cooling.ionisation_model=equilibrium"]),
-    "barotrope": (GAS, ["cooling.barotropic_eos=T", "sf.T2_star=1e4", "refine.err_grad_d=0.2"]),
+    "medium": (EVERYTHING, ["cooling.cooling_ism=T", "cooling.ionisation_model=equilibrium", *DRIVEN]),
+    "barotrope": (GAS, ["cooling.barotropic_eos=T", "sf.T2_star=1e4", "refine.err_grad_d=0.2", *DRIVEN,
+                        "turb.forcing_power_spectrum=power_law"]),
     "3d": (EVERYTHING, ["amr.ndim=3", "amr.levelmax=5", "amr.levelmin=2", "output.tend=0.04", "cr.cr_c_fraction=2e-3"]),
     "supernovae": (EVERYTHING, ["amr.ndim=3", "amr.levelmax=5", "amr.levelmin=3", "output.tend=0.04",
                                 "cr.cr_c_fraction=2e-3", "supernova.sn_rate=60", "supernova.sn_time=0,0.03",

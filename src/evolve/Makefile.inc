@@ -14,4 +14,6 @@ libamarna_a_SOURCES += \
     src/evolve/sources.c \
     src/evolve/sources.h \
     src/evolve/step.c \
-    src/evolve/step.h
+    src/evolve/step.h \
+    src/evolve/stir.c \
+    src/evolve/stir.h

@@ -6,6 +6,7 @@
 #include "evolve/levels.h"
 #include "evolve/remesh.h"
 #include "evolve/sources.h"
+#include "evolve/stir.h"
 #include "mhd/measure.h"
 #include "shock/shock.h"
 #include "supernova/supernova.h"
@@ -16,6 +17,7 @@ struct solvers {
     struct gas_solver *gas;
     struct transport *transport; /* NULL without cosmic rays */
     struct shocks *shocks;       /* NULL unless they are to be found */
+    struct stirrer *stirrer;     /* NULL without driving */
 };
 
 struct solvers *step_create(const struct simulation *sim)
@@ -24,6 +26,7 @@ struct solvers *step_create(const struct simulation *sim)
     solvers->gas = gas_step_create(sim);
     solvers->transport = sim->settings->spectral ? transport_create(sim) : NULL;
     solvers->shocks = sim->settings->shock.on ? shocks_create(sim) : NULL;
+    solvers->stirrer = sim->settings->turbulence.driven ? stir_create(sim, &sim->settings->turbulence.force) : NULL;
     if (sim->settings->shock.injects)
         transport_set_feed(solvers->transport, (struct feed){shocks_feed, solvers->shocks});
     return solvers;
@@ -34,6 +37,7 @@ void step_free(struct solvers *solvers)
     gas_step_free(solvers->gas);
     transport_free(solvers->transport);
     shocks_free(solvers->shocks);
+    stir_free(solvers->stirrer);
     free(solvers);
 }
 
@@ -57,7 +61,8 @@ ptrdiff_t step_block_size(const struct solvers *solvers)
 static double longest_step(const struct simulation *sim)
 {
     const struct settings *settings = sim->settings;
-    const double dt = fmin(levels_longest_step(sim), settings->run.dt_max > 0 ? settings->run.dt_max : INFINITY);
+    const double dt = fmin(fmin(levels_longest_step(sim), stir_longest_step(settings)),
+                           settings->run.dt_max > 0 ? settings->run.dt_max : INFINITY);
     return settings->spectral ? pace_longest_step(sim, dt) : dt;
 }
 
@@ -73,6 +78,7 @@ struct step {
     struct solvers *solvers;
     struct simulation *sim;
     double until, dt;
+    double driven; /* the part of dt whose turbulent impulse the gas has had */
     struct failure failure;
 };
 
@@ -136,6 +142,26 @@ static void apply_sources(struct step *step)
     step->failure = simulation_refresh(sim, sim->time + step->dt);
 }
 
+static void begin_driving(struct step *step)
+{
+    if (step->failure.reason || !step->solvers->stirrer)
+        return;
+    timing_enter(&step->sim->timing, PART_SOURCES);
+    step->driven = 0.5 * step->dt;
+    stir_gas(step->solvers->stirrer, step->sim, step->sim->time, step->driven);
+}
+
+static void finish_driving(struct step *step)
+{
+    struct simulation *sim = step->sim;
+    const struct domain *domain = &sim->settings->domain;
+    if (step->failure.reason || !step->solvers->stirrer)
+        return;
+    timing_enter(&sim->timing, PART_SOURCES);
+    stir_gas(step->solvers->stirrer, sim, sim->time + step->dt, step->dt - step->driven);
+    step->failure = simulation_find_speeds(sim, domain->levelmin, domain->levelmax, sim->time + step->dt);
+}
+
 static void advance_clock(struct step *step)
 {
     struct simulation *sim = step->sim;
@@ -164,11 +190,13 @@ struct failure step_take(struct solvers *solvers, struct simulation *sim, double
     explode(&step, sim->step == 0 ? BEFORE_THE_RUN : start);
     regrid(&step);
     choose_length(&step);
+    begin_driving(&step);
     find_shocks(&step);
     move_gas(&step);
     tap_shocks(&step);
     transport_cosmic_rays(&step);
     apply_sources(&step);
+    finish_driving(&step);
     advance_clock(&step);
     explode(&step, start);
     return step.failure;

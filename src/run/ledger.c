@@ -18,6 +18,7 @@ const char *const account_names[ACCOUNTS] = {
     [ENTERED_BELOW] = "entered_below",
     [ENTERED_ABOVE] = "entered_above",
     [ADDED_FERMI] = "added_fermi",
+    [ADDED_TURBULENCE] = "added_turbulence",
     [SHOCK_DISSIPATED] = "shock_dissipated",
     [SHOCK_INJECTED] = "shock_injected",
     [SUPERNOVAE] = "supernovae",
@@ -29,6 +30,8 @@ bool ledger_is_kept(const struct settings *settings, enum account account)
     switch (account) {
     case ADDED_FERMI:
         return settings->scattering.fermi;
+    case ADDED_TURBULENCE:
+        return settings->turbulence.driven;
     case SHOCK_DISSIPATED:
     case SHOCK_INJECTED:
         return settings->shock.on;

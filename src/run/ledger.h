@@ -26,6 +26,7 @@ enum account {
     ENTERED_ABOVE,
     /* The history and the checkpoints have the rest only where ledger_is_kept() says so. */
     ADDED_FERMI,
+    ADDED_TURBULENCE,
     SHOCK_DISSIPATED, /* this energy and the next stay in the box */
     SHOCK_INJECTED,
     SUPERNOVAE, /* a count */

@@ -8,6 +8,7 @@ libamarna_a_SOURCES += \
     src/settings/checks_shock.c \
     src/settings/checks_supernova.c \
     src/settings/checks_times.c \
+    src/settings/checks_turbulence.c \
     src/settings/idle.c \
     src/settings/idle.h \
     src/settings/keys.c \
@@ -20,6 +21,8 @@ libamarna_a_SOURCES += \
     src/settings/keys_shock.h \
     src/settings/keys_supernova.c \
     src/settings/keys_supernova.h \
+    src/settings/keys_turbulence.c \
+    src/settings/keys_turbulence.h \
     src/settings/params.h \
     src/settings/read.c \
     src/settings/read.h \

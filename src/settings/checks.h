@@ -15,6 +15,7 @@ void checks_refinement(struct settings *settings);
 void checks_cosmic_rays(struct settings *settings);
 void checks_shocks(struct settings *settings);
 void checks_supernovae(struct settings *settings);
+void checks_turbulence(struct settings *settings);
 void checks_gravity(struct settings *settings);
 void checks_regions(struct settings *settings);
 

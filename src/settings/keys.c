@@ -214,7 +214,7 @@ static const struct param gravity_keys[] = {
 static const struct param_table gravity_table = PARAM_TABLE("POISSON", gravity_keys);
 #undef PARAM_STRUCT
 
-/* Groups of which every key is physics that Amarna lacks, or belongs to it. They fill nothing. */
+/* Keys that are physics that Amarna lacks, or belong to it. They fill nothing. */
 #define PARAM_STRUCT struct cr_params
 static const struct param star_keys[] = {
     ABSENT("eps_star", "star formation"), ABSENT("t_star", "star formation"),
@@ -222,15 +222,7 @@ static const struct param star_keys[] = {
     UNUSED("sf_virial"), UNUSED("sf_trelax"), UNUSED("sf_tdiss"), UNUSED("sf_model"), UNUSED("sf_log_properties"),
     UNUSED("sf_imf"), UNUSED("sf_compressive"), UNUSED("randomize_sf"), UNUSED("PoissMeanMult"),
 };
-static const struct param turbulence_keys[] = {
-    ABSENT("turb", "turbulent driving"), ABSENT("driven_turb", "turbulent driving"),
-    ABSENT("initial_turb", "a turbulent initial velocity"),
-    UNUSED("turb_seed"), UNUSED("turb_type"), UNUSED("turb_evolving"), UNUSED("instant_turb"), UNUSED("comp_frac"),
-    UNUSED("forcing_power_spectrum"), UNUSED("turb_T"), UNUSED("turb_Ndt"), UNUSED("turb_rms"), UNUSED("turb_min_rho"),
-    UNUSED("turb_exact_rms"), UNUSED("initial_turb_vrms"), UNUSED("initial_turb_spectrum"),
-    UNUSED("initial_turb_comp_frac"),
-};
-static const struct param_table absent_tables[] = {PARAM_TABLE("SF", star_keys), PARAM_TABLE("TURB", turbulence_keys)};
+static const struct param_table star_table = PARAM_TABLE("SF", star_keys);
 #undef PARAM_STRUCT
 // clang-format on
 
@@ -246,13 +238,13 @@ void keys_bind(struct namelist *namelist, struct settings *settings)
     namelist_bind(namelist, &units_table, &settings->units);
     namelist_bind(namelist, &gravity_table, &settings->gravity);
     cooling_params_read(namelist, &settings->cooling_params);
+    keys_bind_turbulence(namelist, &settings->turbulence);
     keys_bind_cr(namelist, &settings->cr);
     namelist_bind(namelist, &cr_refine_table, &settings->refine);
     scattering_bind(namelist, &settings->scattering);
     spectral_params_read(namelist, &settings->spectral_params);
     keys_bind_shocks(namelist, &settings->shock);
     keys_bind_supernovae(namelist, &settings->supernova);
-    for (size_t n = 0; n < sizeof absent_tables / sizeof *absent_tables; n++)
-        if (namelist_has_group(namelist, absent_tables[n].group))
-            namelist_bind(namelist, &absent_tables[n], &settings->nothing);
+    if (namelist_has_group(namelist, "SF"))
+        namelist_bind(namelist, &star_table, &settings->nothing);
 }

@@ -184,6 +184,7 @@ struct settings *settings_read(const struct settings_input *input)
     settings->has_dimension = settings->amr.ndim > 0;
     checks_domain(settings);
     checks_gas(settings);
+    checks_turbulence(settings);
     checks_refinement(settings);
     checks_cosmic_rays(settings);
     checks_times(settings);

@@ -10,6 +10,7 @@
 #include "settings/keys_scattering.h"
 #include "settings/keys_shock.h"
 #include "settings/keys_supernova.h"
+#include "settings/keys_turbulence.h"
 #include "spectral/spectral.h"
 
 struct settings {
@@ -27,6 +28,7 @@ struct settings {
     struct units units;
     struct gravity_params gravity;
     struct cooling_params cooling_params;
+    struct turbulence_params turbulence;
     struct scattering_params scattering;
     struct cr_params cr, nothing;
     struct spectral_params spectral_params;

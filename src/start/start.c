@@ -6,6 +6,7 @@
 #include "evolve/flags.h"
 #include "evolve/remesh.h"
 #include "evolve/step.h"
+#include "evolve/stir.h"
 #include "io/initial.h"
 #include "report/totals.h"
 #include "run/gravity.h"
@@ -238,6 +239,8 @@ struct failure start_simulation(struct simulation *sim)
         failure = source.file ? remesh_state(sim, tree) : fill_mesh(&source, tree);
     if (!failure.reason)
         refuse_divergence(sim);
+    if (!failure.reason && settings->turbulence.initial)
+        failure = stir_first_state(sim);
     sim->ledger = (struct ledger){0};
     if (source.file)
         initial_close(source.file);
