@@ -38,6 +38,7 @@ include src/run/Makefile.inc
 include src/transport/Makefile.inc
 include src/shock/Makefile.inc
 include src/supernova/Makefile.inc
+include src/gravity/Makefile.inc
 include src/evolve/Makefile.inc
 include src/report/Makefile.inc
 include src/start/Makefile.inc

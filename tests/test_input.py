@@ -104,7 +104,7 @@ def refusal(amarna, *arguments, **options):
     ("&REFINE_PARAMS", "&REFINE_PARAM", 26, "REFINE_PARAMS"),
     ("gamma=1.5", "gamma=5/3", 14, "slash"),
     ("nstepmax=3", "cosmo=.true.", 3, "cosmology"),
-    ("nstepmax=3", "poisson=.true.", 3, "self-gravity"),
+    ("nstepmax=3", "sink=.true.", 3, "sink particles"),
     ("levelmax=6", "levelmax=3", 8, "below levelmin"),
     ("levelmax=6", "block_size=6", 8, "power of two")])
 def test_a_slip_is_named_with_its_line(amarna, old, new, line, words):

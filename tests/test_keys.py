@@ -66,6 +66,11 @@ SCENES = {
     "weightless": (GAS, "poisson.gravity_type=1 poisson.gravity_params=100,9", "run.poisson=T"),
     "gravity": (GAS, "run.poisson=T poisson.gravity_type=1 poisson.gravity_params=100,9",
                 "poisson.gravity_type=2 poisson.gravity_params(2)=0"),
+    "self-gravity": (GAS, "run.poisson=T poisson.gravity_force_ana_params=100,9 poisson.gravity_rho_ana_params=1,50,50",
+                     """poisson.self_gravity=F poisson.gravity_constant=0 poisson.epsilon=1e-9 refine.jeans_refine=9*4
+        poisson.gravity_force_ana_type=1 poisson.gravity_rho_ana_type=2"""),
+    "analytic": (GAS, """run.poisson=T poisson.gravity_force_ana_type=1 poisson.gravity_rho_ana_type=2
+        poisson.gravity_rho_ana_params=1""", "poisson.gravity_force_ana_params=9 poisson.gravity_rho_ana_params=9"),
     **{f"jumps of {name}": (GAS, *(part.format(name) for part in JUMPS))
        for name in ("d", "p", "u", "B2", "A", "B", "C")},
     "mass": (GAS, "refine.err_grad_p=-1 refine.m_refine=9*2 refine.mass_sph=1953",
@@ -119,7 +124,8 @@ SPOKEN = {
     "init.filetype=hdf5": "needs the file's name", "init.initfile=start.h5": "set filetype='hdf5'",
     "hydro.scheme=plmde": "runs as 'muscl'", "hydro.difmag=0.1": "runs as 0",
 }
-TESTED_APART = ["run.verbose", *(f"boundary.{axis}bound_{end}" for axis in "ijk" for end in ("min", "max"))]
+TESTED_APART = ["run.verbose", "poisson.max_cycles",
+                *(f"boundary.{axis}bound_{end}" for axis in "ijk" for end in ("min", "max"))]
 
 # A namelist, a scene, and the keys that can do nothing in it.
 IDLE = {
@@ -127,7 +133,8 @@ IDLE = {
         output.minutes_dump=5 output.output_cr_flux=T hydro.beta_fix=1 refine.floor_d=1 refine.floor_u=1
         refine.floor_B2=1 refine.floor_A=1 refine.mass_sph=1 refine.x_refine=1 refine.interpol_var=1
         refine.interpol_type=0 refine.interpol_mag_type=0 boundary.no_inflow=T boundary.d_bound=1 boundary.B_bound=1
-        poisson.gravity_type=1 poisson.gravity_params=9 cooling.z_ave=3 cooling.T_floor=1e6 amr.ngridmax=5"""),
+        poisson.gravity_type=1 poisson.gravity_params=9 cooling.z_ave=3 cooling.T_floor=1e6 amr.ngridmax=5
+        poisson.self_gravity=T poisson.epsilon=0.1 refine.jeans_refine=4"""),
     "unused axes": (EVERYTHING, "amr.ndim=1 refine.r_refine=9*90", """init.y_center=1 init.z_center=1 init.length_y=1
         init.length_z=1 init.exp_region=2*0.5 refine.y_refine=1 refine.b_refine=2 cr.cr_reg_y_center=1
         cr.cr_reg_length_z=1"""),

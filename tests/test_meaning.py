@@ -96,7 +96,11 @@ def test_the_mass_of_a_cell_is_as_documented(amarna, ndim, gravity):
     ("init.exp_region=2,0", "exp_region .* region 2 is a square"),
     (LEVELS + "refine.m_refine=0 refine.r_refine=1 refine.a_refine=0", "a_refine .* holds nothing"),
     ("cooling.cooling=T cooling.haardt_madau=T", "haardt_madau .* ultraviolet"),
-    ("run.poisson=T poisson.gravity_type=1 refine.jeans_refine=4", "jeans_refine .* self-gravity"),
+    ("run.poisson=T poisson.gravity_type=-1", "gravity_type .* no analytic density"),
+    ("run.poisson=T poisson.gravity_type=-2", "gravity_params .* radius"),
+    ("run.poisson=T poisson.gravity_rho_ana_type=3", "gravity_rho_ana_params .* h must be positive"),
+    ("run.poisson=T poisson.gravity_rho_ana_type=2 poisson.self_gravity=F", "gravity_rho_ana_type .* self_gravity"),
+    ("run.poisson=T poisson.gravity_type=1 poisson.gravity_force_ana_type=2", "gravity_force_ana_type .* only the one"),
     ("cooling.X=0.7 cooling.hydrogen_fraction=0.6", "X .* contradicts")])
 def test_what_cannot_run_is_refused_with_its_cause(amarna, overrides, words):
     assert re.search(words, amarna(PLAIN, *overrides.split(), status=2).stderr)

@@ -83,8 +83,7 @@ def test_sedov2d_starts_at_its_full_depth(ramses):
     assert run.history["step"][-1] == 20 and Cells(run.snapshots[-1]).dx.min() == 2**-10 and drift(run.history) < 1e-12
 
 
-@pytest.mark.parametrize("name, physics", [("cosmo", ["cosmology", "particles", "self-gravity"]),
-                                           ("stromgren", ["radiation"]), ("p-pointmass", ["self-gravity"])])
+@pytest.mark.parametrize("name, physics", [("cosmo", ["cosmology", "particles"]), ("stromgren", ["radiation"])])
 def test_missing_physics_is_refused_by_name(ramses, name, physics):
     run = ramses(name, 3, status=2)
     assert all(word in run.stderr for word in physics) and not run.snapshots

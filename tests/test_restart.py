@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from problems import EVERYTHING, GAS, LATEST, assert_same_end, assert_same_file, assert_same_run, clock, stamps
+from validation.gas_runs import walls
 
 DRIVEN = ["turb.turb=T", "turb.turb_rms=100", "turb.turb_T=0.03", "turb.turb_Ndt=3", "turb.initial_turb=T",
           "turb.initial_turb_vrms=5"]
@@ -23,6 +24,10 @@ PROBLEMS = {
                                 "supernova.sn_energy=1e49", "refine.err_grad_p=1.9"]),
     "1d": (EVERYTHING, ["amr.ndim=1", "amr.nx=3", "run.poisson=T", "poisson.gravity_type=1",
                         "poisson.gravity_params=-900", "hydro.pressure_fix=T", "cr.cr_varvmax=T"]),
+    "slab": (EVERYTHING, ["run.poisson=T", "poisson.gravity_type=-2", "poisson.gravity_params=1,40,40",
+                          "poisson.gravity_force_ana_type=1", "poisson.gravity_force_ana_params=0,90"]),
+    "isolated": (GAS, ["amr.ndim=3", "amr.levelmax=4", "amr.nz=3", "run.poisson=T", "poisson.gravity_constant=9",
+                       *walls(1, 2, (1, 2))]),
 }
 
 
@@ -64,7 +69,7 @@ def test_the_problem_has_everything_on(unbroken):
 @pytest.mark.parametrize("name, ranks", [
     ("everything", 2), pytest.param("everything", 3, marks=pytest.mark.quick), ("everything", 16),
     ("subcycled", 2), ("subcycled", 3), ("subcycled", 16), ("3d", 3), ("medium", 3), ("barotrope", 2),
-    ("1d", 5), ("supernovae", 3)])
+    ("1d", 5), ("supernovae", 3), ("slab", 5), ("isolated", 3)])
 def test_any_number_of_ranks_gives_the_same_bits(amarna, unbroken, name, ranks):
     """The base level has four blocks in 2D and one in 3D, so some ranks hold none of it."""
     text, overrides = PROBLEMS[name]
@@ -90,6 +95,7 @@ def test_ranks_without_any_block(amarna):
 @pytest.mark.parametrize("name, stops, ranks", [
     pytest.param("everything", [5], [1, 2], marks=pytest.mark.quick), ("everything", [1, 9, 10], [3, 2, 1, 1]),
     pytest.param("subcycled", [3], [2, 1], marks=pytest.mark.quick), ("3d", [2], [1, 2]), ("1d", [2, 4], [1, 3, 1]),
+    pytest.param("slab", [3], [2, 1], marks=pytest.mark.quick), ("isolated", [2], [1, 2]),
     ("supernovae", [1, 4, 5], [1, 2, 1, 1])])
 def test_a_chain_of_jobs_equals_one_run(amarna, unbroken, name, stops, ranks):
     text, overrides = PROBLEMS[name]

@@ -16,7 +16,7 @@ from .report import Section
 
 # In the order of the page.
 FAMILIES = ["gas", "pitfalls", "one_zone", "diffusion", "untuned", "streaming", "shocks", "scattering",
-            "supernovae", "remnant"]
+            "gravity", "supernovae", "remnant"]
 DOC = Path(__file__).resolve().parent.parent / "doc"
 INTRODUCTION = """# Validation
 

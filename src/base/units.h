@@ -7,6 +7,7 @@
 #define PI 3.14159265358979323846
 
 #define CGS_LIGHT_SPEED 2.9979246e10
+#define CGS_NEWTON 6.6743e-8
 #define CGS_BOLTZMANN 1.380649e-16
 #define CGS_HYDROGEN_MASS 1.660539e-24 /* the atomic mass unit, as RAMSES namelists assume */
 #define CGS_PARSEC 3.0856776e18
@@ -40,6 +41,12 @@ static inline double units_magnetic(const struct units *units)
 static inline double units_diffusivity(const struct units *units)
 {
     return units->length * units_velocity(units);
+}
+
+/* Newton's constant in code units. */
+static inline double units_gravity(const struct units *units)
+{
+    return CGS_NEWTON * units->density * units->time * units->time;
 }
 
 /* Kelvin for one code unit of P/rho, at mean particle mass mu. */

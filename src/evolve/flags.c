@@ -111,6 +111,19 @@ static bool follows_field(const struct settings *settings)
     return follows;
 }
 
+/* Where `cells` of this width reach the Jeans length of the thermal pressure. */
+static void flag_jeans(const struct survey *survey, double cells, double dx)
+{
+    const struct settings *settings = survey->settings;
+    const double factor = settings->gravity.newton * cells * dx * cells * dx / (PI * (settings->model.gamma - 1));
+    double *flagged = scratch_of(survey, FLAGGED);
+    FOR_VECTORS (survey->cells, survey->scratch.stride, n) {
+        const vec density = vec_load(array_var(survey->gas.cells, GAS_DENSITY) + n);
+        const vec thermal = vec_load(array_var(survey->gas.cells, GAS_THERMAL) + n);
+        vec_store(flagged + n, vec_select(factor * density * density >= thermal, vec_set(1), vec_load(flagged + n)));
+    }
+}
+
 /* The criteria that depend on the state, and so move with it. */
 static void flag_state(const struct survey *survey, int level)
 {
@@ -126,6 +139,8 @@ static void flag_state(const struct survey *survey, int level)
     FOR_VECTORS (survey->cells, survey->scratch.stride, n)
         vec_store(scratch_of(survey, FLAGGED) + n,
                   vec_select(vec_load(density + n) >= (mass > 0 ? least_density : INFINITY), vec_set(1), vec_set(0)));
+    if (settings->run.poisson && settings->refine.jeans[settings_entry(settings, level)] > 0)
+        flag_jeans(survey, settings->refine.jeans[settings_entry(settings, level)], dx);
     if (is_on(settings, CRITERION_DENSITY))
         flag_jumps(survey, CRITERION_DENSITY, density, density, 1);
     if (is_on(settings, CRITERION_PRESSURE))

@@ -10,7 +10,8 @@ static int substeps(const struct simulation *sim, int level)
 {
     const struct settings *settings = sim->settings;
     int count = 1, total = 1;
-    for (int coarse = sim->mesh->tree->finest - 1; coarse >= level && !settings->spectral; coarse--) {
+    for (int coarse = sim->mesh->tree->finest - 1; coarse >= level && !settings->spectral && !settings->gravity.self;
+         coarse--) {
         count = total < MAX_SUBSTEPS ? settings->run.nsubcycle[settings_entry(settings, coarse)] : 1;
         total *= count;
     }

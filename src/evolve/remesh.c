@@ -96,7 +96,7 @@ static void settle_new_leaf(struct simulation *sim, struct array energies, int b
     const struct settings *settings = sim->settings;
     const double volume = simulation_cell_volume(sim, block);
     ledger_add(&sim->ledger, ADDED_REGRID, volume * restore_energy(sim, energies, block, merged ? 1 : 2));
-    gravity_fill(settings, mesh_node(sim->mesh, block), field_cells(&sim->gas, block));
+    gravity_fill(sim, block);
     if (settings->spectral)
         ledger_add(&sim->ledger, ADDED_FLOORS,
                    volume * spectral_mend(settings->spectral, simulation_spectra(sim, &sim->gas, block)));
@@ -118,6 +118,10 @@ struct failure remesh_state(struct simulation *sim, struct tree *tree)
         restriction_run_all(sim->restriction, &sim->cr_flux);
         regrid_field(old, mesh, &sim->cr_flux, &(struct halo_rules){.faces = INTERPOLATE_MINMOD});
         regrid_match_faces(mesh, &sim->cr_flux);
+    }
+    if (settings->gravity.self) {
+        restriction_run_all(sim->restriction, &sim->potential);
+        regrid_field(old, mesh, &sim->potential, &(struct halo_rules){.cells = INTERPOLATE_CENTRAL});
     }
     sim->mesh = NULL; /* the old one is still needed */
     simulation_adopt(sim, mesh);

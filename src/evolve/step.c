@@ -7,6 +7,7 @@
 #include "evolve/remesh.h"
 #include "evolve/sources.h"
 #include "evolve/stir.h"
+#include "gravity/self_gravity.h"
 #include "mhd/measure.h"
 #include "shock/shock.h"
 #include "supernova/supernova.h"
@@ -15,9 +16,10 @@
 
 struct solvers {
     struct gas_solver *gas;
-    struct transport *transport; /* NULL without cosmic rays */
-    struct shocks *shocks;       /* NULL unless they are to be found */
-    struct stirrer *stirrer;     /* NULL without driving */
+    struct transport *transport;  /* NULL without cosmic rays */
+    struct shocks *shocks;        /* NULL unless they are to be found */
+    struct stirrer *stirrer;      /* NULL without driving */
+    struct self_gravity *gravity; /* NULL without it */
 };
 
 struct solvers *step_create(const struct simulation *sim)
@@ -27,6 +29,7 @@ struct solvers *step_create(const struct simulation *sim)
     solvers->transport = sim->settings->spectral ? transport_create(sim) : NULL;
     solvers->shocks = sim->settings->shock.on ? shocks_create(sim) : NULL;
     solvers->stirrer = sim->settings->turbulence.driven ? stir_create(sim, &sim->settings->turbulence.force) : NULL;
+    solvers->gravity = sim->settings->gravity.self ? self_gravity_create(sim) : NULL;
     if (sim->settings->shock.injects)
         transport_set_feed(solvers->transport, (struct feed){shocks_feed, solvers->shocks});
     return solvers;
@@ -38,6 +41,7 @@ void step_free(struct solvers *solvers)
     transport_free(solvers->transport);
     shocks_free(solvers->shocks);
     stir_free(solvers->stirrer);
+    self_gravity_free(solvers->gravity);
     free(solvers);
 }
 
@@ -48,12 +52,15 @@ void step_plan(struct solvers *solvers, const struct mesh *mesh)
         transport_plan(solvers->transport, mesh);
     if (solvers->shocks)
         shocks_plan(solvers->shocks);
+    if (solvers->gravity)
+        self_gravity_plan(solvers->gravity);
 }
 
 ptrdiff_t step_block_size(const struct solvers *solvers)
 {
     return solvers->gas->next.size + solvers->gas->compression.size +
            (solvers->transport ? transport_block_size(solvers->transport) : 0) +
+           (solvers->gravity ? solvers->gas->mass_flux.size + self_gravity_block_size(solvers->gravity) : 0) +
            (solvers->shocks ? shocks_block_size(solvers->shocks) : 0);
 }
 
@@ -82,6 +89,13 @@ struct step {
     struct failure failure;
 };
 
+static void follow_mesh(struct step *step)
+{
+    step_plan(step->solvers, step->sim->mesh);
+    if (!step->failure.reason && step->solvers->gravity)
+        step->failure = self_gravity_adjust(step->solvers->gravity, step->sim);
+}
+
 static void regrid(struct step *step)
 {
     struct simulation *sim = step->sim;
@@ -93,7 +107,7 @@ static void regrid(struct step *step)
     if (!tree)
         return;
     step->failure = remesh_state(sim, tree);
-    step_plan(step->solvers, sim->mesh);
+    follow_mesh(step);
     sim->timing.updates[PART_REGRID] += sim->mesh->count * simulation_block_cells(sim);
 }
 
@@ -162,6 +176,13 @@ static void finish_driving(struct step *step)
     step->failure = simulation_find_speeds(sim, domain->levelmin, domain->levelmax, sim->time + step->dt);
 }
 
+static void find_gravity(struct step *step)
+{
+    if (!step->failure.reason && step->solvers->gravity && !step->sim->settings->model.frozen)
+        step->failure =
+            self_gravity_advance(step->solvers->gravity, step->sim, &step->solvers->gas->mass_flux, step->dt);
+}
+
 static void advance_clock(struct step *step)
 {
     struct simulation *sim = step->sim;
@@ -180,7 +201,7 @@ static void advance_clock(struct step *step)
 static void explode(struct step *step, double after)
 {
     if (!step->failure.reason && explode_due(step->sim, after, &step->failure))
-        step_plan(step->solvers, step->sim->mesh);
+        follow_mesh(step);
 }
 
 struct failure step_take(struct solvers *solvers, struct simulation *sim, double until)
@@ -197,6 +218,7 @@ struct failure step_take(struct solvers *solvers, struct simulation *sim, double
     transport_cosmic_rays(&step);
     apply_sources(&step);
     finish_driving(&step);
+    find_gravity(&step);
     advance_clock(&step);
     explode(&step, start);
     return step.failure;

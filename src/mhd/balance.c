@@ -75,6 +75,13 @@ INLINE vec share_held(const struct layer layers[2], vec column)
     return vec_clamp(2 - 4 * unborne / vec_max(weight, vec_set(1e-300)), vec_set(0), vec_set(1));
 }
 
+/* 1 while the Jeans length is above 2 pi cells, and 0 below 4.4. There the support would answer a ripple's own gravity
+ * with a flow that steepens it far faster than it can fall. */
+INLINE vec share_resolved(double attraction, vec column, vec pressure)
+{
+    return vec_clamp(2 - attraction * column * column / pressure, vec_set(0), vec_set(1));
+}
+
 /* The model and the step are copies, which no store can change. */
 INLINE void balance_cells(const struct mhd *mhd, const struct gas_model *model, const struct mhd_step *step, int k,
                           int axis)
@@ -86,11 +93,13 @@ INLINE void balance_cells(const struct mhd *mhd, const struct gas_model *model, 
         const struct layer layers[2] = {layer_at(mhd, model, step, n, axis, 0), layer_at(mhd, model, step, n, axis, 1)};
         const vec departure = half_slope(model->limiter, layers[0].departure, vec_set(0), layers[1].departure);
         const vec density = vec_load(array_var(cells, GAS_DENSITY) + n);
-        const vec share = vec_load(array_var(mhd->predicted, PRIM_ORDER) + n) * share_held(layers, step->dx * density);
+        vec share = vec_load(array_var(mhd->predicted, PRIM_ORDER) + n) * share_held(layers, step->dx * density);
         const struct parabola magnetic = magnetic_pressure(mhd, slopes, n, axis);
         vec centre = (model->gamma - 1) * vec_load(array_var(mhd->predicted, PRIM_THERMAL) + n) + magnetic.centre;
         if (model->cr_pressure)
             centre += vec_load(array_var(mhd->predicted, PRIM_CR_PRESSURE) + n);
+        if (model->attraction > 0)
+            share *= share_resolved(model->attraction, step->dx * density, centre);
         vec support[2];
         UNROLL
         for (int side = 0; side < 2; side++) {

@@ -38,8 +38,9 @@ struct gas_model {
     enum limiter limiter, field_limiter;
     bool pressure_fix;
     double beta_fix;
-    bool frozen;    /* the gas never changes, but its velocity carries and compresses the cosmic rays */
-    bool pulled[3]; /* whether gravity can have a component along each axis */
+    bool frozen;       /* the gas never changes, but its velocity carries and compresses the cosmic rays */
+    bool pulled[3];    /* whether gravity can have a component along each axis */
+    double attraction; /* 4 pi G with self-gravity, and otherwise 0 */
 
     /* Where the optional variables start; 0 for the first two if the run has none. */
     int cr_pressure;       /* the cosmic rays' pressure, and then its stiffness dP/dln(rho) */

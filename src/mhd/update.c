@@ -1,6 +1,7 @@
 /* From fluxes to the new state of a block. */
 #include "mhd/mhd.h"
 #include "mhd/stages.h"
+#include "mhd/weight.h"
 
 /* A vector of cells of one row: where they lie in the scratch arrays and in the block.
  * The row's length is a power of two, so it serves every vector as `left` in vec_load_some(). */
@@ -68,9 +69,6 @@ INLINE vec released(const struct mhd *mhd, const struct mhd_step *step, struct c
     return 0.5 * step->dt * sum;
 }
 
-/* The work that the kicks leave over goes to the heat. It is a truncation error of the order of rho g dx, which would
- * swamp the heat of cold gas. So this share of it is withheld: none while the scale height is above 0.3 cells, or 3
- * with pressure_fix, and all below half of that. */
 INLINE vec share_withheld(const struct mhd *mhd, const struct mhd_step *step, struct cursor at, int ndim)
 {
     const struct gas_model *model = &mhd->model;
@@ -79,11 +77,8 @@ INLINE vec share_withheld(const struct mhd *mhd, const struct mhd_step *step, st
     UNROLL
     for (int a = 0; a < ndim; a++)
         pull += vec_abs(read_tile(old, model->pull[a], at));
-    const vec enough = (model->pressure_fix ? 3 : 0.3) * step->dx * pull * read_tile(old, GAS_DENSITY, at);
-    const vec pressure = (model->gamma - 1) * read_tile(old, GAS_THERMAL, at);
-    if (!vec_any(pressure < enough))
-        return vec_set(0);
-    return vec_select(pressure < enough, vec_min(2 - 2 * pressure / enough, vec_set(1)), vec_set(0));
+    return weight_share_withheld(model, read_tile(old, GAS_THERMAL, at),
+                                 step->dx * pull * read_tile(old, GAS_DENSITY, at));
 }
 
 INLINE void update_gas(const struct mhd *mhd, struct mhd_step own, struct array new, struct mhd_budget *budget,

@@ -9,6 +9,7 @@
 #define AMARNA_MHD_WEIGHT_H
 
 #include "base/vec.h"
+#include "mhd/gas.h"
 
 /* For an exponential it is 1 - t / atanh(t), with t the difference of the densities over their sum. Only so much of a
  * contrast counts as gravity could have made, so a contact or a shock keeps its weight. */
@@ -19,6 +20,17 @@ INLINE vec weight_deficit(const vec density[2], const vec pressure[2], vec fall)
     const vec found = (density[1] - density[0]) / densities * (pressure[1] - pressure[0]) * per_pressures;
     const vec t2 = vec_clamp(found, vec_set(0), vec_min(2 * expected * expected, vec_set(0.1)));
     return t2 * (1.0 / 3 + t2 * (4.0 / 45 + t2 * (44.0 / 945)));
+}
+
+/* The work that the kicks leave over goes to the heat. It is a truncation error of the order of `weight`, rho g dx,
+ * which would swamp the heat of cold gas. So this share of it is withheld: none while the scale height is above 0.3
+ * cells, or 3 with pressure_fix, and all below half of that. */
+INLINE vec weight_share_withheld(const struct gas_model *model, vec thermal, vec weight)
+{
+    const vec enough = (model->pressure_fix ? 3 : 0.3) * weight, pressure = (model->gamma - 1) * thermal;
+    if (!vec_any(pressure < enough))
+        return vec_set(0);
+    return vec_select(pressure < enough, vec_min(2 - 2 * pressure / enough, vec_set(1)), vec_set(0));
 }
 
 #endif

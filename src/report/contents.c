@@ -34,7 +34,8 @@ int contents_conventions(const struct settings *settings, struct convention list
 int contents_fields(const struct simulation *sim, struct field views[STORED_FIELDS], struct named_field *named)
 {
     const struct gas_model *model = &sim->settings->model;
-    static const char *const names[STORED_FIELDS] = {"gas", "scalars", "cr_moments", "cr_flux", "cr_flux_across"};
+    static const char *const names[STORED_FIELDS] = {"gas",     "scalars",        "cr_moments",
+                                                     "cr_flux", "cr_flux_across", "potential"};
     views[0] = sim->gas;
     views[0].ncells = GAS_THERMAL + 1;
     views[1] = field_slice(&sim->gas, model->scalars, model->nscalars);
@@ -44,6 +45,8 @@ int contents_fields(const struct simulation *sim, struct field views[STORED_FIEL
     views[4].nfaces -= model->nmoments;
     for (int part = 1; part < 4; part++)
         views[4].offset[part] += model->nmoments * views[4].layout[part].var;
+    views[5] = sim->potential;
+    views[5].ncells = sim->settings->gravity.self ? POTENTIAL_RATE + 1 : 0;
     int count = 0;
     for (int n = 0; n < STORED_FIELDS; n++)
         if (views[n].ncells + views[n].nfaces > 0)

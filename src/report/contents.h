@@ -12,13 +12,13 @@ struct convention {
     double value;
 };
 
-enum { MAX_CONVENTIONS = 8 + 3 * SPECTRAL_MAX_BINS, STORED_FIELDS = 5 };
+enum { MAX_CONVENTIONS = 8 + 3 * SPECTRAL_MAX_BINS, STORED_FIELDS = 6 };
 
 /* Returns how many there are. */
 int contents_conventions(const struct settings *settings, struct convention list[MAX_CONVENTIONS]);
 
 /* Views of the state, and those that the run has under the names of the format; returns how many of the latter. What
- * follows from the state, such as gravity, is not stored. */
+ * follows from the state, such as the acceleration, is not stored. */
 int contents_fields(const struct simulation *sim, struct field views[STORED_FIELDS], struct named_field *named);
 
 /* Writes and returns the name under which a run with self-confinement stores a bin's typical kappa. */

@@ -19,7 +19,8 @@ static double mean_over_ranks(double seconds)
 
 void profile_write(struct timing *timing, const char *folder, int64_t steps, int leaves, const char *ended_by)
 {
-    static const char *const names[PARTS] = {"start", "regrid", "gas", "transport", "spectral", "sources", "output"};
+    static const char *const names[PARTS] = {"start",    "regrid",  "gas",     "transport",
+                                             "spectral", "sources", "gravity", "output"};
     timing_enter(timing, timing->part);
     const double seconds = timing->switched - timing->started, busy = seconds - parallel_seconds_waited();
     const double busiest = parallel_max(busy), imbalance = busiest / mean_over_ranks(busy) - 1;

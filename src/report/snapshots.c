@@ -9,7 +9,18 @@
 #include "transport/ionised.h"
 
 /* How a field is made from the variables of a block. */
-enum recipe_kind { VARIABLE, PER_MASS, CENTRED_FIELD, CR_ENERGY, CR_PRESSURE, CR_FLUX, MACH, KAPPA, IONISED };
+enum recipe_kind {
+    VARIABLE,
+    PER_MASS,
+    CENTRED_FIELD,
+    CR_ENERGY,
+    CR_PRESSURE,
+    CR_FLUX,
+    MACH,
+    KAPPA,
+    IONISED,
+    POTENTIAL
+};
 
 struct recipe {
     enum recipe_kind kind;
@@ -54,6 +65,8 @@ static void list_gas(struct menu *menu)
     add(menu, "temp", -1, "K", (struct recipe){PER_MASS, GAS_THERMAL, 0, gamma_1 * kelvin});
     for (int a = 0; a < 3; a++)
         add(menu, fields[a], -1, "gauss", (struct recipe){CENTRED_FIELD, 0, a, units_magnetic(units)});
+    if (settings->gravity.self)
+        add(menu, "gpot", -1, "erg/g", (struct recipe){POTENTIAL, 0, 0, speed * speed});
     for (int s = 0; s < settings->model.nscalars; s++)
         add(menu, "scalar", s, "", (struct recipe){PER_MASS, settings->model.scalars + s, 0, 1});
 }
@@ -110,6 +123,8 @@ static void fill(void *context, int field, int block, double *values)
     const double *variable = recipe->kind <= PER_MASS ? array_var(gas.cells, recipe->variable) : values;
     if (recipe->kind == MACH)
         variable = field_cells(&((const struct menu *)context)->mach, block).data;
+    if (recipe->kind == POTENTIAL)
+        variable = array_var(field_cells(&sim->potential, block), POTENTIAL_VALUE);
     if (recipe->kind == CENTRED_FIELD)
         gas_centre_field(&settings->model, &gas, recipe->axis, values);
     if (recipe->kind == CR_FLUX)
@@ -153,7 +168,7 @@ static bool wants_xdmf(const struct simulation *sim)
 void snapshots_write(const struct simulation *sim, const char *folder, const char *path, bool post_mortem)
 {
     const struct settings *settings = sim->settings;
-    const int most = 14 + settings->model.nscalars + 6 * settings->nbins,
+    const int most = 15 + settings->model.nscalars + 6 * settings->nbins,
               nbins = settings->has_bins ? settings->nbins : 0;
     struct menu menu = {.sim = sim, .fields = NEW(struct snapshot_field, most), .recipes = NEW(struct recipe, most)};
     list_gas(&menu);

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "base/vec.h"
+#include "gravity/self_gravity.h"
 #include "mhd/measure.h"
 #include "run/state.h"
 
@@ -39,6 +40,8 @@ int totals_names(const struct settings *settings, const char *names[MAX_COLUMNS]
     for (int account = FIRST_OPTIONAL_ACCOUNT; account < ACCOUNTS; account++)
         if (ledger_is_kept(settings, account))
             names[count++] = account_names[account];
+    if (settings->gravity.self)
+        names[count++] = "energy_gravity";
     return count;
 }
 
@@ -127,6 +130,8 @@ struct failure totals_measure(const struct simulation *sim, double values[MAX_CO
     for (int account = FIRST_OPTIONAL_ACCOUNT; account < ACCOUNTS; account++)
         if (ledger_is_kept(sim->settings, account))
             values[column++] = sim->ledger.totals[account];
+    if (sim->settings->gravity.self)
+        values[column++] = self_gravity_energy(sim);
     for (int n = 0; n < count; n++)
         if (!isfinite(values[n]))
             return (struct failure){memory_printf("the history's %s is not finite", names[n]), sim->time};

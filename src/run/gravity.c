@@ -5,7 +5,7 @@
 /* Within half of the finest cell, the potential of a point without softening is flat. */
 static double potential_of_point(const struct settings *settings, const double x[3])
 {
-    const double *values = settings->gravity.values;
+    const double *values = settings->gravity.force.values;
     double squared = values[1] * values[1];
     for (int a = 0; a < settings->domain.ndim; a++)
         squared += (x[a] - values[2 + a]) * (x[a] - values[2 + a]);
@@ -15,7 +15,7 @@ static double potential_of_point(const struct settings *settings, const double x
 /* Stars and dark matter (Kuijken & Gilmore 1989). */
 static double potential_of_disc(const struct settings *settings, const double x[3])
 {
-    const double *values = settings->gravity.values;
+    const double *values = settings->gravity.force.values;
     const int last = settings->domain.ndim - 1;
     const double parsecs = settings->units.length / CGS_PARSEC, speed = settings->units.time / CGS_MEGAYEAR / parsecs;
     const double z = (x[last] - settings->patch_run.extent[last] / 2) * parsecs;
@@ -44,11 +44,11 @@ static double fall_of_patch(const struct settings *settings, const double from[3
 static double fall(const struct settings *settings, const double from[3], const double to[3])
 {
     double sum = settings->patch->gravity ? fall_of_patch(settings, from, to) : 0;
-    for (int a = 0; a < settings->domain.ndim && settings->gravity.type == GRAVITY_UNIFORM; a++)
-        sum += settings->gravity.values[a] * (to[a] - from[a]);
-    if (settings->gravity.type == GRAVITY_POINT)
+    for (int a = 0; a < settings->domain.ndim && settings->gravity.force.type == GRAVITY_UNIFORM; a++)
+        sum += settings->gravity.force.values[a] * (to[a] - from[a]);
+    if (settings->gravity.force.type == GRAVITY_POINT)
         sum += potential_of_point(settings, from) - potential_of_point(settings, to);
-    if (settings->gravity.type == GRAVITY_DISC)
+    if (settings->gravity.force.type == GRAVITY_DISC)
         sum += potential_of_disc(settings, from) - potential_of_disc(settings, to);
     return sum;
 }
@@ -118,13 +118,28 @@ static void fill_axis(const struct settings *settings, const struct node *node, 
     }
 }
 
-void gravity_fill(const struct settings *settings, const struct node *node, struct array cells)
+static double analytic_density(const struct settings *settings, const double x[3])
+{
+    const double *values = settings->gravity.density.values;
+    const int last = settings->domain.ndim - 1;
+    if (settings->gravity.density.type == GRAVITY_DISC) { /* that whose force potential_of_disc() gives */
+        const double z = (x[last] - settings->patch_run.extent[last] / 2) * settings->units.length / CGS_PARSEC;
+        const double slant = hypot(z, values[2]), per_myr = settings->units.time / CGS_MEGAYEAR;
+        const double tide = 1e3 * values[0] * values[2] * values[2] / (slant * slant * slant) + values[1];
+        return tide * per_myr * per_myr / (4 * PI * settings->gravity.newton);
+    }
+    double squared = 0;
+    for (int a = 0; a <= last; a++)
+        squared += (x[a] - values[1 + a]) * (x[a] - values[1 + a]);
+    const double radius = fmax(sqrt(squared), values[0]);
+    return 1 / (radius * (1 + radius) * (1 + radius));
+}
+
+static void fill_force(const struct settings *settings, const struct node *node, struct array cells)
 {
     const struct domain *domain = &settings->domain;
-    if (!settings->model.gravity)
-        return;
     for (int axis = 0; axis < domain->ndim; axis++)
-        if (settings->model.pulled[axis])
+        if (settings->gravity.forced[axis])
             fill_axis(settings, node, axis, cells);
     const struct box box = box_cube(domain->ndim, 0, domain->block_size);
     FOR_BOX (box, i, j, k) {
@@ -138,12 +153,40 @@ void gravity_fill(const struct settings *settings, const struct node *node, stru
     }
 }
 
+void gravity_fill(const struct simulation *sim, int block)
+{
+    const struct settings *settings = sim->settings;
+    const struct node *node = mesh_node(sim->mesh, block);
+    const struct array cells = field_cells(&sim->gas, block);
+    const struct box box = mesh_cells(sim->mesh);
+    if (settings->model.gravity)
+        fill_force(settings, node, cells);
+    if (!settings->gravity.self)
+        return;
+    const struct array stored = field_cells(&sim->potential, block);
+    for (int a = 0; a < settings->domain.ndim; a++) {
+        const struct array force = array_from(cells, settings->model.pull[a]); /* which the tide follows */
+        if (settings->gravity.forced[a])
+            array_copy(array_from(stored, simulation_force_variable(settings, a)), force, box, 2);
+        else
+            memset(force.data, 0, 2 * (size_t)force.var * sizeof(double));
+    }
+    if (settings->gravity.density.type)
+        FOR_BOX (box, i, j, k) {
+            double x[3];
+            node_cell_centre(&settings->domain, node, i, j, k, x);
+            *array_at(stored, POTENTIAL_DENSITY, i, j, k) = analytic_density(settings, x);
+        }
+}
+
 double gravity_match_levels(const struct settings *settings, const struct node *node, int axis, int side,
                             const double *mass_flux, double *energy_flux, const ptrdiff_t stride[3])
 {
     const struct domain *domain = &settings->domain;
     const struct box faces = box_layer(box_cube(domain->ndim, 0, domain->block_size), axis, side * domain->block_size);
     double sum = 0;
+    if (!settings->gravity.force.type && !settings->patch->gravity)
+        return 0;
     FOR_BOX (faces, i, j, k) {
         const struct face fine = face_of(domain, node, axis, i, j, k);
         const struct face coarse = {fine.level - 1, axis, {fine.at[0] / 2, fine.at[1] / 2, fine.at[2] / 2}};

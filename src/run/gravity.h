@@ -2,11 +2,12 @@
 #ifndef AMARNA_RUN_GRAVITY_H
 #define AMARNA_RUN_GRAVITY_H
 
-#include "settings/settings.h"
+#include "run/simulation.h"
 
 /* Writes the acceleration into the cells of a block, if the run has gravity. On a face it is the fall of the potential
- * between the centres of the two cells, over their distance. */
-void gravity_fill(const struct settings *settings, const struct node *node, struct array cells);
+ * between the centres of the two cells, over their distance. With self-gravity, which is yet to be added, it also fills
+ * the analytic variables of the block's potential. */
+void gravity_fill(const struct simulation *sim, int block);
 
 /* For one face of a block that a coarser block shares. The two levels count the work on the mass that crosses it from
  * different potentials; this adds the difference to the energy flux, for the coarser block to take. Returns the energy

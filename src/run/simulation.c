@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "base/vec.h"
 #include "mhd/measure.h"
 #include "run/boundaries.h"
 
@@ -50,6 +51,8 @@ struct simulation *simulation_create(const struct settings *settings, struct tim
     if (settings->spectral)
         sim->cr_flux =
             field_create(&settings->domain, 0, settings->model.nmoments * (crosses ? 2 : 1), settings->domain.ndim);
+    if (settings->gravity.self)
+        sim->potential = field_create(&settings->domain, simulation_force_variable(settings, 3), 0, 0);
     return sim;
 }
 
@@ -65,6 +68,7 @@ void simulation_free(struct simulation *sim)
     drop_mesh(sim);
     field_free(&sim->gas);
     field_free(&sim->cr_flux);
+    field_free(&sim->potential);
     free(sim);
 }
 
@@ -77,6 +81,8 @@ void simulation_adopt(struct simulation *sim, struct mesh *mesh)
     field_resize(&sim->gas, mesh->count);
     if (sim->settings->spectral)
         field_resize(&sim->cr_flux, mesh->count);
+    if (sim->settings->gravity.self)
+        field_resize(&sim->potential, mesh->count);
     sim->halo = halo_create(mesh, (struct halo_plan){.ghosts = MHD_GHOSTS, .parents_too = true}, sim->gas.ncells, 1);
     sim->restriction = restriction_create(mesh, false);
 }
@@ -84,6 +90,20 @@ void simulation_adopt(struct simulation *sim, struct mesh *mesh)
 /* Negated, the largest speeds reduce together with the shortest step. A state that is not finite has a negative step.
  */
 enum { LIMIT_STEP, LIMIT_SIGNAL, LIMIT_ALFVEN, LIMIT_FLOW, LIMITS };
+
+/* With self-gravity a step lasts at most courant_factor times this share of the free-fall time. A perturbation of cold
+ * gas then grows at its rate to within 1%. */
+#define FREE_FALL_SHARE 0.25
+
+static double free_fall_step(const struct simulation *sim, int block)
+{
+    const double *density = array_var(field_cells(&sim->gas, block), GAS_DENSITY);
+    vec densest = {0};
+    for (ptrdiff_t n = 0, count = simulation_block_cells(sim); n < count; n += VEC_LANES)
+        densest = vec_max(densest, vec_load_some(density + n, count));
+    return sim->settings->model.courant_factor * FREE_FALL_SHARE *
+           sqrt(3 * PI / (32 * sim->settings->gravity.newton * vec_largest(densest)));
+}
 
 static void find_limits(const struct simulation *sim, int level, double time, double limits[LIMITS])
 {
@@ -93,6 +113,8 @@ static void find_limits(const struct simulation *sim, int level, double time, do
         struct gas_speeds speeds =
             gas_find_speeds(&sim->settings->model, &gas, domain_dx(&sim->settings->domain, level));
         boundaries_add_speeds(sim->settings, mesh_node(sim->mesh, block), time, &speeds);
+        if (sim->settings->gravity.self && !sim->settings->model.frozen && speeds.step > 0)
+            speeds.step = fmin(speeds.step, free_fall_step(sim, block));
         const double own[LIMITS] = {speeds.step > 0 ? speeds.step : -1, -speeds.signal, -speeds.alfven, -speeds.flow};
         for (int n = 0; n < LIMITS; n++)
             limits[n] = fmin(limits[n], own[n]);

@@ -1,7 +1,7 @@
 /* The state of a run.
  *
  * Between coarse steps the parents hold the means of their children, and the cosmic rays' pressure and `speeds` are
- * those of the state. The leaves of `gas` and `cr_flux`, the clock, the ledger, `sag` and
+ * those of the state. The leaves of `gas`, `cr_flux` and `potential`, the clock, the ledger, `sag` and
  * `typical_kappa` determine all the rest. */
 #ifndef AMARNA_RUN_SIMULATION_H
 #define AMARNA_RUN_SIMULATION_H
@@ -12,6 +12,18 @@
 #include "run/ledger.h"
 #include "run/timing.h"
 #include "settings/settings.h"
+
+/* The variables of a run's potential. That of the analytic density is there only if the run has one. */
+enum { POTENTIAL_VALUE, POTENTIAL_RATE, POTENTIAL_DENSITY };
+
+/* The analytic force's pull and tide follow, for each axis in use that has one. With `axis` 3 it counts them all. */
+static inline int simulation_force_variable(const struct settings *settings, int axis)
+{
+    int variable = POTENTIAL_DENSITY + (settings->gravity.density.type != GRAVITY_NONE);
+    for (int a = 0; a < axis && a < settings->domain.ndim; a++)
+        variable += 2 * settings->gravity.forced[a];
+    return variable;
+}
 
 struct simulation {
     const struct settings *settings;
@@ -30,6 +42,7 @@ struct simulation {
     struct gas_speeds speeds[MAX_LEVEL + 1]; /* the same */
     struct field gas;                        /* the variables of mhd/gas.h */
     struct field cr_flux;                    /* relative to the gas; see simulation_create() */
+    struct field potential;                  /* of self-gravity, and its rate of change; no variables without it */
 
     /* The mesh's plans for gathering a block of `gas` with its ghost cells, and for averaging onto parents. */
     struct halo *halo;

@@ -4,13 +4,24 @@
 
 #include <stdint.h>
 
-enum part { PART_START, PART_REGRID, PART_GAS, PART_TRANSPORT, PART_SPECTRAL, PART_SOURCES, PART_OUTPUT, PARTS };
+enum part {
+    PART_START,
+    PART_REGRID,
+    PART_GAS,
+    PART_TRANSPORT,
+    PART_SPECTRAL,
+    PART_SOURCES,
+    PART_GRAVITY,
+    PART_OUTPUT,
+    PARTS
+};
 
 struct timing {
     double started, switched;
     enum part part;
     double seconds[PARTS];
-    int64_t updates[PARTS]; /* of a cell; times the moments in transport, and the bins in momentum space */
+    int64_t updates[PARTS]; /* of a cell; times the moments in transport, the bins in momentum space and the cycles in
+                               gravity */
 };
 
 struct timing timing_start(void);

@@ -3,6 +3,7 @@ libamarna_a_SOURCES += \
     src/settings/checks.h \
     src/settings/checks_boundaries.c \
     src/settings/checks_cr.c \
+    src/settings/checks_gravity.c \
     src/settings/checks_regions.c \
     src/settings/checks_scattering.c \
     src/settings/checks_shock.c \
@@ -15,6 +16,8 @@ libamarna_a_SOURCES += \
     src/settings/keys.h \
     src/settings/keys_cr.c \
     src/settings/keys_cr.h \
+    src/settings/keys_gravity.c \
+    src/settings/keys_gravity.h \
     src/settings/keys_scattering.c \
     src/settings/keys_scattering.h \
     src/settings/keys_shock.c \

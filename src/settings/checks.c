@@ -182,7 +182,7 @@ void checks_refinement(struct settings *settings)
     for (int c = 0; c < CRITERIA; c++)
         refines |= refine->threshold[c] >= 0 && (c != CRITERION_CR_ENERGY || settings->cr.on);
     for (int n = 0; n < MAX_LISTED_LEVELS; n++)
-        refines |= refine->mass[n] > -1;
+        refines |= refine->mass[n] > -1 || (refine->jeans[n] > 0 && settings->run.poisson);
     const bool has_levels = settings->domain.levelmax > settings->domain.levelmin;
     if (has_levels && !refines)
         namelist_notice(namelist, "AMR", "levelmax",
@@ -239,16 +239,4 @@ void checks_cosmic_rays(struct settings *settings)
         checks_idle_keys(settings, "CR", "cr_v_alfven", "without streaming");
     if (!cr->light_follows_gas)
         checks_idle_keys(settings, "CR", "cr_varvmax_fudge cr_varvmax_vdvs", "without cr_varvmax");
-}
-
-void checks_gravity(struct settings *settings)
-{
-    const int type = settings->gravity.type;
-    if (!settings->run.poisson) {
-        checks_idle_keys(settings, "POISSON", "gravity_type gravity_params", "without poisson=.true. in &RUN_PARAMS");
-        settings->gravity.type = GRAVITY_NONE;
-    } else if (type < 0 || (type == 0 && !settings->patch->gravity)) {
-        namelist_error(settings->namelist, "RUN", "poisson",
-                       "Amarna has no self-gravity; switch it off, or choose gravity_type=1, 2 or 3");
-    }
 }

@@ -7,7 +7,7 @@
 static const struct param run_keys[] = {
     TEXT(patch, "patch", "", "The problem, out of those that --list-patches prints"),
     LOGICAL(hydro, "hydro", false, "Evolve the gas; every run needs it"),
-    LOGICAL(poisson, "poisson", false, "Switches on the gravity of &POISSON_PARAMS"),
+    LOGICAL(poisson, "poisson", false, "Switches on gravity: that of the gas itself, unless &POISSON_PARAMS says otherwise"),
     LOGICAL(cr, "cr", false, "If given, it must agree with cr_advect, which switches cosmic rays on"),
     LOGICAL(static_gas, "static_gas", false, "Freezes the gas; cosmic rays still evolve, and its velocity carries them"),
     LOGICAL(static_all, "static", false, "Freezes the gas and the mesh"),
@@ -147,6 +147,8 @@ static const struct param refine_keys[] = {
          "By level: if above -1, splits cells whose mass is at least m_refine mass_sph. That mass is rho dx^3 in 1D and "
          "2D too, but rho dx^ndim with poisson"),
     REAL(mass_unit, "mass_sph", 0, AT_LEAST(0), "", "That unit of mass"),
+    REAL(jeans, "jeans_refine", -1, ANY, "",
+         "By level: if positive, and with poisson, splits until the Jeans length sqrt(pi P / G) / rho spans so many cells"),
     REAL(diameter, "r_refine", -1, ANY, "", "By level: if above -1, cells split only inside a region of this diameter"),
     REAL(centre[0], "x_refine", 0, ANY, "", "By level: the centre of that region"),
     REAL(centre[1], "y_refine", 0, ANY, "", "The same along y"),
@@ -158,7 +160,6 @@ static const struct param refine_keys[] = {
     INTEGER(interpol_type, "interpol_type", 1, BETWEEN(0, 4),
             "Interpolation between levels: 0 copy, 1 minmod, 2 bounded central, 3 central; 4 runs as 2"),
     INTEGER(interpol_mag_type, "interpol_mag_type", -1, BETWEEN(-1, 4), "The same for the field; -1 means interpol_type"),
-    ABSENT_WITH("RUN", "poisson", "jeans_refine", -1, "self-gravity"),
     ABSENT_WITH("RUN", "poisson", "ivar_refine", -1, "zoom refinement"),
     UNUSED("var_cut_refine"), UNUSED("mass_cut_refine"), UNUSED("sink_refine"), UNUSED("err_grad_prad"),
     UNUSED("err_grad_Erad"), UNUSED("floor_prad"), UNUSED("floor_Erad"), UNUSED("err_grad_lor"),
@@ -203,17 +204,6 @@ static const struct param units_keys[] = {
 static const struct param_table units_table = PARAM_TABLE("UNITS", units_keys);
 #undef PARAM_STRUCT
 
-#define PARAM_STRUCT struct gravity_params
-static const struct param gravity_keys[] = {
-    INTEGER(type, "gravity_type", 0, BETWEEN(-100, 3), "1 uniform, 2 a softened point mass, 3 a disc across the last axis"),
-    REAL(values, "gravity_params", 0, ANY, "",
-         "Type 1: g. Type 2: GM, softening, position. Type 3: a (kpc/Myr^2), b (1/Myr^2), h (pc) of "
-         "g = -a z / sqrt(z^2 + h^2) - b z"),
-    UNUSED("epsilon"), UNUSED("cg_levelmin"), UNUSED("cic_levelmax"),
-};
-static const struct param_table gravity_table = PARAM_TABLE("POISSON", gravity_keys);
-#undef PARAM_STRUCT
-
 /* Keys that are physics that Amarna lacks, or belong to it. They fill nothing. */
 #define PARAM_STRUCT struct cr_params
 static const struct param star_keys[] = {
@@ -236,7 +226,7 @@ void keys_bind(struct namelist *namelist, struct settings *settings)
     namelist_bind(namelist, &refine_table, &settings->refine);
     namelist_bind(namelist, &boundary_table, &settings->boundary);
     namelist_bind(namelist, &units_table, &settings->units);
-    namelist_bind(namelist, &gravity_table, &settings->gravity);
+    keys_bind_gravity(namelist, &settings->gravity);
     cooling_params_read(namelist, &settings->cooling_params);
     keys_bind_turbulence(namelist, &settings->turbulence);
     keys_bind_cr(namelist, &settings->cr);

@@ -73,7 +73,7 @@ static inline const char *criterion_name(int criterion)
 
 struct refine_params {
     double threshold[CRITERIA], floor[CRITERIA];
-    double mass[MAX_LISTED_LEVELS], mass_unit;
+    double mass[MAX_LISTED_LEVELS], mass_unit, jeans[MAX_LISTED_LEVELS];
     double diameter[MAX_LISTED_LEVELS], centre[3][MAX_LISTED_LEVELS], stretch[2][MAX_LISTED_LEVELS];
     double exponent[MAX_LISTED_LEVELS];
     int interpol_var, interpol_type, interpol_mag_type;
@@ -84,13 +84,6 @@ struct boundary_params {
     bool no_inflow;
     double density[MAX_BOUNDARIES], velocity[3][MAX_BOUNDARIES], pressure[MAX_BOUNDARIES], field[3][MAX_BOUNDARIES];
     double scalars[PATCH_MAX_SCALARS][MAX_BOUNDARIES];
-};
-
-enum gravity_type { GRAVITY_NONE, GRAVITY_UNIFORM, GRAVITY_POINT, GRAVITY_DISC };
-
-struct gravity_params {
-    int type;
-    double values[10];
 };
 
 #endif

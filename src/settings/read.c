@@ -138,22 +138,11 @@ static void prepare_patch(struct settings *settings)
         namelist_error(settings->namelist, "RUN", "patch", "'%s' refuses the run: %s", settings->patch->name, refusal);
 }
 
-static bool is_pulled(const struct settings *settings, int axis)
-{
-    const int type = settings->gravity.type, ndim = settings->domain.ndim;
-    if (settings->patch->gravity)
-        return true;
-    return axis < ndim && (type == GRAVITY_POINT || (type == GRAVITY_DISC && axis == ndim - 1) ||
-                           (type == GRAVITY_UNIFORM && settings->gravity.values[axis] != 0));
-}
-
 /* What can only be made from keys that are right. */
 static void create_physics(struct settings *settings)
 {
     if (settings->cr.on)
         create_cosmic_rays(settings);
-    for (int axis = 0; axis < 3; axis++)
-        settings->model.pulled[axis] = is_pulled(settings, axis);
     gas_lay_out(&settings->model, settings->hydro.nscalars, settings->nbins * settings->moments_per_bin);
     checks_imposed_states(settings);
     prepare_patch(settings);

@@ -7,6 +7,7 @@
 #include "cooling/cooling.h"
 #include "mhd/gas.h"
 #include "settings/keys_cr.h"
+#include "settings/keys_gravity.h"
 #include "settings/keys_scattering.h"
 #include "settings/keys_shock.h"
 #include "settings/keys_supernova.h"

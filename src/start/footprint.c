@@ -20,7 +20,7 @@ enum { BLOCK_COPIES = 8, BLOCK_SCRATCH = 150 };
 double footprint_bytes_per_cell(const struct simulation *sim, ptrdiff_t in_solvers)
 {
     const struct domain *domain = &sim->settings->domain;
-    const ptrdiff_t doubles = sim->gas.size + sim->cr_flux.size + in_solvers;
+    const ptrdiff_t doubles = sim->gas.size + sim->cr_flux.size + sim->potential.size + in_solvers;
     const double in_trees = (double)TREE_BYTES * parallel_size();
     return ((double)doubles * sizeof(double) + pow(3, domain->ndim) * PLAN_BYTES + in_trees) /
            pow(domain->block_size, domain->ndim);

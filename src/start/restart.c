@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "disk/folder.h"
+#include "gravity/self_gravity.h"
 #include "report/contents.h"
 #include "run/gravity.h"
 
@@ -141,10 +142,12 @@ struct failure restart_read_state(struct simulation *sim, const struct checkpoin
     struct field views[STORED_FIELDS];
     struct named_field fields[STORED_FIELDS];
     for (int n = 0, count = contents_fields(sim, views, fields); n < count; n++)
-        /* A run that had no use for the flux across the field did not keep it, and it then starts at zero. */
-        if (fields[n].value != &views[4] || checkpoint_has_field(checkpoint, fields[n].name, fields[n].value))
+        /* A run that had no use for one of the later fields did not keep it, and it then starts at zero. */
+        if (fields[n].value < &views[4] || checkpoint_has_field(checkpoint, fields[n].name, fields[n].value))
             checkpoint_read_field(checkpoint, fields[n].name, sim->mesh, &views[fields[n].value - views]);
     FOR_LEAVES (sim->mesh, block)
-        gravity_fill(sim->settings, mesh_node(sim->mesh, block), field_cells(&sim->gas, block));
+        gravity_fill(sim, block);
+    if (sim->settings->gravity.self)
+        return self_gravity_start(sim, checkpoint_has_field(checkpoint, "potential", &views[5]));
     return simulation_refresh(sim, sim->time);
 }

@@ -7,6 +7,7 @@
 #include "evolve/remesh.h"
 #include "evolve/step.h"
 #include "evolve/stir.h"
+#include "gravity/self_gravity.h"
 #include "io/initial.h"
 #include "report/totals.h"
 #include "run/gravity.h"
@@ -202,7 +203,7 @@ static struct failure fill_mesh(struct source *source, struct tree *tree)
         const struct gas gas = gas_of_block(&sim->gas, block);
         if (sim->settings->patch->vector_potential && !potential_add_curl(sim->settings, node, tree->finest, gas.field))
             source->fault = source->fault ? source->fault : memory_printf("the patch's vector potential is not finite");
-        gravity_fill(sim->settings, node, gas.cells);
+        gravity_fill(sim, block);
     }
     if (parallel_min(readable) == 0) {
         start_check_file(sim->settings); /* which names the values */
@@ -233,10 +234,14 @@ struct failure start_simulation(struct simulation *sim)
     struct failure failure = fill_mesh(&source, tree_create(domain, NULL, NULL));
     if (source.file && !failure.reason)
         refuse_divergence(sim);
+    if (!failure.reason)
+        failure = self_gravity_start(sim, false);
     sim->sag = hydrostatic_find_sag(sim);
     for (struct tree *tree; !failure.reason && domain->levelmax > domain->levelmin &&
                             (tree = flags_find_tree(sim, step_reach(sim), true));)
         failure = source.file ? remesh_state(sim, tree) : fill_mesh(&source, tree);
+    if (!failure.reason && sim->mesh->tree->finest > domain->levelmin)
+        failure = self_gravity_start(sim, false);
     if (!failure.reason)
         refuse_divergence(sim);
     if (!failure.reason && settings->turbulence.initial)

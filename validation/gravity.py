@@ -1,0 +1,206 @@
+"""Self-gravity, with G = 1: forces, potentials, Jeans waves, a free fall, a slab at rest and a collapse's energy."""
+
+from typing import Any, Optional
+
+import numpy as np
+from scipy.linalg import expm
+from scipy.optimize import brentq
+
+from amarna import Grid
+from amarna.units import Reals
+
+from .atmospheres import unrest
+from .gas_runs import BARE, OUTFLOW, PERIODIC, REFLECTING, Cells, drift, finish, from_file, keys, walls
+from .report import Program, Row, Section, panels
+
+SELF = BARE.replace("hydro=.true.", "hydro=.true. poisson=.true.")
+FREE_FALL = np.sqrt(3 * np.pi / 32)  # at unit density
+GEOMETRIES = {"periodic": [PERIODIC] * 3, "isolated": [OUTFLOW] * 3, "slab": [PERIODIC, PERIODIC, OUTFLOW]}
+
+
+def refined(levelmin: int, depth: int, block_size: int, diameter: float, centre: Any) -> list[str]:
+    """Overrides that refine the blocks which reach into a sphere."""
+    lists = dict(zip(("x_refine", "y_refine", "z_refine"), centre), m_refine=0, r_refine=diameter)
+    return [*keys("amr", levelmax=levelmin + depth, block_size=block_size, nexpand=[0] * depth),
+            *keys("refine", interpol_type=3, **{key: [value] * depth for key, value in lists.items()})]
+
+
+def smooth_cloud(geometry: str, x: Any) -> tuple[Reals, Reals]:
+    """A density in the unit box and its acceleration: a wave, a round cloud, or a rippled layer with no field outside
+    but that of its mean."""
+    x = np.array(x)
+    ndim, column = len(x), (-1, *[1] * (x.ndim - 1))
+    if geometry == "periodic":
+        k = 2 * np.pi * np.array([1, -1, 1][:ndim]).reshape(column)
+        phase = (k * x).sum(0)
+        return 1 + 0.5 * np.sin(phase), 2 * np.pi * k * np.cos(phase) / (k**2).sum()
+    if geometry == "isolated":
+        offset = x - np.array([0.47, 0.54, 0.51][:ndim]).reshape(column)
+        radius = np.linalg.norm(offset, axis=0)
+        s = np.minimum(radius / 0.42, 1)
+        within = 0.42**ndim * sum(c * s**(ndim + 2 * n) / (ndim + 2 * n) for n, c in enumerate([1, -4, 6, -4, 1]))
+        return 1e-7 + (1 - s**2) ** 4, -4 * np.pi * within * offset / radius**ndim
+    z, k, wave = x[-1] - 0.5, 2 * np.pi, 2 * np.pi * x[0]
+    ripple = 0.02 * np.exp(-(z / 0.13) ** 2)  # the potential is this times cos(2 pi x)
+    force = np.zeros_like(x)
+    force[0] = k * ripple * np.sin(wave)
+    force[-1] = 2 * z / 0.13**2 * ripple * np.cos(wave) - 4 * np.pi * z
+    return 1 + (4 * z**2 / 0.13**4 - 2 / 0.13**2 - k**2) * ripple * np.cos(wave) / (4 * np.pi), force
+
+
+def force_errors(run: Program, geometry: str, ndim: int, level: int) -> tuple[float, float]:
+    """The mean and the largest error of the acceleration, over the largest one, from the velocity after an instant.
+    The mesh has three levels, whose borders stay where they are as `level` grows."""
+    grid, instant = Grid(ndim, level), 1e-7
+    start = from_file(run, grid, density=smooth_cloud(geometry, grid.coordinates()[:ndim])[0], pressure=1e-12)
+    result = finish(run, SELF, instant, *start, *walls(*GEOMETRIES[geometry][-ndim:]),
+                    *refined(level, 2, 2**level // 4, 0.1, [0.44, 0.56, 0.44]))
+    cells = Cells(result.snapshots[-1])
+    assert len(np.unique(cells.dx)) == 3
+    exact = smooth_cloud(geometry, cells.x)[1]
+    found = np.array([cells[f"vel{axis}"] for axis in "xyz"[:ndim]]) / instant
+    errors = np.linalg.norm(found - exact, axis=0) / np.linalg.norm(exact, axis=0).max()
+    return cells.mean(errors), float(errors.max())
+
+
+def force_rows(run: Program, geometry: str, ndim: int, level: int) -> list[Row]:
+    coarse, fine = (np.array(force_errors(run, geometry, ndim, own)) for own in (level - 1, level))
+    case, lag = f"{geometry.capitalize()}, {ndim}D, {2**level} cells", np.maximum(2 - np.log2(coarse / fine), 0)
+    return [Row(case, "the force (L1)", fine[0], 8 / 4**level), Row(case, "its order, short of 2", lag[0], 0.15),
+            Row(case, "the force, worst cell", fine[1], 40 / 4**level), Row(case, "its order, short of 2", lag[1], 0.3)]
+
+
+def jeans_rows(run: Program, sound: float, rays: float = 0, kappa: float = 0, alfven: float = 0,
+               ndim: int = 1) -> list[Row]:
+    """A wave along the diagonal starts at rest. `rays` is the cosmic rays' sound speed, and the field lies across the
+    wave. The error is that of the time at which the linear equations reach the amplitude found."""
+    grid, amplitude, k = Grid(ndim, 6), 1e-6, 2 * np.pi * np.sqrt(ndim)
+    wave = np.cos(2 * np.pi * sum(grid.coordinates()[:ndim]))
+    density = 1 + amplitude * wave
+    state: dict[str, Any] = {"b": [0, 0, alfven * density]}
+    overrides = []
+    if rays:
+        state["cr_energy"] = 9 / 4 * rays**2 * density ** (4 / 3)
+        overrides = keys("cr", cr_advect="T", Dcr=kappa, Dcr_perp_factor=1)
+    # Of the density, its rate of change and the cosmic rays' pressure.
+    matrix = np.array([[0, 1, 0], [4 * np.pi - k**2 * (sound**2 + alfven**2), 0, -k**2], [0, rays**2, -kappa * k**2]])
+    rates = np.linalg.eigvals(matrix)
+    grows = rates.real.max() > 1e-6
+    end = float(4 / rates.real.max() if grows else 2.5 * np.pi / rates.imag.max())
+    result = finish(run, SELF, end, *from_file(run, grid, density=density, **state,
+                                               pressure=0.6 * sound**2 * density ** (5 / 3)), *overrides)
+    found = 2 * np.mean((Cells(result.snapshots[-1]).grid("dens").reshape(wave.shape) - 1) * wave) / amplitude
+    time = brentq(lambda t: (expm(matrix * t) @ [1, 0, rays**2])[0] - found, 0.85 * end, 1.15 * end)
+    case = f"{ndim}D, c = {sound}" + f", c_cr = {rays}, κ = {kappa}" * (rays > 0) + f", v_A = {alfven}" * (alfven > 0)
+    return [Row(case, "the growth rate" if grows else "the frequency", time / end - 1, 0.01)]
+
+
+def ball(grid: Grid, radius: float, centre: Any) -> Reals:
+    """Each cell's share of a sphere, from 4³ points."""
+    x, points = grid.coordinates(), (np.arange(4) - 1.5) * grid.dx / 4
+    squares = [(along[(*[0] * (2 - axis), slice(None), *[0] * axis)][:, None] + points - middle).ravel() ** 2
+               for axis, (along, middle) in enumerate(zip(x, centre))]
+    inside = squares[2][:, None, None] + squares[1][:, None] + squares[0] < radius**2
+    return np.asarray(inside.reshape([n for size in x[0].shape for n in (size, 4)]).mean((1, 3, 5)))
+
+
+def sphere_start(run: Program, grid: Grid, radius: float, centre: Any) -> list[str]:
+    density = 1e-6 + ball(grid, radius, centre)
+    return [*from_file(run, grid, density=density, pressure=1e-6 * density), *walls(*GEOMETRIES["isolated"])]
+
+
+def potential_rows(run: Program, grid: Grid, radius: float, centre: Any, axes: Optional[Any] = None) -> list[Row]:
+    result = run(SELF, *sphere_start(run, grid, radius, centre), "run.nstepmax=0")
+    cells, mass = Cells(result.snapshots[0]), 4 * np.pi / 3 * radius**3
+    r = np.linalg.norm(cells.x - np.reshape(centre, (3, 1)), axis=0)
+    exact = -mass * np.where(r < radius, (3 - (r / radius) ** 2) / (2 * radius), 1 / r)
+    case = f"Radius {radius} at {tuple(centre)}, {' × '.join(str(n) for n in grid.coordinates()[0].shape[::-1])} cells"
+    if axes:
+        axes.plot(r[::37], cells["gpot"][::37] / exact[::37] - 1, ",", label=f"radius {radius}")
+    return [Row(case, "the potential, worst cell", np.abs(cells["gpot"] / exact - 1).max(), 0.005),
+            Row(case, "`energy_gravity`", result.history["energy_gravity"][0] / (-0.6 * mass**2 / radius) - 1, 0.005)]
+
+
+def fallen_density(time: float) -> float:
+    """Of a cold sphere that starts at rest with unit density; the time is in free-fall times."""
+    return float(np.cos(brentq(lambda beta: 2 * beta + np.sin(2 * beta) - np.pi * time, 0, np.pi / 2)) ** -6)
+
+
+def fall_rows(run: Program, level: int, times: list[float], *overrides: str, axes: Optional[Any] = None) -> list[Row]:
+    result = run(SELF, *sphere_start(run, Grid(3, level), 0.4, [0.5] * 3),
+                 *keys("output", tout=FREE_FALL * np.array(times)), *overrides)
+    rows = []
+    for time, cells in zip(times, map(Cells, result.snapshots[1:])):
+        r, exact = np.linalg.norm(cells.x - 0.5, axis=0), fallen_density(time)
+        rows.append(Row(f"Free fall, {2**level}³ cells{', refined' * bool(overrides)}, {time} t_ff",
+                        "the density, inside half the radius",
+                        cells["dens"][r < 0.2 * exact ** (-1 / 3)].mean() / exact - 1, 0.02))
+        if axes:
+            edge = 0.4 * exact ** (-1 / 3)
+            axes.plot(r[::11], cells["dens"][::11], ",")
+            axes.plot([0, edge, edge], [exact, exact, 0], "k", lw=0.6)
+    return rows
+
+
+def slab_rows(run: Program, ndim: int, ends: int, *overrides: str) -> list[Row]:
+    """Isothermal gas with the profile sech²(z / H), on 16 cells to H and out to 4 H, for two crossings by sound."""
+    def density(*x: Reals) -> Reals:
+        return np.cosh(x[ndim - 1] - 4) ** -2 / (2 * np.pi)
+
+    grid = Grid(ndim, 3, 0.5, **{f"n{'xyz'[ndim - 1]}": 16})
+    result = finish(run, SELF, 12, *from_file(run, grid, density=density, pressure=density),
+                    *walls(*[PERIODIC] * (ndim - 1), ends), "output.delta_tout=1.5", *overrides)
+    mach, change = unrest(result)
+    case = f"Slab, {ndim}D, {'walls' if ends == REFLECTING else 'open ends'}{', refined' * bool(overrides)}"
+    return [Row(case, "Mach number", mach, 5e-3), Row(case, "density", change, 2e-2)]
+
+
+def energy_rows(run: Program, geometry: str, level: int, *overrides: str, axes: Optional[Any] = None) -> list[Row]:
+    """A warm, flattened cloud off the centre collapses and bounces. No gas leaves."""
+    def density(x: Reals, y: Reals, z: Reals) -> Reals:
+        return 0.01 + np.exp(-((x - 0.46) / 0.2) ** 2 - ((y - 0.53) / 0.17) ** 2 - ((z - 0.48) / 0.14) ** 2)
+
+    start = from_file(run, Grid(3, level), density=density, pressure=lambda *x: 0.002 + 0.004 * density(*x))
+    ends = [REFLECTING if kind == OUTFLOW else kind for kind in GEOMETRIES[geometry]]
+    history = finish(run, SELF, 1.2, *start, *walls(*ends), *overrides).history
+    potential = history["energy_gravity"]
+    total = history["energy_total"] + potential
+    case = f"Collapse, {geometry}, {2**level}³ cells{', refined' * bool(overrides)}"
+    if axes:
+        axes.plot(history["time"], (total - total[0]) / np.abs(potential).max(), label=case[10:])
+    assert history["added_gravity"].max() > 0.1 * np.abs(potential).max()
+    return [Row(case, "E + ½∫ρΦ, over the latter", np.ptp(total) / np.abs(potential).max(),
+                None if overrides else 1e-4),
+            Row(case, "the ledger", drift(history), 1e-12)]
+
+
+def validate(run: Program) -> list[Section]:
+    figure, (left, middle, right) = panels(3)
+    forces = [row for case in [("periodic", 3), ("isolated", 3), ("slab", 3), ("isolated", 2)]
+              for row in force_rows(run, *case, 6)]
+    waves = [*jeans_rows(run, 1), *jeans_rows(run, 0.25), *jeans_rows(run, 0.001), *jeans_rows(run, 0.25, ndim=2),
+             *jeans_rows(run, 0.6, 0.8), *jeans_rows(run, 0.15, 0.2), *jeans_rows(run, 0.3, 0.4, alfven=0.6),
+             *jeans_rows(run, 0.3, 0.8, 0.3)]
+    bodies = [*potential_rows(run, Grid(3, 6), 0.25, [0.5, 0.5, 0.5], left),
+              *potential_rows(run, Grid(3, 6, nz=2), 0.3, [0.33, 0.55, 0.34], left),
+              *fall_rows(run, 6, [0.5, 0.9], axes=middle),
+              *fall_rows(run, 5, [0.5, 0.9], "amr.levelmax=7", "refine.m_refine=1,1", "refine.mass_sph=2.5e-5"),
+              *slab_rows(run, 1, OUTFLOW), *slab_rows(run, 3, REFLECTING),
+              *slab_rows(run, 2, REFLECTING, *refined(3, 1, 4, 2, [0.25, 4, 0])),
+              *[row for geometry in GEOMETRIES for row in energy_rows(run, geometry, 5, axes=right)],
+              *energy_rows(run, "isolated", 5, "amr.levelmax=6", "refine.jeans_refine=8", axes=right)]
+    left.set(xlabel="$r$", ylabel="the error of a sphere's potential")
+    middle.set(xlabel="$r$", ylabel="density in free fall", yscale="log", xlim=(0, 0.45), ylim=(0.1, 50))
+    right.set(xlabel="time", ylabel="the error of a collapse's energy")
+    right.legend(fontsize="x-small")
+    return [Section("poisson", "The force of self-gravity", """
+        A smooth density on three levels; the cells are those of the base level. The acceleration is the velocity after
+        an instant, over that time, and its errors are over the largest acceleration. The order is that from half as
+        many cells.""", forces),
+            Section("jeans", "Jeans waves", """
+        One wavelength on 64 cells, with G = ρ = 1, against ω² = k²[c² + v_A² + c_cr² ω/(ω + iκk²)] − 4πGρ. A wave
+        oscillates for 1¼ periods, or grows for four e-folding times.""", waves),
+            Section("self-gravity", "Spheres, slabs and a collapse", """
+        The uniform spheres are isolated, and the second nearly touches two walls. The isothermal slab is sampled from
+        sech²(z/H) on 16 cells to H, out to 4 H; its errors are the largest in any cell while sound crosses it twice.
+        The collapse is of a warm cloud in a closed box, through its bounce.""", bodies, figure)]
