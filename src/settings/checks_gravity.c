@@ -77,6 +77,32 @@ static bool is_forced(const struct settings *settings, int axis)
                            (force->type == GRAVITY_UNIFORM && force->values[axis] != 0));
 }
 
+static void check_walls(const struct settings *settings)
+{
+    bool reflects = false;
+    for (int side = 0; side < 2 * settings->domain.ndim; side++)
+        reflects |= settings->domain.boundary[side / 2][side % 2] == BOUNDARY_REFLECTING;
+    if (reflects)
+        namelist_notice(settings->namelist, "BOUNDARY", "bound_type",
+                        "a reflecting wall does not mirror self-gravity, which is that of the mass in the box alone; "
+                        "if the wall stands for a plane of symmetry, put both sides in the box");
+}
+
+/* RAMSES's tests of its Poisson solver ask for a step of no length. */
+static void check_standstill(struct settings *settings)
+{
+    if (settings->hydro.courant_factor > 0)
+        return;
+    if (!settings->gravity.self) {
+        namelist_error(settings->namelist, "HYDRO", "courant_factor", "it must be above 0, or no time passes");
+        return;
+    }
+    namelist_notice(settings->namelist, "HYDRO", "courant_factor",
+                    "it is 0, so the run writes its first state, with the potential, and ends");
+    settings->model.courant_factor = DBL_EPSILON;
+    settings->run.nstepmax = 0;
+}
+
 static void check_switched_on(struct settings *settings)
 {
     const struct gravity_params *gravity = &settings->gravity;
@@ -90,7 +116,9 @@ static void check_switched_on(struct settings *settings)
         checks_idle_keys(settings, "POISSON", "gravity_force_ana_params", "without gravity_force_ana_type");
     if (!gravity->density.type)
         checks_idle_keys(settings, "POISSON", "gravity_rho_ana_params", "without gravity_rho_ana_type");
-    if (!gravity->self)
+    if (gravity->self)
+        check_walls(settings);
+    else
         checks_idle_keys(settings, "POISSON", "epsilon max_cycles", "without self-gravity");
     if (!gravity->self && !gravity->force.type && !settings->patch->gravity)
         namelist_notice(settings->namelist, "RUN", "poisson", "with neither self-gravity nor a force, nothing pulls");
@@ -112,6 +140,7 @@ void checks_gravity(struct settings *settings)
         gravity->self = false;
         gravity->force.type = gravity->density.type = GRAVITY_NONE;
     }
+    check_standstill(settings);
     settings->model.attraction = gravity->self ? 4 * PI * gravity->newton : 0;
     for (int a = 0; a < 3; a++) {
         gravity->forced[a] = is_forced(settings, a);

@@ -108,8 +108,8 @@ static const struct param_table init_table = PARAM_TABLE("INIT", init_keys);
 #define PARAM_STRUCT struct hydro_params
 static const struct param hydro_keys[] = {
     REAL(gamma, "gamma", 1.4, BETWEEN(1.000001, 10), "", "The gas's adiabatic index"),
-    REAL(courant_factor, "courant_factor", 0.5, POSITIVE_UP_TO(1), "",
-         "The step, in units of dx over the signal speeds summed along the axes"),
+    REAL(courant_factor, "courant_factor", 0.5, BETWEEN(0, 1), "",
+         "The step, in units of dx over the signal speeds summed along the axes; 0 only finds the first potential"),
     CHOICE(riemann, "riemann", KEY_LLF, "llf|hll|hlld|hllc|upwind|roe|exact|acoustic|hydro",
            "The Riemann solver. Without a field 'hlld' is 'hllc'; the last five run as the nearest of the others"),
     INTEGER(slope_type, "slope_type", 1, BETWEEN(0, 8),
