@@ -47,7 +47,8 @@ DOUBTFUL = {
     "floor_C": (LEVELS + "refine.err_grad_C=0.1 init.C_region=0,1e-12", "floor_C .* swamps"),
     "floor_cr": (LEVELS + CR + "cr.err_grad_cr=0.1 cr.cr_nregion=1 cr.cr_region_u(1,1)=1e-12", "floor_cr .* swamps"),
     "no mass_sph": (LEVELS + "refine.m_refine=8", "m_refine .* mass_sph is 0"),
-    "nsubcycle": (LEVELS + CR + "refine.err_grad_d=0.1 run.nsubcycle=2", "nsubcycle .* all levels share"),
+    "nsubcycle": (LEVELS + CR + "refine.err_grad_d=0.1 run.nsubcycle=2 shock.shocks=T shock.efficiency=0.1",
+                  "nsubcycle .* all levels share"),
 }
 
 

@@ -15,8 +15,8 @@ from amarna.plot.style import SETTINGS
 from .report import Section
 
 # In the order of the page.
-FAMILIES = ["gas", "pitfalls", "one_zone", "diffusion", "untuned", "streaming", "shocks", "scattering",
-            "gravity", "supernovae", "remnant"]
+FAMILIES = ["gas", "pitfalls", "one_zone", "diffusion", "untuned", "streaming", "levels", "shocks",
+            "scattering", "gravity", "supernovae", "remnant"]
 DOC = Path(__file__).resolve().parent.parent / "doc"
 INTRODUCTION = """# Validation
 

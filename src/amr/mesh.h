@@ -45,4 +45,18 @@ static inline struct box mesh_cells(const struct mesh *mesh)
     for (int block = 0; block < (mesh)->count; block++)                                                                \
         if (node_is_leaf(mesh_node(mesh, block)))
 
+/* The levels from `first` to `last`, and this rank's leaves on them. */
+struct span {
+    int first, last;
+};
+
+static inline struct span mesh_levels(const struct mesh *mesh)
+{
+    return (struct span){mesh->tree->domain.levelmin, mesh->tree->finest};
+}
+
+#define FOR_SPAN_LEAVES(mesh, span, block)                                                                             \
+    for (int block = (mesh)->level_start[(span).first]; block < (mesh)->level_start[(span).last + 1]; block++)         \
+        if (node_is_leaf(mesh_node(mesh, block)))
+
 #endif

@@ -132,6 +132,23 @@ void reflux_commit(struct reflux *reflux, int level, double dt)
         sum[i] += dt * latest[i];
 }
 
+void reflux_set_aside(const struct reflux *reflux, int level, struct reflux_sums *sums)
+{
+    const struct route *route = &reflux->route[level];
+    const size_t count = (size_t)route_offset(route, route->out.total);
+    RESERVE(sums->values, sums->capacity, count + 1);
+    for (size_t i = 0; i < count; i++)
+        sums->values[i] = route->out.buffer[i];
+}
+
+void reflux_resume(struct reflux *reflux, int level, int nvar, const struct reflux_sums *sums)
+{
+    const struct route *route = &reflux->route[level];
+    reflux_begin(reflux, level, nvar);
+    for (ptrdiff_t i = 0, count = route_offset(route, route->out.total); i < count; i++)
+        route->out.buffer[i] = sums->values[i];
+}
+
 void reflux_receive(struct reflux *reflux, int level, double dt)
 {
     struct route *route = &reflux->route[level];

@@ -26,6 +26,15 @@ void reflux_begin(struct reflux *reflux, int level, int nvar);
 void reflux_give(struct reflux *reflux, int block, const struct fluxes *fluxes);
 void reflux_commit(struct reflux *reflux, int level, double dt);
 
+/* Several sums can be under way on a level, if each is set aside while another is added to. The second function takes
+ * the place of reflux_begin(). Free `values`. */
+struct reflux_sums {
+    double *values;
+    size_t capacity;
+};
+void reflux_set_aside(const struct reflux *reflux, int level, struct reflux_sums *sums);
+void reflux_resume(struct reflux *reflux, int level, int nvar, const struct reflux_sums *sums);
+
 /* Collective. After the finer level's last step; dt is the sum of those steps. */
 void reflux_receive(struct reflux *reflux, int level, double dt);
 void reflux_take(const struct reflux *reflux, int block, const struct fluxes *fluxes);

@@ -1,6 +1,8 @@
 libamarna_a_SOURCES += \
     src/evolve/compress.c \
     src/evolve/compress.h \
+    src/evolve/coupled.c \
+    src/evolve/coupled.h \
     src/evolve/explode.c \
     src/evolve/explode.h \
     src/evolve/flags.c \
@@ -16,4 +18,10 @@ libamarna_a_SOURCES += \
     src/evolve/step.c \
     src/evolve/step.h \
     src/evolve/stir.c \
-    src/evolve/stir.h
+    src/evolve/stir.h \
+    src/evolve/substeps.c \
+    src/evolve/substeps.h
+
+UNIT_TESTS += tests/unit/test_substeps
+tests_unit_test_substeps_SOURCES = tests/unit/test_substeps.c
+tests_unit_test_substeps_LDADD = $(UNIT_LIBS)

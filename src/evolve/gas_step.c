@@ -5,7 +5,6 @@
 #include "run/faults.h"
 #include "run/gravity.h"
 #include "run/strata.h"
-#include "transport/pace.h"
 
 #include <string.h>
 
@@ -49,8 +48,6 @@ struct gas_solver *gas_step_create(const struct simulation *sim)
 {
     struct gas_solver *solver = NEW(struct gas_solver, 1);
     solver->next = simulation_new_gas(sim->settings);
-    if (sim->settings->spectral && pace_has_transport(sim->settings))
-        solver->compression = field_create(&sim->settings->domain, 1, 0, 0);
     if (sim->settings->gravity.self)
         solver->mass_flux = field_create(&sim->settings->domain, 0, 1, sim->gas.ndim);
     const struct gas_model model = sim->settings->model;
@@ -65,7 +62,6 @@ struct gas_solver *gas_step_create(const struct simulation *sim)
 void gas_step_free(struct gas_solver *solver)
 {
     field_free(&solver->next);
-    field_free(&solver->compression);
     field_free(&solver->mass_flux);
     for (int n = 0; n < 2; n++) {
         mhd_free(solver->scratch[n].mhd);
@@ -87,7 +83,6 @@ void gas_step_plan(struct gas_solver *solver, const struct mesh *mesh)
     reflux_free(solver->reflux);
     solver->reflux = reflux_create(mesh, !solver->mhd->model.frozen);
     field_resize(&solver->next, mesh->count);
-    field_resize(&solver->compression, solver->compression.ncells ? mesh->count : 0);
     field_resize(&solver->mass_flux, solver->mass_flux.nfaces ? mesh->count : 0);
     RESERVE(solver->budgets, solver->budget_capacity, mesh->count + 1);
 }
@@ -128,9 +123,6 @@ static const double *compress_cosmic_rays(const struct level_step *at, const str
         return NULL;
     const struct spectra spectra = simulation_spectra(sim, &solver->next, member->block);
     const double *work = solver->compressor.work.data;
-    if (solver->compression.ncells)
-        memcpy(solver->compression.blocks[member->block], member->mhd.compression,
-               (size_t)spectra.count * sizeof(double));
     budget->gas.floors += spectral_mend(settings->spectral, spectra);
     budget->spectrum = compress_block(&solver->compressor, settings, &member->mhd, &member->step, spectra);
     if (settings->cr.gas_coupled && !settings->model.frozen)

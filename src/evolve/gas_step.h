@@ -15,10 +15,9 @@ struct gas_scratch {
 
 /* The gas solver's memory and plans. */
 struct gas_solver {
-    struct field next; /* a step writes it, and swaps it with the state; between steps its values are of no use */
-    struct field compression;      /* -dt div(u) of the last step, where cosmic rays are to diffuse meanwhile */
-    struct field mass_flux;        /* of the last step, on the faces, for self-gravity */
-    struct mhd *mhd;               /* that of scratch[0] */
+    struct field next;      /* a step writes it, and swaps it with the state; between steps its values are of no use */
+    struct field mass_flux; /* of the last step, on the faces, for self-gravity */
+    struct mhd *mhd;        /* that of scratch[0] */
     struct gas_scratch scratch[2]; /* for one block, and for joined siblings if blocks are small */
     struct halo *halo;
     struct reflux *reflux;

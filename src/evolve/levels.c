@@ -1,17 +1,14 @@
 #include "evolve/levels.h"
 
 #include "evolve/sources.h"
-
-/* The finest level takes at most so many steps between regrids, which bounds the buffer that a feature needs. */
-enum { MAX_SUBSTEPS = 64 };
+#include "evolve/substeps.h"
 
 /* The steps that the next finer level takes in one of this level's. */
 static int substeps(const struct simulation *sim, int level)
 {
     const struct settings *settings = sim->settings;
     int count = 1, total = 1;
-    for (int coarse = sim->mesh->tree->finest - 1; coarse >= level && !settings->spectral && !settings->gravity.self;
-         coarse--) {
+    for (int coarse = sim->mesh->tree->finest - 1; coarse >= level && !settings->gravity.self; coarse--) {
         count = total < MAX_SUBSTEPS ? settings->run.nsubcycle[settings_entry(settings, coarse)] : 1;
         total *= count;
     }
@@ -62,24 +59,13 @@ static struct failure advance_level(struct gas_solver *solver, struct simulation
         return failure;
     if (level > settings->domain.levelmin)
         reflux_commit(solver->reflux, level, *dt);
-    if (!settings->spectral) {
-        sources_advance_gas(sim, level, time, *dt);
-        timing_enter(&sim->timing, PART_GAS);
-        failure = simulation_find_speeds(sim, level, level, time + *dt);
-    }
-    /* Transport needs no more of the parents, and simulation_refresh() follows it. */
-    const struct field needed = settings->spectral ? simulation_density_and_field(sim) : sim->gas;
-    restriction_run(sim->restriction, level, &needed, &needed);
-    return failure;
+    sources_advance_gas(sim, level, time, *dt);
+    timing_enter(&sim->timing, PART_GAS);
+    return simulation_refresh_levels(sim, (struct span){level, level}, time + *dt);
 }
 
 struct failure levels_advance(struct gas_solver *solver, struct simulation *sim, double *dt)
 {
-    const struct settings *settings = sim->settings;
     timing_enter(&sim->timing, PART_GAS);
-    if (!settings->model.frozen || !settings->spectral || simulation_speeds(sim).flow != 0)
-        return advance_level(solver, sim, settings->domain.levelmin, sim->time, dt);
-    for (int level = settings->domain.levelmin; level <= sim->mesh->tree->finest; level++)
-        *dt = sources_longest_step(sim, level, sim->time, *dt);
-    return NO_FAILURE;
+    return advance_level(solver, sim, sim->settings->domain.levelmin, sim->time, dt);
 }

@@ -1,4 +1,4 @@
-/* The order in which the levels take their steps within a coarse one. */
+/* The order in which the levels take their steps within a coarse one, in a run without cosmic rays. */
 #ifndef AMARNA_EVOLVE_LEVELS_H
 #define AMARNA_EVOLVE_LEVELS_H
 
@@ -8,8 +8,7 @@
 double levels_longest_step(const struct simulation *sim);
 
 /* Collective. Advances the gas from sim->time by `*dt`, which it lowers if a level that sub-cycles speeds up on the
- * way, or if the patch needs it. Without cosmic rays it applies the sources too, and leaves the simulation refreshed.
- */
+ * way, or if the patch needs it. It applies the sources too, and leaves the simulation refreshed. */
 struct failure levels_advance(struct gas_solver *solver, struct simulation *sim, double *dt);
 
 #endif

@@ -1,18 +1,14 @@
 #include "evolve/step.h"
 
 #include "base/memory.h"
+#include "evolve/coupled.h"
 #include "evolve/explode.h"
 #include "evolve/flags.h"
 #include "evolve/levels.h"
 #include "evolve/remesh.h"
-#include "evolve/sources.h"
 #include "evolve/stir.h"
 #include "gravity/self_gravity.h"
-#include "mhd/measure.h"
-#include "shock/shock.h"
 #include "supernova/supernova.h"
-#include "transport/pace.h"
-#include "transport/transport.h"
 
 struct solvers {
     struct gas_solver *gas;
@@ -58,26 +54,34 @@ void step_plan(struct solvers *solvers, const struct mesh *mesh)
 
 ptrdiff_t step_block_size(const struct solvers *solvers)
 {
-    return solvers->gas->next.size + solvers->gas->compression.size +
-           (solvers->transport ? transport_block_size(solvers->transport) : 0) +
+    return solvers->gas->next.size + (solvers->transport ? transport_block_size(solvers->transport) : 0) +
            (solvers->gravity ? solvers->gas->mass_flux.size + self_gravity_block_size(solvers->gravity) : 0) +
            (solvers->shocks ? shocks_block_size(solvers->shocks) : 0);
 }
 
 /* What the gas, the cosmic rays and the namelist allow of the coming step. */
-static double longest_step(const struct simulation *sim)
+struct outlook {
+    struct step_limits limits; /* without cosmic rays, only `coarse` counts */
+    double reach;
+};
+
+static struct outlook look_ahead(const struct simulation *sim)
 {
     const struct settings *settings = sim->settings;
-    const double dt = fmin(fmin(levels_longest_step(sim), stir_longest_step(settings)),
-                           settings->run.dt_max > 0 ? settings->run.dt_max : INFINITY);
-    return settings->spectral ? pace_longest_step(sim, dt) : dt;
+    const struct gas_speeds speeds = simulation_speeds(sim);
+    const double longest =
+        fmin(stir_longest_step(settings), settings->run.dt_max > 0 ? settings->run.dt_max : INFINITY);
+    double front = 0;
+    const struct step_limits limits = settings->spectral
+                                          ? coupled_limits(sim, longest, &front)
+                                          : (struct step_limits){.coarse = fmin(longest, levels_longest_step(sim))};
+    const double dt = settings->spectral ? substeps_choose(&limits).dt[limits.coarsest] : limits.coarse;
+    return (struct outlook){limits, (settings->model.frozen ? speeds.flow : speeds.signal) * dt + front};
 }
 
 double step_reach(const struct simulation *sim)
 {
-    const double dt = longest_step(sim);
-    const struct gas_speeds speeds = simulation_speeds(sim);
-    return (sim->settings->model.frozen ? speeds.flow : speeds.signal) * dt + pace_front_reach(sim, dt);
+    return look_ahead(sim).reach;
 }
 
 /* A step under way. Each process below does nothing once one has failed. */
@@ -86,6 +90,8 @@ struct step {
     struct simulation *sim;
     double until, dt;
     double driven; /* the part of dt whose turbulent impulse the gas has had */
+    struct outlook outlook;
+    struct substeps plan; /* with cosmic rays */
     struct failure failure;
 };
 
@@ -100,22 +106,36 @@ static void regrid(struct step *step)
 {
     struct simulation *sim = step->sim;
     const struct settings *settings = sim->settings;
-    if (step->failure.reason || settings->domain.levelmax == settings->domain.levelmin || settings->run.static_all)
+    if (step->failure.reason)
+        return;
+    step->outlook = look_ahead(sim);
+    if (settings->domain.levelmax == settings->domain.levelmin || settings->run.static_all)
         return;
     timing_enter(&sim->timing, PART_REGRID);
-    struct tree *tree = flags_find_tree(sim, step_reach(sim), false);
+    struct tree *tree = flags_find_tree(sim, step->outlook.reach, false);
     if (!tree)
         return;
     step->failure = remesh_state(sim, tree);
     follow_mesh(step);
     sim->timing.updates[PART_REGRID] += sim->mesh->count * simulation_block_cells(sim);
+    if (!step->failure.reason)
+        step->outlook = look_ahead(sim);
 }
 
 /* A step may stretch by round-off, so that no sliver is left before an output. */
 static void choose_length(struct step *step)
 {
-    const double left = step->until - step->sim->time, longest = longest_step(step->sim);
-    step->dt = left < longest * (1 + 1e-9) ? left : longest;
+    if (step->failure.reason)
+        return;
+    const double left = step->until - step->sim->time;
+    struct step_limits limits = step->outlook.limits;
+    step->dt = limits.coarse = fmin(limits.coarse, left);
+    if (step->sim->settings->spectral) {
+        step->plan = substeps_choose(&limits);
+        step->dt = step->plan.dt[limits.coarsest];
+    }
+    if (left < step->dt * (1 + 1e-9))
+        step->dt = left;
 }
 
 static void find_shocks(struct step *step)
@@ -124,36 +144,20 @@ static void find_shocks(struct step *step)
         shocks_find(step->solvers->shocks, step->sim);
 }
 
-static void move_gas(struct step *step)
+/* Gas, transport and sources, level by level. */
+static void advance_levels(struct step *step)
 {
-    if (!step->failure.reason)
-        step->failure = levels_advance(step->solvers->gas, step->sim, &step->dt);
-}
-
-static void tap_shocks(struct step *step)
-{
-    if (!step->failure.reason && step->solvers->shocks)
-        shocks_tap(step->solvers->shocks, step->sim, step->dt);
-}
-
-static void transport_cosmic_rays(struct step *step)
-{
-    const struct gas_solver *gas = step->solvers->gas;
-    const bool moved = !step->sim->settings->model.frozen || simulation_speeds(step->sim).flow != 0;
-    if (!step->failure.reason && step->solvers->transport)
-        transport_advance(step->solvers->transport, step->sim, moved ? &gas->compression : NULL, &gas->next, step->dt);
-}
-
-/* Without cosmic rays the levels sub-cycle, and each has had its sources after each of its own steps. */
-static void apply_sources(struct step *step)
-{
-    struct simulation *sim = step->sim;
-    if (step->failure.reason || !sim->settings->spectral)
+    const struct solvers *solvers = step->solvers;
+    if (step->failure.reason)
         return;
-    for (int level = sim->settings->domain.levelmin; level <= sim->mesh->tree->finest; level++)
-        sources_advance_gas(sim, level, sim->time, step->dt);
-    timing_enter(&sim->timing, PART_GAS);
-    step->failure = simulation_refresh(sim, sim->time + step->dt);
+    if (solvers->transport) {
+        const struct coupled coupled = {solvers->gas, solvers->transport, solvers->shocks};
+        step->failure = coupled_advance(&coupled, step->sim, &step->plan, &step->dt);
+        return;
+    }
+    step->failure = levels_advance(solvers->gas, step->sim, &step->dt);
+    if (!step->failure.reason && solvers->shocks)
+        shocks_tap(solvers->shocks, step->sim, step->dt);
 }
 
 static void begin_driving(struct step *step)
@@ -213,10 +217,7 @@ struct failure step_take(struct solvers *solvers, struct simulation *sim, double
     choose_length(&step);
     begin_driving(&step);
     find_shocks(&step);
-    move_gas(&step);
-    tap_shocks(&step);
-    transport_cosmic_rays(&step);
-    apply_sources(&step);
+    advance_levels(&step);
     finish_driving(&step);
     find_gravity(&step);
     advance_clock(&step);

@@ -149,17 +149,29 @@ struct failure simulation_find_speeds(struct simulation *sim, int first_level, i
     return NO_FAILURE;
 }
 
-struct failure simulation_refresh(struct simulation *sim, double time)
+struct failure simulation_refresh_leaves(struct simulation *sim, struct span span, double time)
 {
     const struct settings *settings = sim->settings;
     if (settings->spectral && settings->cr.gas_coupled)
-        FOR_LEAVES (sim->mesh, block) {
+        FOR_SPAN_LEAVES (sim->mesh, span, block) {
             const struct array pressure = array_from(field_cells(&sim->gas, block), settings->model.cr_pressure);
             spectral_pressure(settings->spectral, simulation_spectra(sim, &sim->gas, block), array_var(pressure, 0),
                               array_var(pressure, 1));
         }
-    restriction_run_all(sim->restriction, &sim->gas);
-    return simulation_find_speeds(sim, settings->domain.levelmin, settings->domain.levelmax, time);
+    return simulation_find_speeds(sim, span.first, span.last, time);
+}
+
+struct failure simulation_refresh_levels(struct simulation *sim, struct span span, double time)
+{
+    const struct failure failure = simulation_refresh_leaves(sim, span, time);
+    for (int level = span.last; level >= span.first; level--)
+        restriction_run(sim->restriction, level, &sim->gas, &sim->gas);
+    return failure;
+}
+
+struct failure simulation_refresh(struct simulation *sim, double time)
+{
+    return simulation_refresh_levels(sim, mesh_levels(sim->mesh), time);
 }
 
 struct gas_speeds simulation_speeds(const struct simulation *sim)

@@ -73,6 +73,12 @@ void simulation_adopt(struct simulation *sim, struct mesh *mesh);
 /* Collective. Brings all that follows from the leaves' state at `time` up to date. Fails if that is not finite. */
 struct failure simulation_refresh(struct simulation *sim, double time) __attribute__((warn_unused_result));
 
+/* Collective. The same for some levels, whose finer ones are up to date; and for their leaves alone. */
+struct failure simulation_refresh_levels(struct simulation *sim, struct span span, double time)
+    __attribute__((warn_unused_result));
+struct failure simulation_refresh_leaves(struct simulation *sim, struct span span, double time)
+    __attribute__((warn_unused_result));
+
 /* Collective. The part of that which sets the speeds of some levels. */
 struct failure simulation_find_speeds(struct simulation *sim, int first_level, int last_level, double time)
     __attribute__((warn_unused_result));
@@ -118,11 +124,12 @@ struct array simulation_new_scratch(const struct simulation *sim, int count);
     FOR_BLOCKS (mesh, level, block)                                                                                    \
         if (node_is_leaf(mesh_node(mesh, block)))
 
-/* A view of the gas without its other variables. */
-static inline struct field simulation_density_and_field(const struct simulation *sim)
+/* A view of the gas with only what guides the cosmic rays: the field, density and momentum, and the heat if that sets
+ * their streaming speed. */
+static inline struct field simulation_guiding_gas(const struct simulation *sim)
 {
     struct field view = sim->gas;
-    view.ncells = GAS_DENSITY + 1;
+    view.ncells = GAS_THERMAL + sim->settings->scattering.ions_stream;
     return view;
 }
 

@@ -142,14 +142,6 @@ static enum interpolation choose_interpolation(struct namelist *namelist, const 
     return type == 4 ? INTERPOLATE_BOUNDED : (enum interpolation)type;
 }
 
-static bool asks_for_subcycles(const struct settings *settings)
-{
-    bool asks = false;
-    for (int n = 0; n < namelist_given(settings->namelist, "RUN", "nsubcycle"); n++)
-        asks |= settings->run.nsubcycle[n] > 1 && settings->amr.levelmin + n < settings->domain.levelmax;
-    return asks;
-}
-
 static void check_level_lists(const struct settings *settings)
 {
     static const char *const keys[] = {"exp_refine", "a_refine", "b_refine"};
@@ -189,9 +181,6 @@ void checks_refinement(struct settings *settings)
                         "nothing asks for refinement; set an err_grad key, or m_refine=0 beside r_refine");
     if (!has_levels && refines && !settings->patch->refine)
         namelist_notice(namelist, "AMR", "levelmax", "it equals levelmin, so the keys for refinement have no effect");
-    if (has_levels && settings->cr.on && !settings->model.frozen && asks_for_subcycles(settings))
-        namelist_notice(namelist, "RUN", "nsubcycle",
-                        "with cosmic rays all levels share one gas step; their transport sub-cycles by level");
 }
 
 void checks_cosmic_rays(struct settings *settings)

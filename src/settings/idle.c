@@ -70,9 +70,22 @@ static void check_criteria(const struct settings *settings)
                          "without r_refine");
 }
 
+static bool asks_for_subcycles(const struct settings *settings)
+{
+    bool asks = false;
+    for (int n = 0; n < namelist_given(settings->namelist, "RUN", "nsubcycle"); n++)
+        asks |= settings->run.nsubcycle[n] > 1 && settings->amr.levelmin + n < settings->domain.levelmax;
+    return asks;
+}
+
 static void check_levels(const struct settings *settings)
 {
     const char *because = "on a single level";
+    if (settings->cr.on && (settings->patch->source || settings->shock.injects) && !settings->model.frozen &&
+        asks_for_subcycles(settings))
+        namelist_notice(settings->namelist, "RUN", "nsubcycle",
+                        "with cosmic rays and %s, all levels share one gas step",
+                        settings->patch->source ? "a patch's source" : "their injection at shocks");
     if (settings->domain.levelmax > settings->domain.levelmin)
         return;
     checks_idle_keys(settings, "RUN", "nsubcycle", because);

@@ -4,6 +4,8 @@ libamarna_a_SOURCES += \
     src/transport/ends.c \
     src/transport/ends.h \
     src/transport/feed.h \
+    src/transport/guide.c \
+    src/transport/guide.h \
     src/transport/injection.c \
     src/transport/injection.h \
     src/transport/ionised.c \
@@ -22,7 +24,10 @@ libamarna_a_SOURCES += \
     src/transport/reaccelerate.h \
     src/transport/seams.c \
     src/transport/seams.h \
+    src/transport/solver.c \
     src/transport/solver.h \
+    src/transport/subcycle.c \
+    src/transport/subcycle.h \
     src/transport/survey.c \
     src/transport/survey.h \
     src/transport/sweep.c \

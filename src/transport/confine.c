@@ -2,7 +2,6 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
-#include "transport/kappa.h"
 #include "transport/solver.h"
 
 struct confine {
@@ -153,15 +152,15 @@ static void find_on_block(const struct confine *confine, const struct simulation
         for_fermi[n] *= 2 - for_fermi[n] / per_kappa.data[n];
 }
 
-void confine_find(struct confine *confine, const struct simulation *sim, const struct field *per_kappa,
-                  const struct field *for_fermi)
+void confine_find(struct confine *confine, const struct simulation *sim, struct span span,
+                  const struct field *per_kappa, const struct field *for_fermi)
 {
-    const int levelmin = sim->settings->domain.levelmin, finest = sim->mesh->tree->finest;
-    FOR_LEAVES (sim->mesh, block)
+    const struct span read = {span.first - (span.first > sim->settings->domain.levelmin), sim->mesh->tree->finest};
+    FOR_SPAN_LEAVES (sim->mesh, read, block)
         find_pressures(confine, sim, block);
-    for (int level = finest - 1; level >= levelmin; level--)
+    for (int level = read.last - 1; level >= read.first; level--)
         restriction_run(confine->border, level, &confine->pressure, &confine->pressure);
-    for (int level = levelmin; level <= finest; level++) {
+    for (int level = span.first; level <= span.last; level++) {
         halo_exchange(confine->halo, level, &confine->pressure, &confine->pressure);
         FOR_LEVEL_LEAVES (sim->mesh, level, block)
             find_on_block(confine, sim, block, field_cells(per_kappa, block),
@@ -190,13 +189,14 @@ static struct sample take_sample(const double *energy, const double *per_kappa, 
 
 /* The error of a reduced light speed grows as kappa, so the mean over the energy has the mean error. But a few cells
  * are soon crossed whatever their kappa, so within a block the mean is of its fourth root. */
-void confine_survey(const struct simulation *sim, const struct field *per_kappa, double *largest, double *typical)
+void confine_survey(const struct simulation *sim, struct span span, const struct field *per_kappa,
+                    struct kappa_seen *seen)
 {
     const int nbins = sim->settings->nbins;
     struct sum *sums = NEW(struct sum, 2 * (size_t)nbins);
+    double largest[SPECTRAL_MAX_BINS] = {0};
     for (int bin = 0; bin < nbins; bin++) {
-        largest[bin] = 0;
-        FOR_LEAVES (sim->mesh, block) {
+        FOR_SPAN_LEAVES (sim->mesh, span, block) {
             const struct sample own =
                 take_sample(transport_moments(sim->settings, &sim->gas, block, bin).data,
                             array_var(field_cells(per_kappa, block), bin), simulation_block_cells(sim));
@@ -210,10 +210,8 @@ void confine_survey(const struct simulation *sim, const struct field *per_kappa,
     }
     parallel_max_each(largest, nbins);
     sum_over_ranks(sums, 2 * nbins);
-    for (int bin = 0; bin < nbins; bin++) {
-        const double mean = sum_value(&sums[nbins + bin]) / sum_value(&sums[bin]);
-        typical[bin] = mean > 0 && mean < largest[bin] ? mean : largest[bin];
-    }
+    for (int bin = 0; bin < nbins; bin++)
+        seen[bin] = (struct kappa_seen){largest[bin], sum_value(&sums[bin]), sum_value(&sums[nbins + bin])};
     free(sums);
 }
 
@@ -221,13 +219,13 @@ struct field confine_map_kappa(const struct simulation *sim)
 {
     const struct settings *settings = sim->settings;
     struct field map = field_create(&settings->domain, settings->nbins, 0, 0);
-    double largest[SPECTRAL_MAX_BINS];
+    struct kappa_seen seen[SPECTRAL_MAX_BINS];
     field_resize(&map, sim->mesh->count);
-    kappa_survey(sim, sim->time, &map, largest);
+    kappa_survey(sim, mesh_levels(sim->mesh), sim->time, &map, seen);
     if (settings->scattering.confinement) {
         struct confine *confine = confine_create(sim);
         confine_plan(confine, sim->mesh);
-        confine_find(confine, sim, &map, &(struct field){0});
+        confine_find(confine, sim, mesh_levels(sim->mesh), &map, &(struct field){0});
         confine_free(confine);
     }
     FOR_LEAVES (sim->mesh, block) {

@@ -132,15 +132,15 @@ void injection_find_rates(const struct simulation *sim, int block, double time, 
 }
 
 /* After a time t the squared sound speed has grown by at most about rate t / density. */
-double injection_longest_step(const struct simulation *sim)
+double injection_longest_step(const struct simulation *sim, int level)
 {
     const struct settings *settings = sim->settings;
     if (!injection_is_on(settings))
         return INFINITY;
     const struct array rates = simulation_new_scratch(sim, spectral_species(settings->spectral));
+    const double dx = domain_dx(&settings->domain, level);
     double largest = 0; /* of rate / (density dx^2) */
-    FOR_LEAVES (sim->mesh, block) {
-        const double dx = domain_dx(&settings->domain, mesh_node(sim->mesh, block)->level);
+    FOR_LEVEL_LEAVES (sim->mesh, level, block) {
         const double *density = array_var(field_cells(&sim->gas, block), GAS_DENSITY);
         injection_find_rates(sim, block, sim->time, rates);
         for (ptrdiff_t n = 0; n < simulation_block_cells(sim); n++) {

@@ -19,13 +19,13 @@ void ionised_keep_ions(const struct settings *settings, struct array cells)
     }
 }
 
-double ionised_fastest_wave(const struct simulation *sim)
+double ionised_fastest_wave(const struct simulation *sim, struct span span)
 {
     const struct array scratch = simulation_new_scratch(sim, 2);
     const ptrdiff_t count = simulation_block_cells(sim);
     double *magnetic = array_var(scratch, 0), *ions = array_var(scratch, 1);
     vec largest = {0};
-    FOR_LEAVES (sim->mesh, block) {
+    FOR_SPAN_LEAVES (sim->mesh, span, block) {
         const struct gas gas = gas_of_block(&sim->gas, block);
         gas_magnetic_energy(&sim->settings->model, &gas, magnetic);
         ions_of_cells(&sim->settings->scattering.waves.ions, count, array_var(gas.cells, GAS_DENSITY),

@@ -10,8 +10,8 @@ void ionised_fractions(const struct simulation *sim, int block, double *fraction
 /* Replaces the density of a tile, ghost cells included, by that of its ions. It must hold the thermal energy too. */
 void ionised_keep_ions(const struct settings *settings, struct array cells);
 
-/* Collective. The largest Alfven speed of the ions. */
-double ionised_fastest_wave(const struct simulation *sim);
+/* Collective. The largest Alfven speed of the ions on some levels. */
+double ionised_fastest_wave(const struct simulation *sim, struct span span);
 
 /* The arrays of scratch that ionised_advance() needs. */
 int ionised_scratch(const struct settings *settings);

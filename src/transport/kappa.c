@@ -4,8 +4,6 @@
 #include "base/parallel.h"
 #include "run/state.h"
 
-#include <string.h>
-
 double kappa_momentum(const struct settings *settings, int bin)
 {
     return settings->has_bins ? spectral_bin(settings->spectral, bin).p_centre : settings->cr.pivot_momentum;
@@ -72,28 +70,32 @@ static void ask_patch(const struct simulation *sim, int block, double time, cons
     }
 }
 
-void kappa_survey(const struct simulation *sim, double time, const struct field *per_kappa, double *largest)
+void kappa_survey(const struct simulation *sim, struct span span, double time, const struct field *per_kappa,
+                  struct kappa_seen *seen)
 {
     const struct settings *settings = sim->settings;
     const double unit = units_diffusivity(&settings->units);
     struct question questions[SPECTRAL_MAX_BINS];
+    double largest[SPECTRAL_MAX_BINS] = {0};
     for (int bin = 0; bin < settings->nbins; bin++) {
-        questions[bin] = (struct question){kappa_momentum(settings, bin), kappa_of_bin(settings, bin) * unit};
-        largest[bin] = settings->patch->diffusivity ? 0 : kappa_of_bin(settings, bin);
+        seen[bin] = (struct kappa_seen){.largest = kappa_of_bin(settings, bin)};
+        questions[bin] = (struct question){kappa_momentum(settings, bin), seen[bin].largest * unit};
     }
     if (!settings->patch->diffusivity)
         return;
-    FOR_LEAVES (sim->mesh, block)
+    FOR_SPAN_LEAVES (sim->mesh, span, block)
         ask_patch(sim, block, time, questions, per_kappa, largest);
     parallel_max_each(largest, settings->nbins);
     for (int bin = 0; bin < settings->nbins; bin++)
-        largest[bin] /= unit;
+        seen[bin].largest = largest[bin] / unit;
 }
 
 void kappa_for_pace(const struct simulation *sim, double *kappas)
 {
-    if (sim->settings->scattering.confinement && sim->typical_kappa[0] > 0)
-        memcpy(kappas, sim->typical_kappa, (size_t)sim->settings->nbins * sizeof *kappas);
-    else
-        kappa_survey(sim, sim->time, NULL, kappas);
+    const bool typical = sim->settings->scattering.confinement && sim->typical_kappa[0] > 0;
+    struct kappa_seen seen[SPECTRAL_MAX_BINS];
+    if (!typical)
+        kappa_survey(sim, mesh_levels(sim->mesh), sim->time, NULL, seen);
+    for (int bin = 0; bin < sim->settings->nbins; bin++)
+        kappas[bin] = typical ? sim->typical_kappa[bin] : seen[bin].largest;
 }

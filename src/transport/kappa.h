@@ -19,9 +19,16 @@ double kappa_of_bin(const struct settings *settings, int bin);
 /* For a grid that corrects the diffusivity. */
 struct omega kappa_fit_omega(const struct spectral_grid *grid, int bin);
 
-/* Collective. Finds each bin's largest kappa, self-confinement aside. A patch is asked in every leaf, and 1 / kappa
- * goes into `per_kappa` unless that is NULL. */
-void kappa_survey(const struct simulation *sim, double time, const struct field *per_kappa, double *largest);
+/* Of one bin on some levels. */
+struct kappa_seen {
+    double largest;
+    double energy, sum; /* with self-confinement, sum / energy is the kappa that the cosmic rays typically have */
+};
+
+/* Collective. Finds each bin's largest kappa, self-confinement aside. A patch is asked in every leaf of the span, and
+ * 1 / kappa goes into `per_kappa` unless that is NULL. */
+void kappa_survey(const struct simulation *sim, struct span span, double time, const struct field *per_kappa,
+                  struct kappa_seen *seen);
 
 /* Collective. Each bin's kappa that limits a step: the largest, or with self-confinement the typical one. */
 void kappa_for_pace(const struct simulation *sim, double *kappas);

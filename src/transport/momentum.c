@@ -109,12 +109,12 @@ static void feed_and_advance(struct simulation *sim, struct array scratch, struc
         feed.add(feed.maker, block, 0.5 * dt, spectra);
 }
 
-void momentum_advance(struct simulation *sim, struct array scratch, struct feed feed, double time, double dt)
+void momentum_advance(struct simulation *sim, const struct transport_step *step, struct array scratch, struct feed feed)
 {
     timing_enter(&sim->timing, PART_SPECTRAL);
-    FOR_LEAVES (sim->mesh, block)
-        feed_and_advance(sim, scratch, feed, &(struct field){0}, block, simulation_spectra(sim, &sim->gas, block), time,
-                         dt);
+    FOR_SPAN_LEAVES (sim->mesh, step->span, block)
+        feed_and_advance(sim, scratch, feed, &(struct field){0}, block, simulation_spectra(sim, &sim->gas, block),
+                         step->time, step->dt);
 }
 
 /* `after` becomes the change that leads to it from `before`, once that is as it was before its compression. */
@@ -132,19 +132,18 @@ static void take_difference(struct spectra before, struct spectra after, int nmo
     }
 }
 
-bool momentum_find_sources(struct simulation *sim, struct array scratch, struct feed feed,
-                           const struct field *per_kappa, const struct field *compression, const struct field *sources,
-                           double time, double dt)
+bool momentum_find_sources(struct simulation *sim, const struct transport_step *step, struct array scratch,
+                           struct feed feed, const struct field *per_kappa, const struct field *compression)
 {
     const int nmoments = sim->settings->model.nmoments;
     if (!compression && !feed.add && !has_processes(sim->settings))
         return false;
     timing_enter(&sim->timing, PART_SPECTRAL);
-    FOR_LEAVES (sim->mesh, block) {
+    FOR_SPAN_LEAVES (sim->mesh, step->span, block) {
         const struct spectra own = simulation_spectra(sim, &sim->gas, block);
-        const struct spectra copy = simulation_spectra(sim, sources, block);
+        const struct spectra copy = simulation_spectra(sim, step->idle, block);
         memcpy(copy.moments, own.moments, (size_t)(nmoments * own.stride) * sizeof(double));
-        feed_and_advance(sim, scratch, feed, per_kappa, block, copy, time, dt);
+        feed_and_advance(sim, scratch, feed, per_kappa, block, copy, step->time, step->dt);
         take_difference(own, copy, nmoments, compression ? field_cells(compression, block).data : NULL);
     }
     return true;
@@ -165,10 +164,10 @@ static void stream(struct simulation *sim, struct array scratch, int block, cons
     memset(loss, 0, (size_t)losses->size * sizeof(double));
 }
 
-void momentum_finish(struct simulation *sim, struct array scratch, const struct field *losses)
+void momentum_finish(struct simulation *sim, struct span span, struct array scratch, const struct field *losses)
 {
     timing_enter(&sim->timing, PART_SPECTRAL);
-    FOR_LEAVES (sim->mesh, block) {
+    FOR_SPAN_LEAVES (sim->mesh, span, block) {
         const double mended = spectral_mend(sim->settings->spectral, simulation_spectra(sim, &sim->gas, block));
         ledger_add(&sim->ledger, ADDED_FLOORS, simulation_cell_volume(sim, block) * mended);
         if (losses)

@@ -1,4 +1,4 @@
-/* The update of momentum space, in every cell of the mesh. `scratch` has momentum_scratch() arrays from
+/* The update of momentum space, in every cell of some levels. `scratch` has momentum_scratch() arrays from
  * simulation_new_scratch(). */
 #ifndef AMARNA_TRANSPORT_MOMENTUM_H
 #define AMARNA_TRANSPORT_MOMENTUM_H
@@ -6,20 +6,28 @@
 #include "run/simulation.h"
 #include "transport/feed.h"
 
+/* A step of the leading levels, or of one that waits. */
+struct transport_step {
+    struct span span;
+    double time, dt;
+    bool flows;               /* whether the gas moves */
+    const struct field *idle; /* a field like the gas, whose blocks on these levels transport may use */
+};
+
 int momentum_scratch(const struct settings *settings);
 
-/* Losses, injection, the feed and Fermi II over dt, at once. */
-void momentum_advance(struct simulation *sim, struct array scratch, struct feed feed, double time, double dt);
+/* Losses, injection, the feed and Fermi II over a step, at once. */
+void momentum_advance(struct simulation *sim, const struct transport_step *step, struct array scratch,
+                      struct feed feed);
 
-/* The same, but the change goes into the moments of `sources`, a field like the gas, for the sub-cycles to add little
- * by little. So does what the gas has just done by its `compression`, unless that is NULL; it is taken out of the
- * moments meanwhile. Returns false, and does nothing, if there is no change of either kind. `per_kappa` is as for
- * reaccelerate_prepare(). */
-bool momentum_find_sources(struct simulation *sim, struct array scratch, struct feed feed,
-                           const struct field *per_kappa, const struct field *compression, const struct field *sources,
-                           double time, double dt);
+/* The same, but the change goes into the moments of the step's `idle`, for the sub-cycles to add little by little. So
+ * does what the gas has just done by its `compression`, unless that is NULL; it is taken out of the moments meanwhile.
+ * Returns false, and does nothing, if there is no change of either kind. `per_kappa` is as for reaccelerate_prepare().
+ */
+bool momentum_find_sources(struct simulation *sim, const struct transport_step *step, struct array scratch,
+                           struct feed feed, const struct field *per_kappa, const struct field *compression);
 
 /* After the sub-cycles: mends the spectra, and applies each bin's streaming losses unless `losses` is NULL. */
-void momentum_finish(struct simulation *sim, struct array scratch, const struct field *losses);
+void momentum_finish(struct simulation *sim, struct span span, struct array scratch, const struct field *losses);
 
 #endif

@@ -6,12 +6,17 @@
 #include "transport/kappa.h"
 #include "transport/survey.h"
 
+#include <stdlib.h>
+
 /* A step has at most so many sub-cycles unless cr_nsubcycle says otherwise, so that a run answers requests to stop.
  * What a patch gives may depend on time. It is asked at least so often in a run, and after so many sub-cycles. */
 enum { MOST_SUBCYCLES = 1024, SAMPLES_IN_A_RUN = 256, SUBCYCLES_IN_A_SAMPLE = 64 };
 
 /* The gas feels the cosmic rays' pressure as it is when a step begins, so that may change by about this share in it. */
 #define PRESSURE_CHANGE 0.1
+/* A waiting level feels it at another time than its finer neighbours, which stirs even uniform gas. So what changes it
+ * everywhere may do so by this share only. */
+#define WAITING_PRESSURE_CHANGE 0.02
 
 /* Losses that are applied for a time h at the rate of its start act as if kappa were too large by the share h / 2 of
  * their own time. This bounds twice that error, in the squared length over which they and the mesh let a bin spread. */
@@ -45,9 +50,18 @@ struct light_case pace_case(const struct simulation *sim)
         at.largest_kappa = fmax(at.largest_kappa, kappa_of_bin(settings, bin));
     for (int a = 0; a < at.ndim; a++)
         at.extent = fmax(at.extent, settings->domain.boxes[a] * settings->domain.boxlen);
-    if (settings->scattering.ions_stream)
-        at.gas.alfven = ionised_fastest_wave(sim);
     return at;
+}
+
+struct pace pace_survey(const struct simulation *sim)
+{
+    struct pace pace = {.at = pace_case(sim)};
+    if (sim->settings->scattering.ions_stream)
+        pace.at.gas.alfven = ionised_fastest_wave(sim, mesh_levels(sim->mesh));
+    kappa_for_pace(sim, pace.kappas);
+    for (int bin = 0; bin < sim->settings->nbins; bin++)
+        pace.largest_kappa = fmax(pace.largest_kappa, pace.kappas[bin]);
+    return pace;
 }
 
 static bool mesh_follows_cosmic_rays(const struct settings *settings)
@@ -56,47 +70,76 @@ static bool mesh_follows_cosmic_rays(const struct settings *settings)
            settings->refine.threshold[CRITERION_CR_ENERGY] >= 0;
 }
 
-static double largest_kappa(const struct simulation *sim)
-{
-    double kappas[SPECTRAL_MAX_BINS], largest = 0;
-    kappa_for_pace(sim, kappas);
-    for (int bin = 0; bin < sim->settings->nbins; bin++)
-        largest = fmax(largest, kappas[bin]);
-    return largest;
-}
-
 /* Three widths of a diffusing pulse and the way that it streams, but no further than light goes. */
 static double front_reach(const struct light_case *at, double kappa, double dt)
 {
     return fmin(light_top_speed(at) / sqrt(3) * dt, 3 * sqrt(2 * kappa * dt) + light_streaming_speed(at) * dt);
 }
 
-double pace_front_reach(const struct simulation *sim, double dt)
+/* The time in which that is `way`. */
+static double front_time(const struct light_case *at, double kappa, double way)
 {
-    if (!mesh_follows_cosmic_rays(sim->settings))
-        return 0;
-    const struct light_case at = pace_case(sim);
-    return front_reach(&at, largest_kappa(sim), dt);
+    const double spread = 3 * sqrt(2 * kappa);
+    const double root = 2 * way / (spread + sqrt(spread * spread + 4 * light_streaming_speed(at) * way));
+    return fmax(sqrt(3) * way / light_top_speed(at), root * root);
+}
+
+double pace_front_reach(const struct simulation *sim, const struct pace *pace, double dt)
+{
+    return mesh_follows_cosmic_rays(sim->settings) ? front_reach(&pace->at, pace->largest_kappa, dt) : 0;
+}
+
+/* A front may cross one block of the finest level. The mesh gains one level in a step, so sources that begin with the
+ * run need short steps at first. */
+double pace_coarse_step(const struct simulation *sim, const struct pace *pace)
+{
+    const struct settings *settings = sim->settings;
+    const struct light_case *at = &pace->at;
+    const double least_dx = domain_dx(&settings->domain, settings->domain.levelmax);
+    double dt = INFINITY;
+    if (hooks_vary(settings->patch) && (settings->model.frozen || settings->patch->cr_injection))
+        dt = settings->end_time / SAMPLES_IN_A_RUN;
+    if (!mesh_follows_cosmic_rays(settings))
+        return dt;
+    if (at->dx > least_dx && (injection_is_on(settings) || at->sudden))
+        dt = fmin(dt, 0.25 * (at->age + least_dx * least_dx / pace->largest_kappa));
+    return fmin(dt, front_time(at, pace->largest_kappa, settings->domain.block_size * at->dx));
+}
+
+static bool pushes_gas(const struct settings *settings)
+{
+    return settings->cr.gas_coupled && !settings->model.frozen;
 }
 
 /* The time in which diffusion changes the pressure of a source of some age. */
-static double pressure_time(const struct simulation *sim, double age, double dx)
+static double pressure_time(const struct simulation *sim, const struct pace *pace, int level, double age)
 {
     const struct settings *settings = sim->settings;
-    double kappas[SPECTRAL_MAX_BINS], rate = 0;
-    kappa_for_pace(sim, kappas);
+    const double dx = domain_dx(&settings->domain, level);
+    double rate = 0;
     for (int bin = 0; bin < settings->nbins; bin++)
         rate += spectral_shares(settings->spectral)[(ptrdiff_t)bin * settings->moments_per_bin] /
-                (age + 2 * dx * dx / kappas[bin]);
+                (age + 2 * dx * dx / pace->kappas[bin]);
     return 1 / rate;
 }
 
-static double most_subcycles(const struct simulation *sim, struct light_case at, double dt)
+/* A supernova's cosmic rays are only a share of its push. */
+static double longest_for_pressure(const struct simulation *sim, const struct pace *pace, int level)
 {
+    const double burst = pace->at.last_burst, since_start = pressure_time(sim, pace, level, sim->time);
+    if (!(burst > 0))
+        return PRESSURE_CHANGE * since_start;
+    return PRESSURE_CHANGE *
+           fmin(since_start, pressure_time(sim, pace, level, sim->time - burst) / sim->settings->supernova.cr_fraction);
+}
+
+static double most_subcycles(const struct simulation *sim, const struct pace *pace, double dt)
+{
+    struct light_case at = pace->at;
     const int most = at.keys->nsubcycle ? at.keys->nsubcycle : MOST_SUBCYCLES;
     const struct light_bin fastest = {.kappa = at.largest_kappa,
                                       .omega = 1,
-                                      .typical = sim->settings->scattering.confinement ? largest_kappa(sim) : 0};
+                                      .typical = sim->settings->scattering.confinement ? pace->largest_kappa : 0};
     for (int round = 0; round < 4 && pace_has_transport(sim->settings); round++) {
         at.interval = dt; /* a shorter step may ask for shorter sub-cycles */
         dt = fmin(dt, most * light_nominal_subcycle(&at, fastest));
@@ -104,86 +147,130 @@ static double most_subcycles(const struct simulation *sim, struct light_case at,
     return dt;
 }
 
-/* A front may cross one block of the finest level. The mesh gains one level in a step, so sources that begin with the
- * run need short steps at first. */
-static double longest_for_mesh(const struct simulation *sim, const struct light_case *at, double dt)
-{
-    const struct domain *domain = &sim->settings->domain;
-    const double kappa = largest_kappa(sim), least_dx = domain_dx(domain, domain->levelmax);
-    if (at->dx > least_dx && (injection_is_on(sim->settings) || at->sudden))
-        dt = fmin(dt, 0.25 * (at->age + least_dx * least_dx / kappa));
-    while (front_reach(at, kappa, dt) > domain->block_size * at->dx)
-        dt *= 0.8;
-    return dt;
-}
-
-double pace_longest_step(const struct simulation *sim, double dt)
+double pace_level_step(const struct simulation *sim, const struct pace *pace, int level, double dt)
 {
     const struct settings *settings = sim->settings;
-    const struct light_case at = pace_case(sim);
-    const bool pushes = settings->cr.gas_coupled && !settings->model.frozen;
-    if (hooks_vary(settings->patch) && (settings->model.frozen || settings->patch->cr_injection))
-        dt = fmin(dt, settings->end_time / SAMPLES_IN_A_RUN);
-    if (pushes && isnan(settings->cr.light_fraction) && dt > PRESSURE_CHANGE * sim->time)
-        dt = fmin(dt, PRESSURE_CHANGE * pressure_time(sim, sim->time, at.dx));
-    if (pushes && isnan(settings->cr.light_fraction) && at.last_burst > 0) /* they are only a share of its push */
-        dt = fmin(dt, PRESSURE_CHANGE / settings->supernova.cr_fraction *
-                          pressure_time(sim, sim->time - at.last_burst, at.dx));
-    if (pushes)
-        dt = fmin(dt, injection_longest_step(sim));
-    dt = most_subcycles(sim, at, dt);
-    return mesh_follows_cosmic_rays(settings) ? longest_for_mesh(sim, &at, dt) : dt;
+    if (pushes_gas(settings) && isnan(settings->cr.light_fraction))
+        dt = fmin(dt, longest_for_pressure(sim, pace, level));
+    if (pushes_gas(settings))
+        dt = fmin(dt, injection_longest_step(sim, level));
+    return level == sim->mesh->tree->finest ? most_subcycles(sim, pace, dt) : dt;
 }
 
 /* What keeps the losses in step with diffusion. */
-static double longest_for_losses(const struct simulation *sim, const struct light_case *at,
-                                 const struct light_bin *bins)
+static double longest_for_losses(const struct simulation *sim, double dx, const struct light_bin *bins,
+                                 const struct losses *losses)
 {
     const struct settings *settings = sim->settings;
     const double alfven = settings->cr.alfven_speed > 0 ? settings->cr.alfven_speed : simulation_speeds(sim).alfven;
-    double longest = INFINITY, rates[SPECTRAL_MAX_BINS] = {0};
-    if (spectral_has_processes(settings->spectral))
-        survey_losses(sim, at->interval, rates);
+    double longest = INFINITY;
     for (int bin = 0; bin < settings->nbins; bin++) {
         const double gain = settings->scattering.fermi ? 4 * alfven * alfven / (9 * bins[bin].kappa) : 0;
         longest =
-            fmin(longest, SPLITTING_ERROR * (1 / (rates[bin] + gain) + 4 * at->dx * at->dx / light_kappa(bins[bin])));
+            fmin(longest, SPLITTING_ERROR * (1 / (losses->rates[bin] + gain) + 4 * dx * dx / light_kappa(bins[bin])));
     }
     return longest;
 }
 
 /* What keeps kappa in step with the gradients that make it. */
-static double longest_for_confinement(const struct simulation *sim, const struct light_case *at,
-                                      const struct light_bin *bins)
+static double longest_for_confinement(const struct light_case *at, const struct light_bin *bins, int nbins)
 {
-    double longest = INFINITY, rates[SPECTRAL_MAX_BINS];
-    survey_changes(sim, NULL, 1, rates);
-    for (int bin = 0; bin < sim->settings->nbins; bin++) {
-        const double slowest = fmin(CONFINED_SHARE_OF_AGE * at->age, CONFINED_SHARE_OF_CHANGE / rates[bin]);
+    double longest = INFINITY;
+    for (int bin = 0; bin < nbins; bin++) {
+        const double slowest = fmin(CONFINED_SHARE_OF_AGE * at->age, CONFINED_SHARE_OF_CHANGE / bins[bin].rate);
         longest = fmin(longest, slowest + CONFINED_SHARE_OF_CHANGE * at->dx * at->dx / bins[bin].typical);
     }
     return longest;
 }
 
-double pace_next_part(const struct simulation *sim, const struct light_case *at, const struct light_bin *bins)
+static double shortest_subcycle(const struct light_case *at, const struct light_bin *bins, int nbins)
+{
+    double subcycle = INFINITY;
+    for (int bin = 0; bin < nbins; bin++) {
+        struct light_bin steady = bins[bin];
+        steady.rate = 0;
+        subcycle = fmin(subcycle, light_nominal_subcycle(at, steady));
+    }
+    return subcycle;
+}
+
+/* How long the updates of momentum space and of kappa may be apart, in cells of the size at->dx. */
+static double longest_part(const struct simulation *sim, const struct light_case *at, const struct light_bin *bins,
+                           const struct losses *losses, double subcycle)
 {
     const struct settings *settings = sim->settings;
-    const int every = settings->has_bins ? settings->spectral_params.every : 0;
-    double subcycle = INFINITY, kappa = 0;
-    for (int bin = 0; bin < settings->nbins; bin++) {
-        subcycle = fmin(subcycle, light_nominal_subcycle(at, bins[bin]));
-        kappa = fmax(kappa, light_kappa(bins[bin]));
-    }
-    double longest = every ? every * subcycle : longest_for_losses(sim, at, bins);
+    if (settings->has_bins && settings->spectral_params.every)
+        return settings->spectral_params.every * subcycle;
+    double longest = longest_for_losses(sim, at->dx, bins, losses);
     /* Streaming's speed and losses shape the gradient that drives them, so they must keep pace with it. */
-    if (!every && (settings->cr.streaming_heating || settings->has_bins))
+    if (settings->cr.streaming_heating || settings->has_bins)
         longest = fmin(longest, 0.25 * at->dx / light_streaming_speed(at));
-    if (!every && hooks_vary(settings->patch) && !isnan(settings->cr.light_fraction))
+    if (hooks_vary(settings->patch) && !isnan(settings->cr.light_fraction))
         longest = fmin(longest, SUBCYCLES_IN_A_SAMPLE * subcycle);
-    if (!every && settings->scattering.confinement)
-        longest = fmin(longest, longest_for_confinement(sim, at, bins));
+    if (settings->scattering.confinement)
+        longest = fmin(longest, longest_for_confinement(at, bins, settings->nbins));
+    return longest;
+}
+
+double pace_next_part(const struct simulation *sim, struct span leading, const struct light_case *at,
+                      const struct light_bin *bins)
+{
+    const double subcycle = shortest_subcycle(at, bins, sim->settings->nbins);
+    const struct losses losses = survey_losses(sim, leading, at->interval);
+    double kappa = 0;
+    for (int bin = 0; bin < sim->settings->nbins; bin++)
+        kappa = fmax(kappa, light_kappa(bins[bin]));
+    double longest = longest_part(sim, at, bins, &losses, subcycle);
     /* A young source changes too fast for one choice of speeds to last. */
     if (light_is_chosen(at))
         longest = fmin(longest, 0.5 * (at->age - at->last_burst) + 4 * at->dx * at->dx / kappa);
     return at->interval / light_count(at->interval, fmax(longest, subcycle));
+}
+
+static double longest_wait_for_pressure(const struct simulation *sim, const struct pace *pace, int level,
+                                        const struct losses *losses)
+{
+    const struct settings *settings = sim->settings;
+    bool injects = false;
+    for (int species = 0; species < SPECTRAL_MAX_SPECIES; species++)
+        injects |= settings->spectral_params.inject_rate[species] > 0;
+    double rate = injects ? 1 / sim->time : 0;
+    if (spectral_has_processes(settings->spectral))
+        rate += survey_pressure_loss(sim, (struct span){level, level}, losses);
+    return fmin(WAITING_PRESSURE_CHANGE / rate, longest_for_pressure(sim, pace, level));
+}
+
+static double longest_wait_for_transport(const struct simulation *sim, const struct pace *pace,
+                                         const struct turnover *turnovers, int level, const struct losses *losses,
+                                         double dt)
+{
+    const struct settings *settings = sim->settings;
+    const struct span span = {level, level};
+    const int above = sim->mesh->tree->finest - level;
+    double rates[SPECTRAL_MAX_BINS] = {0};
+    if (turnovers)
+        survey_rates(sim, span, turnovers, rates);
+    struct light_bin bins[SPECTRAL_MAX_BINS];
+    for (int bin = 0; bin < settings->nbins; bin++)
+        bins[bin] = (struct light_bin){pace->kappas[bin], 1, rates[bin], turnovers ? pace->kappas[bin] : 0};
+    struct light_case at = pace->at;
+    at.interval = ldexp(dt, -above);
+    const double subcycle = ldexp(shortest_subcycle(&at, bins, settings->nbins), above);
+    at.dx = domain_dx(&settings->domain, level);
+    at.gas.alfven = settings->scattering.ions_stream ? ionised_fastest_wave(sim, span) : sim->speeds[level].alfven;
+    return longest_part(sim, &at, bins, losses, subcycle);
+}
+
+void pace_longest_waits(const struct simulation *sim, const struct pace *pace, struct span span, double *dt)
+{
+    const struct settings *settings = sim->settings;
+    struct turnover *turnovers = settings->scattering.confinement ? survey_new_turnovers(sim) : NULL;
+    for (int level = span.first; level <= span.last; level++) {
+        const struct losses losses = survey_losses(sim, (struct span){level, level}, dt[level]);
+        if (pushes_gas(settings))
+            dt[level] = fmin(dt[level], longest_wait_for_pressure(sim, pace, level, &losses));
+        if (pace_has_transport(settings) && dt[level] > 0)
+            dt[level] = fmin(dt[level], longest_wait_for_transport(sim, pace, turnovers, level, &losses, dt[level]));
+    }
+    free(turnovers);
 }

@@ -5,12 +5,30 @@
 #include "amr/reflux.h"
 #include "run/simulation.h"
 #include "transport/feed.h"
+#include "transport/kappa.h"
 #include "transport/seams.h"
+#include "transport/survey.h"
 
-/* What the keys fix of a bin. */
+/* The sub-cycles that the next finer level has taken since a waiting level's last one. */
+struct debt {
+    int count;
+    double time;
+    struct reflux_sums fluxes;
+    double done; /* of the level's step, before those */
+};
+
 struct transport_bin {
     double kappa, largest_omega;
     struct omega omega;
+    struct debt debts[MAX_LEVEL + 1];
+};
+
+/* The step that a waiting level is in, or the part of one that the leading levels are in, and what was seen then. */
+struct stint {
+    double time, length;
+    const struct field *sources; /* what momentum space adds meanwhile, in a field like the gas; or NULL */
+    double ion_wave;             /* see ionised_fastest_wave() */
+    struct kappa_seen kappas[SPECTRAL_MAX_BINS];
 };
 
 /* The notices that a run has given, so that each is given once. */
@@ -22,13 +40,20 @@ struct transport_notices {
 struct transport {
     struct cr *cr; /* NULL if nothing diffuses or streams */
     struct transport_bin *bins;
+    int nbins;
 
-    struct field geometry;
-    struct field ahead, next_ahead; /* of one bin; see cr/cr.h */
-    struct field losses;            /* by streaming, of every bin; it has no variables without them */
-    struct field per_kappa;         /* 1 / kappa of every bin, if that varies */
-    struct field for_fermi;         /* the part of it that counts for Fermi II, with that and self-confinement */
-    struct confine *confine;        /* NULL without self-confinement */
+    /* Of the coarse step under way. The leading levels share the stint of the first of them. */
+    int coarsest, lead;
+    struct stint stints[MAX_LEVEL + 1];
+    double wall_dx, typical_alfven; /* see transport/light.h */
+    struct turnover *turnovers;     /* see transport/survey.h */
+
+    struct field geometry, compression; /* see transport/guide.h */
+    struct field ahead, next_ahead;     /* of one bin; see cr/cr.h */
+    struct field losses;                /* by streaming, of every bin; it has no variables without them */
+    struct field per_kappa;             /* 1 / kappa of every bin, if that varies */
+    struct field for_fermi;             /* the part of it that counts for Fermi II, with that and self-confinement */
+    struct confine *confine;            /* NULL without self-confinement */
 
     /* What stays fixed during a sweep, with its halo. The numbers say where each variable is, or are -1. */
     struct field coefficients;

@@ -9,11 +9,6 @@
 /* A block counts less once its energy density is below this share of the highest block's. */
 #define FAINTEST 1e-10
 
-/* Sums over the cells of a block. */
-struct turnover {
-    double change, content;
-};
-
 static struct turnover find_turnover(const struct simulation *sim, const struct field *flux, const double *energy,
                                      const double *source, int block, double interval)
 {
@@ -36,41 +31,51 @@ static struct turnover find_turnover(const struct simulation *sim, const struct 
     return (struct turnover){vec_sum(change, size), vec_sum(content, size)};
 }
 
-void survey_changes(const struct simulation *sim, const struct field *sources, double interval, double *rates)
+void survey_turnovers(const struct simulation *sim, struct span span, const struct field *sources, double interval,
+                      struct turnover *turnovers)
 {
     const struct settings *settings = sim->settings;
-    const int nbins = settings->nbins;
-    struct turnover *turnovers = NEW(struct turnover, (size_t)sim->mesh->count * nbins);
-    double highest[SPECTRAL_MAX_BINS] = {0};
-    for (int bin = 0; bin < nbins; bin++) {
+    for (int bin = 0; bin < settings->nbins; bin++) {
         const struct field flux = transport_fluxes(sim, bin);
-        rates[bin] = 0;
-        FOR_LEAVES (sim->mesh, block) {
-            struct turnover *own = &turnovers[(ptrdiff_t)block * nbins + bin];
-            *own =
+        FOR_SPAN_LEAVES (sim->mesh, span, block)
+            turnovers[(ptrdiff_t)block * settings->nbins + bin] =
                 find_turnover(sim, &flux, transport_moments(settings, &sim->gas, block, bin).data,
                               sources ? transport_moments(settings, sources, block, bin).data : NULL, block, interval);
-            highest[bin] = fmax(highest[bin], own->content);
-        }
     }
-    parallel_max_each(highest, nbins);
+}
+
+struct turnover *survey_new_turnovers(const struct simulation *sim)
+{
+    struct turnover *turnovers = NEW(struct turnover, (size_t)sim->mesh->count * (size_t)sim->settings->nbins);
+    survey_turnovers(sim, mesh_levels(sim->mesh), NULL, 1, turnovers);
+    return turnovers;
+}
+
+void survey_rates(const struct simulation *sim, struct span span, const struct turnover *turnovers, double *rates)
+{
+    const int nbins = sim->settings->nbins;
+    double highest[SPECTRAL_MAX_BINS] = {0};
     FOR_LEAVES (sim->mesh, block)
+        for (int bin = 0; bin < nbins; bin++)
+            highest[bin] = fmax(highest[bin], turnovers[(ptrdiff_t)block * nbins + bin].content);
+    parallel_max_each(highest, nbins);
+    memset(rates, 0, (size_t)nbins * sizeof *rates);
+    FOR_SPAN_LEAVES (sim->mesh, span, block)
         for (int bin = 0; bin < nbins; bin++) {
             const struct turnover own = turnovers[(ptrdiff_t)block * nbins + bin];
             if (highest[bin] > 0)
                 rates[bin] = fmax(rates[bin], own.change / (own.content + FAINTEST * highest[bin]));
         }
     parallel_max_each(rates, nbins);
-    free(turnovers);
 }
 
 /* The largest means over a block, of the density and of the magnetic energy. */
-static void find_medium(const struct simulation *sim, double largest[2])
+static void find_medium(const struct simulation *sim, struct span span, double largest[2])
 {
     const ptrdiff_t count = simulation_block_cells(sim);
     double *magnetic = spectral_needs_field(sim->settings->spectral) ? simulation_new_scratch(sim, 1).data : NULL;
     largest[0] = largest[1] = 0;
-    FOR_LEAVES (sim->mesh, block) {
+    FOR_SPAN_LEAVES (sim->mesh, span, block) {
         const struct gas gas = gas_of_block(&sim->gas, block);
         largest[0] = fmax(largest[0], sum_values(array_var(gas.cells, GAS_DENSITY), count) / (double)count);
         if (magnetic) {
@@ -84,15 +89,20 @@ static void find_medium(const struct simulation *sim, double largest[2])
 
 /* Momentum space itself is asked, with a cell for each bin in which only that bin is filled. The cells hold so much
  * that injection does not show. */
-void survey_losses(const struct simulation *sim, double interval, double *rates)
+struct losses survey_losses(const struct simulation *sim, struct span span, double interval)
 {
     const struct settings *settings = sim->settings;
+    struct losses losses = {0};
+    if (!spectral_has_processes(settings->spectral))
+        return losses;
     const int nbins = settings->nbins, per_bin = settings->moments_per_bin;
     const ptrdiff_t stride = vec_padded(nbins);
     const double *shares = spectral_shares(settings->spectral), plenty = 1e100, dt = 1e-3 * interval;
-    double largest[2], *memory = memory_doubles((size_t)((3 + settings->model.nmoments) * stride));
-    double *density = memory, *magnetic = memory + stride, *heat = memory + 2 * stride, *moments = memory + 3 * stride;
-    find_medium(sim, largest);
+    double largest[2], *memory = memory_doubles((size_t)((5 + settings->model.nmoments) * stride));
+    double *density = memory, *magnetic = density + stride, *heat = magnetic + stride, *before = heat + stride;
+    double *after = before + stride, *moments = after + stride;
+    const struct spectra cells = {moments, stride, nbins};
+    find_medium(sim, span, largest);
     for (int bin = 0; bin < nbins; bin++) {
         const ptrdiff_t first = (ptrdiff_t)bin * per_bin;
         density[bin] = largest[0];
@@ -103,11 +113,33 @@ void survey_losses(const struct simulation *sim, double interval, double *rates)
                                                       ? plenty * (shares[first + 1] / shares[first])
                                                       : plenty / spectral_bin(settings->spectral, bin).p_centre;
     }
-    spectral_advance(settings->spectral, (struct spectra){moments, stride, nbins},
+    spectral_pressure(settings->spectral, cells, before, NULL);
+    spectral_advance(settings->spectral, cells,
                      &(struct spectral_medium){.density = density, .magnetic_energy = magnetic}, dt, heat);
-    for (int bin = 0; bin < nbins; bin++)
-        rates[bin] = fabs(log(fmax(moments[(ptrdiff_t)bin * per_bin * stride + bin], 1) / plenty)) / dt;
+    spectral_pressure(settings->spectral, cells, after, NULL);
+    for (int bin = 0; bin < nbins; bin++) {
+        losses.rates[bin] = fabs(log(fmax(moments[(ptrdiff_t)bin * per_bin * stride + bin], 1) / plenty)) / dt;
+        losses.pressure[bin] = fabs(after[bin] - before[bin] + (settings->model.gamma - 1) * heat[bin]) / (plenty * dt);
+    }
     free(memory);
+    return losses;
+}
+
+double survey_pressure_loss(const struct simulation *sim, struct span span, const struct losses *losses)
+{
+    const ptrdiff_t count = simulation_block_cells(sim);
+    double highest = 0;
+    FOR_SPAN_LEAVES (sim->mesh, span, block) {
+        double loss = 0, pressure = (sim->settings->model.gamma - 1) *
+                                    sum_values(array_var(field_cells(&sim->gas, block), GAS_THERMAL), count);
+        for (int bin = 0; bin < sim->settings->nbins; bin++) {
+            const double energy = sum_values(transport_moments(sim->settings, &sim->gas, block, bin).data, count);
+            loss += losses->pressure[bin] * energy;
+            pressure += energy / 3;
+        }
+        highest = fmax(highest, loss / pressure);
+    }
+    return parallel_max(highest);
 }
 
 double survey_alfven(const struct simulation *sim)

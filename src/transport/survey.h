@@ -5,15 +5,33 @@
 
 #include "run/simulation.h"
 
-/* For each bin, the highest rate at which the fluxes drain any block's energy, or its sources feed it. `sources` holds
- * what those add in `interval`, where the gas has its moments; or is NULL.
- *
- * Each block is measured against its own content, so a faint source counts as much as a bright one. Cells that the
- * fluxes fill do not count: the far tail of any profile grows fast, and matters to nobody. */
-void survey_changes(const struct simulation *sim, const struct field *sources, double interval, double *rates);
+/* Of one bin, summed over the cells of a block: how fast the fluxes drain its energy, or its sources feed it. */
+struct turnover {
+    double change, content;
+};
 
-/* For each bin, the rate at which momentum space takes its energy, in the densest and most magnetised blocks. */
-void survey_losses(const struct simulation *sim, double interval, double *rates);
+/* Not collective. Sets those of the leaves on some levels, at [block * nbins + bin]. `sources` holds what they add in
+ * `interval`, where the gas has its moments; or is NULL. Cells that the fluxes fill do not count: the far tail of any
+ * profile grows fast, and matters to nobody. */
+void survey_turnovers(const struct simulation *sim, struct span span, const struct field *sources, double interval,
+                      struct turnover *turnovers);
+
+/* For each bin, the highest rate of any block on some levels. Each block is measured against its own content, so a
+ * faint source counts as much as a bright one. The turnovers of all leaves must be set. */
+void survey_rates(const struct simulation *sim, struct span span, const struct turnover *turnovers, double *rates);
+
+/* The turnovers of all leaves without sources, in new memory. */
+struct turnover *survey_new_turnovers(const struct simulation *sim);
+
+/* What momentum space does to each bin, in the densest and most magnetised blocks of some levels. */
+struct losses {
+    double rates[SPECTRAL_MAX_BINS];    /* at which it takes the energy */
+    double pressure[SPECTRAL_MAX_BINS]; /* that gas and cosmic rays together gain or lose, for each energy and time */
+};
+struct losses survey_losses(const struct simulation *sim, struct span span, double interval);
+
+/* The highest rate at which that changes their pressure in any block. */
+double survey_pressure_loss(const struct simulation *sim, struct span span, const struct losses *losses);
 
 /* The mean Alfven speed over the largest. It is weighted by the cosmic rays' energy or by volume, whichever gives more.
  */

@@ -5,9 +5,9 @@
 #include "transport/light.h"
 #include "transport/solver.h"
 
-/* Collective. Transports a bin from at->age over at->interval, in which it also gets its part of `sources`, a field
- * like the gas, unless that is NULL. */
+/* Collective. Transports a bin over the leading levels' stint, and the waiting levels along with them. Those from
+ * `ending` on are left level with the leading ones; the others may be a sub-cycle behind. */
 void sweep_bin(struct transport *transport, struct simulation *sim, const struct light_case *at, int bin,
-               struct light_bin seen, const struct field *sources);
+               struct light_bin seen, int ending);
 
 #endif

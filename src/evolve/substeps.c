@@ -1,0 +1,58 @@
+#include "evolve/substeps.h"
+
+#include <math.h>
+
+/* Waiting has some costs of its own, so it must save at least this share of the updates. */
+#define LEAST_SAVING 0.05
+
+/* A level waits only if all coarser ones do, and takes no longer a step than they. */
+static void find_longest_waits(const struct step_limits *limits, double *longest)
+{
+    double least = limits->coarse;
+    for (int level = limits->coarsest; level < limits->finest; level++)
+        longest[level] = least = fmin(least, limits->waiting[level]);
+}
+
+/* Each level doubles the step of the next finer one where it may. */
+static struct substeps nest(const struct step_limits *limits, const double *longest, double finest_step)
+{
+    struct substeps steps = {.lead = limits->finest};
+    double dt = steps.dt[limits->finest] = finest_step;
+    for (int level = limits->finest - 1; level >= limits->coarsest; level--) {
+        if (limits->most[level] > 1 && 2 * dt <= fmin(longest[level], MAX_SUBSTEPS * finest_step))
+            dt *= 2;
+        steps.dt[level] = dt;
+        steps.lead = dt == finest_step ? level : steps.lead;
+    }
+    return steps;
+}
+
+static double cost_of(const struct step_limits *limits, const struct substeps *steps)
+{
+    double cost = 0;
+    for (int level = limits->coarsest; level <= limits->finest; level++)
+        cost += limits->leaves[level] / steps->dt[level];
+    return cost;
+}
+
+/* The best finest step is the longest, or else one that just lets some level double its own. */
+struct substeps substeps_choose(const struct step_limits *limits)
+{
+    double longest[MAX_LEVEL + 1] = {0}, shared = limits->coarse;
+    for (int level = limits->coarsest; level <= limits->finest; level++)
+        shared = fmin(shared, limits->step[level]);
+    struct substeps best = nest(limits, longest, shared);
+    double least = (1 - LEAST_SAVING) * cost_of(limits, &best);
+    find_longest_waits(limits, longest);
+    for (int level = limits->finest; level >= limits->coarsest; level--) {
+        double finest_step = level == limits->finest ? shared : longest[level];
+        while (finest_step > shared && isfinite(finest_step))
+            finest_step *= 0.5;
+        const struct substeps steps = nest(limits, longest, fmin(finest_step, shared));
+        if (finest_step > 0 && cost_of(limits, &steps) < least) {
+            best = steps;
+            least = cost_of(limits, &steps);
+        }
+    }
+    return best;
+}

@@ -1,0 +1,47 @@
+#include "transport/guide.h"
+
+#include "cr/geometry.h"
+#include "run/boundaries.h"
+#include "transport/ionised.h"
+
+/* Of the cells' own velocities. Those of the Riemann solver hold its damping of the shortest sound waves too, and that,
+ * spread over the sub-cycles, would join with transport's own to overshoot: a checkerboard would grow. */
+static void find_compression(struct array gas, struct box cells, int ndim, double dt_per_dx, double *compression)
+{
+    const int size = cells.hi[0];
+    FOR_ROWS (cells, j, k)
+        for (int i = 0; i < size; i += VEC_LANES) {
+            const double *density = array_at(gas, GAS_DENSITY, i, j, k);
+            vec inflow = {0};
+            for (int a = 0; a < ndim; a++) {
+                const double *momentum = array_at(gas, GAS_MOMENTUM + a, i, j, k);
+                inflow += vec_load(momentum - gas.stride[a]) / vec_load(density - gas.stride[a]) -
+                          vec_load(momentum + gas.stride[a]) / vec_load(density + gas.stride[a]);
+            }
+            vec_store_some(compression + (ptrdiff_t)(k * size + j) * size + i, 0.5 * dt_per_dx * inflow, size - i);
+        }
+}
+
+void guide_find(struct transport *transport, const struct simulation *sim, const struct transport_step *step,
+                double time)
+{
+    const struct domain *domain = &sim->settings->domain;
+    struct boundary_context boundaries = {sim->settings, time};
+    const struct halo_rules rules = boundaries_rules(&boundaries);
+    const struct tile *tile = &transport->gas_tile;
+    const struct field needed = simulation_guiding_gas(sim);
+    for (int level = step->span.first; level <= step->span.last; level++) {
+        halo_exchange(sim->halo, level, &needed, &needed);
+        FOR_LEVEL_LEAVES (sim->mesh, level, block) {
+            halo_gather(sim->halo, block, &needed, &needed, &rules, tile);
+            if (step->flows)
+                find_compression(tile->part[0], mesh_cells(sim->mesh), domain->ndim,
+                                 step->dt / domain_dx(domain, level), field_cells(&transport->compression, block).data);
+            if (sim->settings->scattering.ions_stream)
+                ionised_keep_ions(sim->settings, tile->part[0]);
+            const struct tile geometry = tile_of_block(&transport->geometry, block);
+            cr_find_geometry(&transport->cr->model, tile->part[0], tile->part + 1, transport->geometry_tile.part[0],
+                             geometry.part + 1);
+        }
+    }
+}

@@ -1,0 +1,12 @@
+/* What transport takes from the gas for the length of a step: the field that guides it, and the gas's compression. */
+#ifndef AMARNA_TRANSPORT_GUIDE_H
+#define AMARNA_TRANSPORT_GUIDE_H
+
+#include "transport/momentum.h"
+#include "transport/solver.h"
+
+/* Collective. Finds the geometry of cr/geometry.h and the compression -dt div(u) for a step, from the gas at `time`. */
+void guide_find(struct transport *transport, const struct simulation *sim, const struct transport_step *step,
+                double time);
+
+#endif
