@@ -8,7 +8,7 @@
 
 enum { CELLS = 512, STRIDE = CELLS + 8 };
 
-enum kernel { PRESSURE, FACTORS, MEND, COMPRESS, LOSSES, DENSE, MIXED, STREAMING, INJECTION, KERNELS };
+enum kernel { PRESSURE, FACTORS, MEND, COMPRESS, LOSSES, DENSE, MIXED, STREAMING, INJECTION, STREAMING_ALONE, KERNELS };
 
 static const char *const names[KERNELS] = {"pressure",
                                            "transport factors",
@@ -18,7 +18,8 @@ static const char *const names[KERNELS] = {"pressure",
                                            "advance, n = 1e6",
                                            "advance, n = 1 to 1e6 at random",
                                            "advance, n = 1, with streaming",
-                                           "advance, n = 1, with injection"};
+                                           "advance, n = 1, with injection",
+                                           "advance by streaming alone"};
 
 struct bench {
     struct spectral_grid *grid;
@@ -72,10 +73,11 @@ static void set_cells(struct bench *bench, enum kernel kernel)
 
 static void run(struct bench *bench, enum kernel kernel)
 {
-    const struct spectral_medium medium = {.density = bench->density,
-                                           .magnetic_energy = bench->density,
-                                           .streaming = kernel == STREAMING ? bench->streaming : NULL,
-                                           .injection = kernel == INJECTION ? bench->injection : NULL};
+    const struct spectral_medium medium = {
+        .density = bench->density,
+        .magnetic_energy = bench->density,
+        .streaming = kernel == STREAMING || kernel == STREAMING_ALONE ? bench->streaming : NULL,
+        .injection = kernel == INJECTION ? bench->injection : NULL};
     if (kernel == PRESSURE)
         spectral_pressure(bench->grid, bench->spectra, bench->results, bench->more_results);
     else if (kernel == FACTORS)
@@ -86,7 +88,7 @@ static void run(struct bench *bench, enum kernel kernel)
     else if (kernel == COMPRESS)
         spectral_compress(bench->grid, bench->spectra, bench->compression, bench->results);
     else
-        spectral_advance(bench->grid, bench->spectra, &medium, 1e-3, bench->results);
+        spectral_advance(bench->grid, bench->spectra, &medium, kernel == STREAMING_ALONE ? 0 : 1e-3, bench->results);
 }
 
 /* The best of many calls, so that other work on the machine does not count. */

@@ -3,8 +3,10 @@ libamarna_a_SOURCES += \
     src/base/arithmetic.h \
     src/base/array.c \
     src/base/array.h \
+    src/base/batch.h \
     src/base/error.c \
     src/base/error.h \
+    src/base/gauss.h \
     src/base/hash.h \
     src/base/limiter.h \
     src/base/memory.c \
@@ -14,6 +16,7 @@ libamarna_a_SOURCES += \
     src/base/parallel.h \
     src/base/pool.c \
     src/base/pool.h \
+    src/base/power.h \
     src/base/prefetch.h \
     src/base/scratch.h \
     src/base/sum.c \

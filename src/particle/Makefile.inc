@@ -1,4 +1,6 @@
 libamarna_a_SOURCES += \
+    src/particle/bin.c \
+    src/particle/bin.h \
     src/particle/electron.c \
     src/particle/electron.h \
     src/particle/octaves.h \

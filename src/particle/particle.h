@@ -38,10 +38,16 @@ static inline double particle_hadronic_loss(const struct particle *particle, dou
     return p < PION_THRESHOLD ? 0 : particle->hadronic * particle_energy(particle, p) / particle_speed(particle, p);
 }
 
+/* The part of L(p) that heats the gas. */
+static inline double particle_heating_loss(const struct particle *particle, double p)
+{
+    return particle->coulomb * (1 + 1 / (p * p));
+}
+
 /* L(p). */
 static inline double particle_loss(const struct particle *particle, double p)
 {
-    return particle->coulomb * (1 + 1 / (p * p)) + particle_hadronic_loss(particle, p) + particle->radiative * p * p;
+    return particle_heating_loss(particle, p) + particle_hadronic_loss(particle, p) + particle->radiative * p * p;
 }
 
 /* The part of L(p) that makes photons and pions instead of heating the gas. */

@@ -1,8 +1,8 @@
 #include "shock/power_law.h"
 
+#include "base/gauss.h"
 #include "base/memory.h"
 #include "particle/particle.h"
-#include "spectral/gauss.h"
 
 /* Between rows this far apart in q, the mixture of the two is a power law to 0.3% over six decades of momentum. */
 #define SPACING 0.01

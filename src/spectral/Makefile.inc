@@ -1,16 +1,19 @@
 libamarna_a_SOURCES += \
     src/spectral/advance.c \
-    src/spectral/bin.c \
-    src/spectral/bin.h \
+    src/spectral/advance.h \
     src/spectral/closure.c \
     src/spectral/course.c \
     src/spectral/course.h \
-    src/spectral/gauss.h \
+    src/spectral/creep.c \
+    src/spectral/creep.h \
     src/spectral/grey.c \
     src/spectral/grid.c \
     src/spectral/grid.h \
     src/spectral/inject.c \
+    src/spectral/move.c \
+    src/spectral/move.h \
     src/spectral/notices.c \
+    src/spectral/order.c \
     src/spectral/params.c \
     src/spectral/params.h \
     src/spectral/remap.c \
@@ -18,6 +21,8 @@ libamarna_a_SOURCES += \
     src/spectral/secondaries.h \
     src/spectral/shift.c \
     src/spectral/slices.c \
+    src/spectral/source.c \
+    src/spectral/source.h \
     src/spectral/species.h \
     src/spectral/spectral.h \
     src/spectral/subcycle.c

@@ -1,38 +1,31 @@
 /* What the gas and the transport read from the spectra, and the repair of spectra after them. */
 #include "spectral/grid.h"
 
-/* Cells are taken a chunk at a time, in two short loops, so that the processor overlaps their long chains of divisions
- * and polynomials. */
-enum { CHUNK = 16, CHUNK_CELLS = CHUNK * VEC_LANES };
-
-/* The number of vectors in the chunk that starts at cell i. */
-INLINE int chunk_length(struct spectra spectra, ptrdiff_t i)
+/* Of bin b in the batch of cells from i on. Returns the number of vectors. */
+INLINE int locate_batch(const struct spectral_grid *grid, struct spectra spectra, int b, ptrdiff_t i,
+                        struct place *restrict places)
 {
-    return spectra.count - i >= CHUNK_CELLS ? CHUNK : (int)(spectra.count - i + VEC_LANES - 1) / VEC_LANES;
+    const int count = batch_count(spectra.count - i);
+    FOR_BATCH (count, v)
+        places[v] = bin_locate(&grid->bins[b], spectra_energy(spectra, b, i + v * VEC_LANES),
+                               spectra_number(spectra, b, i + v * VEC_LANES));
+    return count;
 }
 
-INLINE void find_variables(const struct spectral_grid *grid, struct spectra spectra, int b, ptrdiff_t i, vec *variable)
-{
-    for (int k = 0; k < chunk_length(spectra, i); k++)
-        variable[k] = bin_variable(&grid->bins[b], spectra_energy(spectra, b, i + k * VEC_LANES),
-                                   spectra_number(spectra, b, i + k * VEC_LANES));
-}
-
-/* Adds the pressure and stiffness of bin b in one chunk. */
+/* Adds the pressure and stiffness of bin b in one batch. */
 INLINE void add_pressure(const struct spectral_grid *grid, struct spectra spectra, int b, ptrdiff_t i, vec *pressure,
                          vec *stiffness)
 {
     const struct bin *bin = &grid->bins[b];
-    vec variable[CHUNK];
-    find_variables(grid, spectra, b, i, variable);
-    for (int k = 0; k < chunk_length(spectra, i); k++) {
-        const struct place place = bin_place(bin, variable[k]);
-        const vec per_energy = bin_lookup(bin, BIN_PRESSURE, place);
-        const vec partial = per_energy * spectra_energy(spectra, b, i + k * VEC_LANES);
-        pressure[k] += partial;
+    struct place places[BATCH];
+    const int count = locate_batch(grid, spectra, b, i, places);
+    FOR_BATCH (count, v) {
+        const vec per_energy = bin_lookup(bin, BIN_PRESSURE, &places[v]);
+        const vec partial = per_energy * spectra_energy(spectra, b, i + v * VEC_LANES);
+        pressure[v] += partial;
         /* The pressure of a bin grows as rho^(q/3) where its neighbour feeds it, and that of its own particles about as
          * rho^gamma. The larger is the safe one for a wave speed. */
-        stiffness[k] += partial * (1 + vec_max(bin_lookup(bin, BIN_INDEX, place) * (1.0 / 3), per_energy));
+        stiffness[v] += partial * (1 + vec_max(bin_lookup(bin, BIN_INDEX, &places[v]) * (1.0 / 3), per_energy));
     }
 }
 
@@ -42,14 +35,14 @@ void spectral_pressure(const struct spectral_grid *grid, struct spectra spectra,
         grey_pressure(grid, spectra, pressure, stiffness);
         return;
     }
-    for (ptrdiff_t i = 0; i < spectra.count; i += CHUNK_CELLS) {
-        vec total[CHUNK] = {0}, stiff[CHUNK] = {0};
+    for (ptrdiff_t i = 0; i < spectra.count; i += BATCH_CELLS) {
+        vec total[BATCH] = {0}, stiff[BATCH] = {0};
         for (int b = 0; b < grid->nbins; b++)
             add_pressure(grid, spectra, b, i, total, stiff);
-        for (int k = 0; k < chunk_length(spectra, i); k++) {
-            spectra_store(spectra, pressure, 0, i + k * VEC_LANES, total[k]);
+        FOR_BATCH (batch_count(spectra.count - i), v) {
+            spectra_store(spectra, pressure, 0, i + v * VEC_LANES, total[v]);
             if (stiffness)
-                spectra_store(spectra, stiffness, 0, i + k * VEC_LANES, grid->params.adiabatic ? stiff[k] : total[k]);
+                spectra_store(spectra, stiffness, 0, i + v * VEC_LANES, grid->params.adiabatic ? stiff[v] : total[v]);
         }
     }
 }
@@ -66,28 +59,27 @@ void spectral_describe_bin(const struct spectral_grid *grid, struct spectra spec
         const vec energy = spectra_energy(spectra, bin, i);
         const struct place place = bin_locate(own, energy, spectra_number(spectra, bin, i));
         if (slope)
-            spectra_store(spectra, slope, 0, i, 3 + bin_lookup(own, BIN_INDEX, place));
+            spectra_store(spectra, slope, 0, i, 3 + bin_lookup(own, BIN_INDEX, &place));
         if (pressure)
-            spectra_store(spectra, pressure, 0, i, energy * bin_lookup(own, BIN_PRESSURE, place));
+            spectra_store(spectra, pressure, 0, i, energy * bin_lookup(own, BIN_PRESSURE, &place));
     }
 }
 
-/* The factors of bin b in one chunk, written from index 0 on. */
+/* The factors of bin b in one batch, written from index 0 on. */
 INLINE void find_factors(const struct spectral_grid *grid, struct spectra spectra, int b, ptrdiff_t i, double *omega,
                          double *streaming)
 {
     const struct bin *bin = &grid->bins[b];
-    vec variable[CHUNK];
-    find_variables(grid, spectra, b, i, variable);
-    for (int k = 0; k < chunk_length(spectra, i); k++) {
-        const struct place place = bin_place(bin, variable[k]);
+    struct place places[BATCH];
+    const int count = locate_batch(grid, spectra, b, i, places);
+    FOR_BATCH (count, v) {
         for (int m = 0; m < 2 && omega; m++) {
-            const vec mean = bin_lookup(bin, BIN_OMEGA_ENERGY + m, place);
-            spectra_store(spectra, omega, m, i + k * VEC_LANES, vec_min(mean, vec_set(bin->largest_omega[m])));
+            const vec mean = bin_lookup(bin, BIN_OMEGA_ENERGY + m, &places[v]);
+            spectra_store(spectra, omega, m, i + v * VEC_LANES, vec_min(mean, vec_set(bin->largest_omega[m])));
         }
         if (streaming)
-            spectra_store(spectra, streaming, 0, i + k * VEC_LANES,
-                          vec_max(1 + bin_lookup(bin, BIN_INDEX, place) * (1.0 / 3), vec_set(0)));
+            spectra_store(spectra, streaming, 0, i + v * VEC_LANES,
+                          vec_max(1 + bin_lookup(bin, BIN_INDEX, &places[v]) * (1.0 / 3), vec_set(0)));
     }
 }
 
@@ -110,7 +102,7 @@ void spectral_transport_factors(const struct spectral_grid *grid, struct spectra
         streaming = NULL;
     }
     for (int b = 0; b < count && (omega || streaming); b++)
-        for (ptrdiff_t i = 0; i < spectra.count; i += CHUNK_CELLS)
+        for (ptrdiff_t i = 0; i < spectra.count; i += BATCH_CELLS)
             find_factors(grid, spectra, first + b, i, omega ? omega + 2 * b * spectra.stride : NULL,
                          streaming ? streaming + b * spectra.stride : NULL);
 }

@@ -5,6 +5,7 @@
 #include "spectral/course.h"
 
 #include "base/memory.h"
+#include "spectral/move.h"
 
 static const double OUTER_LEG = 0.35; /* in ln p */
 static const double SLOWEST = 1e-30;  /* a fall of ln p in one step that keeps all times finite */
@@ -86,7 +87,6 @@ struct timetable {
     vec clock[MOST_LEGS + 2];       /* the time from the foot of each leg down to the lowest edge */
     vec slowness[MOST_MARKS];       /* the time for a unit of ln p */
     vec per_time[MOST_LEGS];        /* one over the time that each leg takes */
-    vec heating[MOST_LEGS + 1];     /* the share of collisions in the losses at each foot */
     struct cubic x[MOST_LEGS + 1];  /* the position */
     struct cubic in[MOST_LEGS + 1]; /* the integral of S, counted from the top edge */
 };
@@ -109,11 +109,13 @@ INLINE struct fall fall_at(const struct electron_rates *rates, struct agents age
                                          (agents.field * rates->synchrotron + (agents.dt * rates->compton + SLOWEST))};
 }
 
-/* By Simpson's rule. Legs above the top edge are timed only as far as a particle can come from. */
-static void time_legs(const struct course *course, const struct step *step, struct timetable *table)
+/* By Simpson's rule. Legs above the top edge are timed only as far as a particle can come from. `heating`
+ * gets the share of collisions in the losses at the foot of each slice. */
+static void time_legs(const struct course *course, const struct step *step, int v, struct timetable *table,
+                      vec *heating)
 {
-    const vec gas = vec_max(step->density, vec_set(1e-300));
-    const struct agents agents = {gas * step->dt, gas * step->dt * vec_log(gas), step->field * step->dt, step->dt};
+    const vec gas = vec_max(step->density[v], vec_set(1e-300));
+    const struct agents agents = {gas * step->dt, gas * step->dt * vec_log(gas), step->field[v] * step->dt, step->dt};
     struct fall foot = fall_at(course->rates, agents);
     vec *slowness = table->slowness, *clock = table->clock;
     slowness[0] = 1 / foot.total;
@@ -128,7 +130,8 @@ static void time_legs(const struct course *course, const struct step *step, stru
         const vec time = (slowness[m] + 4 * slowness[m + 1] + slowness[m + 2]) * (length / 6);
         clock[k + 1] = clock[k] + time;
         table->per_time[k] = 1 / time;
-        table->heating[k] = vec_select(foot.collisions == foot.total, vec_set(1), foot.collisions * slowness[m]);
+        if (k < course->slices)
+            heating[k] = vec_select(foot.collisions == foot.total, vec_set(1), foot.collisions * slowness[m]);
         table->x[k] = cubic_through(vec_set(course->x[m]), vec_set(length), foot.total, top.total, table->per_time[k]);
         foot = top;
     }
@@ -164,7 +167,8 @@ INLINE struct cubic pick(const struct cubic *cubics, vmask leg)
 }
 
 /* For the foot of each slice and for the top edge: the origin, and (unless NULL) the injected particles left above. */
-static void trace_back(const struct course *course, const struct timetable *table, vec *origins, vec *left_above)
+static void trace_back(const struct course *course, const struct timetable *table, int v, vec (*origins)[BATCH],
+                       vec *left_above)
 {
     const vec *clock = table->clock;
     int first = 0, last = 0; /* the legs on which the cells' origins lie */
@@ -183,7 +187,7 @@ static void trace_back(const struct course *course, const struct timetable *tabl
         }
         const vec t = 1 - (begun - now);
         const struct cubic x = first < last ? pick(table->x, leg) : table->x[first];
-        origins[k] = x.foot + vec_max(cubic_change(x, t), vec_set(0));
+        origins[k][v] = x.foot + vec_max(cubic_change(x, t), vec_set(0));
         if (left_above) {
             const struct cubic in = first < last ? pick(table->in, leg) : table->in[first];
             left_above[k] = (in.foot - table->in[k].foot) + cubic_change(in, t);
@@ -191,70 +195,101 @@ static void trace_back(const struct course *course, const struct timetable *tabl
     }
 }
 
+/* What is kept of one vector's course while the batch moves. */
+struct journey {
+    bool injects;
+    vec energy;                         /* injected */
+    vec *heating, *source, *left_above; /* at the foot of each slice, and the last two also at the top edge */
+};
+
 /* Adds the injected particles to the spectrum, and what became of them to the move. */
-static void add_injected(const struct species *species, const vec *source, vec *left_above, vec energy,
-                         struct spectrum *spectrum, struct move *move)
+static void add_injected(const struct species *species, const struct journey *journey, int v, struct spectrum *spectrum,
+                         struct move *move, vec (*emptied)[BATCH])
 {
     const int slices = species->course->slices;
+    vec *const left_above = journey->left_above, *const source = journey->source;
     for (int k = slices - 1; k >= 0; k--)
         left_above[k] = vec_max(left_above[k], left_above[k + 1]);
-    move->lost += energy;
-    for (int b = 0; b < species->nbins; b++)
+    move->lost[v] += journey->energy;
+    for (int b = 0; b < species->nbins; b++) {
+        vec energy = {0};
         for (int k = species->first_slice[b]; k < species->first_slice[b + 1]; k++) {
             const vec now = left_above[k] - left_above[k + 1];
-            spectrum->number[b] += now;
-            spectrum->energy[b] += now * species->slices[k].energy;
-            move->lost -= now * species->slices[k].energy;
-            move->emptied[k] += (source[2 * k] - source[2 * k + 2]) - now;
+            energy += now * species->slices[k].energy;
+            emptied[k][v] += (source[k] - source[k + 1]) - now;
         }
-    move->entered -= left_above[slices];
-    move->left += source[0] - left_above[0];
+        spectrum->bins[b].number[v] += left_above[species->first_slice[b]] - left_above[species->first_slice[b + 1]];
+        spectrum->bins[b].energy[v] += energy;
+        move->lost[v] -= energy;
+    }
+    move->entered[v] -= left_above[slices];
+    move->left[v] += source[0] - left_above[0];
 }
 
 /* Shares the lost energy between heat and radiation, as the losses are shared where the particles have passed. Of those
  * that leave at the bottom, the share that collisions push out soon stops, and heats the gas. */
-static void book(const struct species *species, const struct timetable *table, const struct move *move,
-                 struct tally *tally)
+static void book(const struct species *species, const vec *shares, const struct move *move, vec (*emptied)[BATCH],
+                 int v, struct tally *tally)
 {
     const struct slice *slices = species->slices;
     const int last = species->course->slices - 1;
-    vec passed = move->entered, all = vec_set(0), heating = vec_set(0);
+    vec passed = move->entered[v], all = vec_set(0), heating = vec_set(0);
     for (int k = last; k > 0; k--) {
-        passed += move->emptied[k];
+        passed += emptied[k][v];
         const vec spent = vec_max(passed, vec_set(0)) * (slices[k].energy - slices[k - 1].energy);
         all += spent;
-        heating += spent * table->heating[k];
+        heating += spent * shares[k];
     }
-    const vec entered = move->entered * slices[last].energy, left = move->left * slices[0].energy;
-    const vec lost = move->lost + entered - left, stopped = left * table->heating[0];
-    const vec heat = lost * vec_select(all > 0, heating / all, table->heating[0]);
+    const vec entered = move->entered[v] * slices[last].energy, left = move->left[v] * slices[0].energy;
+    const vec lost = move->lost[v] + entered - left, stopped = left * shares[0];
+    const vec heat = lost * vec_select(all > 0, heating / all, shares[0]);
     tally->entered[1] += entered;
     tally->edges += entered - (left - stopped);
     tally->heat += heat + stopped;
     tally->escaped += lost - heat;
 }
 
-void course_run(const struct species *species, struct spectrum *spectrum, const struct step *step, struct tally *tally)
+static void plan_journey(const struct course *course, const struct step *step, int v, vec (*origins)[BATCH],
+                         struct journey *journey)
 {
-    const struct course *course = species->course;
     struct timetable table;
-    time_legs(course, step, &table);
-
-    const vec energy = step->secondaries ? step->injected + step->secondaries->energy : step->injected;
-    const bool injects = vec_any(energy != 0);
-    vec source[MOST_MARKS], origins[MOST_SLICES + 1], left_above[MOST_SLICES + 1];
-    if (injects) {
+    time_legs(course, step, v, &table, journey->heating);
+    journey->energy = step->secondaries ? step->injected[v] + step->secondaries[v].energy : step->injected[v];
+    journey->injects = vec_any(journey->energy != 0);
+    if (journey->injects) {
+        vec source[MOST_MARKS];
         for (int m = 0; m <= 2 * table.legs; m++)
-            source[m] = step->injected * course->injected[m];
+            source[m] = step->injected[v] * course->injected[m];
         for (int m = 0; m < 2 * course->slices && step->secondaries; m++)
-            source[m] += step->secondaries->above[m];
+            source[m] += step->secondaries[v].above[m];
         integrate_source(course, source, &table);
+        for (int k = 0; k <= course->slices; k++)
+            journey->source[k] = source[2 * k];
     }
-    trace_back(course, &table, origins, injects ? left_above : NULL);
+    trace_back(course, &table, v, origins, journey->injects ? journey->left_above : NULL);
+}
 
+void course_run(const struct species *species, struct spectrum *spectrum, const struct step *step,
+                struct tally *tallies)
+{
+    const int feet = species->course->slices + 1, count = spectrum->count;
+    vec origins[feet][BATCH], kept[BATCH][3][feet];
+    struct journey journeys[BATCH];
+    FOR_BATCH (count, v) {
+        journeys[v] = (struct journey){.heating = kept[v][0], .source = kept[v][1], .left_above = kept[v][2]};
+        plan_journey(species->course, step, v, origins, &journeys[v]);
+    }
+    struct bin_sources sources[species->nbins + 1];
     struct move move;
-    species_move(species, spectrum, origins, step->hardest, &move);
-    if (injects)
-        add_injected(species, source, left_above, energy, spectrum, &move);
-    book(species, &table, &move, tally);
+    vec(*const emptied)[BATCH] = origins + 1;
+    source_find_all(species, spectrum, step->hardest, sources);
+    move_start(&move, species, sources, count, origins[0]);
+    for (int b = 0; b < species->nbins; b++)
+        move_bin(&move, b, emptied + species->first_slice[b], &spectrum->bins[b]);
+    move_finish(&move, species->nbins);
+    FOR_BATCH (count, v) {
+        if (journeys[v].injects)
+            add_injected(species, &journeys[v], v, spectrum, &move, emptied);
+        book(species, journeys[v].heating, &move, emptied, v, &tallies[v]);
+    }
 }

@@ -26,6 +26,7 @@ struct course *course_create(const struct species *species, const struct electro
 double course_energy(const struct species *species, const double *above);
 
 /* Losses and injection over a whole step. Like species_remap(), it may leave slopes beyond q_max. */
-void course_run(const struct species *species, struct spectrum *spectrum, const struct step *step, struct tally *tally);
+void course_run(const struct species *species, struct spectrum *spectrum, const struct step *step,
+                struct tally *tallies);
 
 #endif

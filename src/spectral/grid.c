@@ -1,8 +1,8 @@
 /* Builds the grid from the parameters, and answers questions about it. */
 #include "spectral/grid.h"
 
+#include "base/gauss.h"
 #include "base/memory.h"
-#include "spectral/gauss.h"
 #include "spectral/secondaries.h"
 
 /* The coefficients of Diallo et al. (2026), section 2.2.2. */
@@ -118,7 +118,6 @@ static void add_species(struct spectral_grid *grid, int s, const struct spectral
         .nbins = params->nbins[s],
         .bins = grid->bins + grid->nbins,
         .narrowest = INFINITY,
-        .q_max = params->q_max,
         .open_below = spectral_open_below(params->boundary[s]),
         .open_above = spectral_open_above(params->boundary[s]),
         .hardest = params->injects[s] ? fmin(initial, injected) : initial,
@@ -135,8 +134,16 @@ static void add_species(struct spectral_grid *grid, int s, const struct spectral
         struct bin *bin = &grid->bins[grid->nbins++];
         bin_tabulate(bin, spectral_params_edge(params, s, b), spectral_params_edge(params, s, b + 1), &bin_setting);
         species->narrowest = fmin(species->narrowest, bin->width);
+        species->edges[b] = bin->start;
         species->top = bin->start + bin->width;
     }
+    species->edges[species->nbins] = species->top;
+    species->edges[species->nbins + 1] = INFINITY;
+    species->largest_shift = fmin(fmin(0.1, species->narrowest / 2), 1.3 / (params->q_max + 3));
+    const double top_width = species->bins[species->nbins - 1].width;
+    species->hardest_density = bin_edge_densities(vec_set(1), vec_set(species->hardest), top_width).high[0];
+    species->steepest_density =
+        bin_edge_densities(vec_set(1), vec_set(species->steepest), species->bins[0].width).low[0];
     spread(species, initial, params->energy_share[s], grid->shares + 2 * species->first);
     spread(species, injected, 1, species->injected);
     prepare_losses(grid, s, setting, species);
@@ -191,6 +198,8 @@ void spectral_free(struct spectral_grid *grid)
         free(species->course);
         secondaries_free(species->yields);
     }
+    for (int b = 0; b < grid->nbins && !grid->grey; b++)
+        bin_free(&grid->bins[b]);
     free(grid->bins);
     free(grid->shares);
     free(grid);

@@ -44,7 +44,8 @@ INLINE vec spectra_number(struct spectra spectra, int bin, ptrdiff_t i)
 /* x in the lanes that hold cells and zero in the spare ones, for adding to a sum over the cells. */
 INLINE vec spectra_counted(struct spectra spectra, ptrdiff_t i, vec x)
 {
-    return vec_select(lane_numbers() < (double)(spectra.count - i), x, vec_set(0));
+    const ptrdiff_t left = spectra.count - i;
+    return __builtin_expect(left >= VEC_LANES, 1) ? x : vec_where(lane_numbers() < (double)left, x);
 }
 
 /* The grey group's versions of the functions of spectral.h. */

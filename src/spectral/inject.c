@@ -6,8 +6,9 @@
  * where nothing has cooled yet and where losses balance the injection. */
 #include "spectral/species.h"
 
+#include "base/gauss.h"
 #include "base/memory.h"
-#include "spectral/gauss.h"
+#include "particle/octaves.h"
 
 enum { INJECTION_BITS = 4 };
 
@@ -26,18 +27,19 @@ static void integrate_burst(const struct species *species, double from, double t
             weight[i] = node.weight;
         }
         struct spectrum burst;
+        burst.count = 1;
         for (int b = 0; b < species->nbins; b++) {
-            burst.energy[b] = vec_set(species->injected[2 * b]);
-            burst.number[b] = vec_set(species->injected[2 * b + 1]);
+            burst.bins[b].energy[0] = vec_set(species->injected[2 * b]);
+            burst.bins[b].number[0] = vec_set(species->injected[2 * b + 1]);
         }
         struct tally tally = {0};
-        species_remap(species, &burst, exposure, species->inject_index, &tally);
+        species_remap(species, &burst, &exposure, species->inject_index, &tally);
         sum[COLUMN_EDGES] += vec_sum(weight * tally.edges, NODES);
         sum[COLUMN_ENTERED] += vec_sum(weight * tally.entered[1], NODES);
         sum[COLUMN_ESCAPED] += vec_sum(weight * tally.escaped, NODES);
         for (int b = 0; b < species->nbins; b++) {
-            sum[COLUMN_MOMENTS + 2 * b] += vec_sum(weight * burst.energy[b], NODES);
-            sum[COLUMN_MOMENTS + 2 * b + 1] += vec_sum(weight * burst.number[b], NODES);
+            sum[COLUMN_MOMENTS + 2 * b] += vec_sum(weight * burst.bins[b].energy[0], NODES);
+            sum[COLUMN_MOMENTS + 2 * b + 1] += vec_sum(weight * burst.bins[b].number[0], NODES);
         }
     }
 }
@@ -75,13 +77,13 @@ INLINE vec interpolate(const struct injection_table *table, int column, vmask st
     return before + fraction * (vec_gather(table->rows + table->columns + column, start) - before);
 }
 
-void species_inject(const struct species *species, struct spectrum *spectrum, vec amount, vec exposure,
+void species_inject(const struct species *species, struct spectrum *spectrum, int v, vec amount, vec exposure,
                     struct tally *tally)
 {
     if (!species->cools) {
         for (int b = 0; b < species->nbins; b++) {
-            spectrum->energy[b] += amount * species->injected[2 * b];
-            spectrum->number[b] += amount * species->injected[2 * b + 1];
+            spectrum->bins[b].energy[v] += amount * species->injected[2 * b];
+            spectrum->bins[b].number[v] += amount * species->injected[2 * b + 1];
         }
         return;
     }
@@ -94,8 +96,8 @@ void species_inject(const struct species *species, struct spectrum *spectrum, ve
     vec lost = amount + edges;
     for (int b = 0; b < species->nbins; b++) {
         const vec energy = scale * interpolate(table, COLUMN_MOMENTS + 2 * b, start, place.fraction);
-        spectrum->energy[b] += energy;
-        spectrum->number[b] += scale * interpolate(table, COLUMN_MOMENTS + 2 * b + 1, start, place.fraction);
+        spectrum->bins[b].energy[v] += energy;
+        spectrum->bins[b].number[v] += scale * interpolate(table, COLUMN_MOMENTS + 2 * b + 1, start, place.fraction);
         lost -= energy;
     }
     const vec escaped =

@@ -1,9 +1,9 @@
 /* Each bin of protons is cut into equal parts, in which its power law gives the number and a table the yield. */
 #include "spectral/secondaries.h"
 
+#include "base/gauss.h"
 #include "base/memory.h"
 #include "particle/pion.h"
-#include "spectral/gauss.h"
 
 static const double WIDEST_PART = 0.25;  /* in ln p */
 static const double TYPICAL_INDEX = 1.3; /* weights the protons inside a part */
@@ -87,29 +87,31 @@ void secondaries_free(struct yields *yields)
 }
 
 /* The number of protons in each part. */
-static void count_protons(const struct species *protons, const struct spectrum *spectrum, vec *numbers)
+static void count_protons(const struct species *protons, const struct spectrum *spectrum, int v, vec *numbers)
 {
     for (int b = 0; b < protons->nbins; b++) {
         const struct bin *bin = &protons->bins[b];
         const int first = protons->yields->first_part[b], end = protons->yields->first_part[b + 1];
         if (first == end)
             continue;
-        const vec index = bin_lookup(bin, BIN_INDEX, bin_locate(bin, spectrum->energy[b], spectrum->number[b]));
+        const struct place place = bin_locate(bin, spectrum->bins[b].energy[v], spectrum->bins[b].number[v]);
+        const vec index = bin_lookup(bin, BIN_INDEX, &place);
         const vec ratio = vec_exp(index * (-bin->width / (end - first)));
         vec sum = vec_set(1);
         for (int k = first + 1; k < end; k++)
             sum = 1 + ratio * sum;
-        numbers[first] = spectrum->number[b] / sum;
+        numbers[first] = spectrum->bins[b].number[v] / sum;
         for (int k = first + 1; k < end; k++)
             numbers[k] = numbers[k - 1] * ratio;
     }
 }
 
-vec secondaries_add(const struct species *protons, const struct spectrum *spectrum, vec loss, struct births *born)
+vec secondaries_add(const struct species *protons, const struct spectrum *spectrum, int v, vec loss,
+                    struct births *born)
 {
     const struct yields *yields = protons->yields;
     vec numbers[MOST_SLICES], loss_rate = vec_set(0), energy_rate = vec_set(0);
-    count_protons(protons, spectrum, numbers);
+    count_protons(protons, spectrum, v, numbers);
     for (int k = 0; k < yields->count; k++) {
         loss_rate += numbers[k] * yields->parts[k].loss;
         energy_rate += numbers[k] * yields->parts[k].energy;

@@ -13,8 +13,9 @@ struct yields *secondaries_create(const struct species *protons, const struct sp
                                   double nucleon_exposure);
 void secondaries_free(struct yields *yields);
 
-/* Adds to `born` what protons with this spectrum make while they lose `loss` in hadronic collisions. Returns its
+/* Adds to `born` what the protons of vector v make while they lose `loss` in hadronic collisions. Returns its
  * energy, which is no more than the loss. */
-vec secondaries_add(const struct species *protons, const struct spectrum *spectrum, vec loss, struct births *born);
+vec secondaries_add(const struct species *protons, const struct spectrum *spectrum, int v, vec loss,
+                    struct births *born);
 
 #endif

@@ -1,11 +1,11 @@
-/* Cuts the bins into the slices that remap.c fills.
+/* Cuts the bins into the slices that move.c fills.
  *
  * The energy of a bin is T_low n plus the integral over T of the number of its particles above T. The slices end at
  * the nodes of a Gauss rule for that integral, which amounts to giving all the particles of a slice one energy. */
 #include "spectral/species.h"
 
+#include "base/gauss.h"
 #include "base/memory.h"
-#include "spectral/gauss.h"
 
 /* In GeV/c: well above the pion threshold and the proton's mass. */
 #define RELATIVISTIC 2
@@ -46,8 +46,7 @@ void species_cut_slices(struct species *species)
     slice->escaping = species->escaping_below;
     for (int b = 0; b < species->nbins; b++) {
         slice->energy = species->bins[b].low.energy[0];
-        const double start = species->bins[b].start,
-                     end = b + 1 < species->nbins ? species->bins[b + 1].start : species->top;
+        const double start = species->edges[b], end = species->edges[b + 1];
         const bool kinked = species->particle.hadronic > 0 && start < threshold && threshold < end;
         if (kinked)
             slice = cut_panel(species, slice, start, threshold);

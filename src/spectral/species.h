@@ -1,15 +1,15 @@
-/* One species of particle: its bins, its tables, and the kernels that advance it in one vector of cells. */
+/* One species of particle: its bins, its tables, and the kernels that advance it in one batch of cells. */
 #ifndef AMARNA_SPECTRAL_SPECIES_H
 #define AMARNA_SPECTRAL_SPECIES_H
 
+#include "particle/bin.h"
 #include "particle/path.h"
-#include "spectral/bin.h"
 #include "spectral/params.h"
 
 /* The limits on bins and momenta allow no more slices than this. */
 enum { MOST_SLICES = 4 * SPECTRAL_MAX_BINS + 200 };
 
-/* The remap cuts each bin into slices, at the nodes of a Gauss rule. See slices.c. */
+/* Losses cut each bin into slices, at the nodes of a Gauss rule. See slices.c. */
 struct slice {
     struct path_point top;
     double energy;   /* of each particle in the slice */
@@ -27,11 +27,13 @@ struct species {
     struct particle particle;
     int first, nbins; /* among the bins of all species */
     const struct bin *bins;
-    double narrowest, top; /* in ln p: the least width of a bin, and the top edge over the lowest */
-    double q_max;
+    double narrowest, top;               /* in ln p: the least width of a bin, and the top edge over the lowest */
+    double edges[SPECTRAL_MAX_BINS + 2]; /* the positions of all the edges, and then infinity */
+    double largest_shift;                /* of ln p, for which the strips at the edges count as thin */
 
     bool open_below, open_above;
-    double hardest, steepest; /* the limits on the index of what enters from above and from below */
+    double hardest, steepest;                 /* the limits on the index of what enters from above and from below */
+    double hardest_density, steepest_density; /* dN/dln p at those edges, for a unit of the outer bin's number */
 
     double inject_rate, inject_index;
     double *injected; /* the moments of a unit of injected energy */
@@ -57,12 +59,15 @@ INLINE vec lane_numbers(void)
     return vec_load(numbers);
 }
 
-/* The moments of one species in one vector of cells. */
+/* The moments of one species in one batch of cells. */
 struct spectrum {
-    vec energy[SPECTRAL_MAX_BINS], number[SPECTRAL_MAX_BINS];
+    int count; /* of vectors */
+    struct bin_moments {
+        vec energy[BATCH], number[BATCH];
+    } bins[SPECTRAL_MAX_BINS];
 };
 
-/* Energy that a kernel has moved in each cell. Kernels add to it. */
+/* Energy that a kernel has moved in a vector of cells. Kernels add to it, and take one for each vector of a batch. */
 struct tally {
     vec heat;       /* given to the gas */
     vec escaped;    /* as photons and pions */
@@ -77,55 +82,44 @@ static inline bool species_stops_below(const struct species *species)
     return species->particle.coulomb > 0;
 }
 
-/* Raises ln p by shift[b * stride] in each bin b, where `stride` is 0 or 1. In one cell, all shifts have one sign. */
-void species_shift(const struct species *species, struct spectrum *spectrum, const vec *shift, int stride,
-                   struct tally *tally);
+/* Raises ln p by shifts[b * stride + v] in bin b and vector v, where `stride` is 0 or BATCH. In one cell, all shifts
+ * have one sign. */
+void species_shift(const struct species *species, struct spectrum *spectrum, const vec *shifts, int stride,
+                   struct tally *tallies);
 
-/* What losses have done to a spectrum. */
-struct move {
-    vec lost;                 /* the fall of the energy in the bins */
-    vec left, entered;        /* the particles that have crossed the lowest edge and the top one */
-    vec emptied[MOST_SLICES]; /* the fall of the number in each slice */
-};
-
-/* Brings the particles down from `origins` to the lowest edge and to the top of each slice, and overwrites the origins.
- * Nothing enters from above with an index below `hardest`. The result is linear in the particles, so its slopes may lie
- * beyond q_max. */
-void species_move(const struct species *species, struct spectrum *spectrum, vec *origins, double hardest,
-                  struct move *move);
-
-/* That move, along the species' path over a whole step. */
-void species_remap(const struct species *species, struct spectrum *spectrum, vec exposure, double hardest,
-                   struct tally *tally);
+/* Losses along the species' path, over a whole step. Nothing enters from above with an index below `hardest`. The
+ * result is linear in the particles, so its slopes may lie beyond q_max. */
+void species_remap(const struct species *species, struct spectrum *spectrum, const vec *exposure, double hardest,
+                   struct tally *tallies);
 void species_cut_slices(struct species *species);
 
-/* Adds what is left of `amount` of energy, injected evenly over a step with this exposure. */
-void species_inject(const struct species *species, struct spectrum *spectrum, vec amount, vec exposure,
+/* Adds what is left of `amount` of energy in vector v, injected evenly over a step with this exposure. */
+void species_inject(const struct species *species, struct spectrum *spectrum, int v, vec amount, vec exposure,
                     struct tally *tally);
 void species_tabulate_injection(struct species *species);
 
-/* The secondaries made during one step. */
+/* The secondaries made during one step, in one vector of cells. */
 struct births {
     vec energy;
-    vec above[2 * MOST_SLICES]; /* their number from each mark of the course to the top edge */
+    vec *above; /* their number from each mark of the course to the top edge */
 };
 
 /* Everything that acts on a species during one step. */
 struct step {
-    vec exposure;
-    vec injected;         /* energy */
+    vec exposure[BATCH];
+    vec injected[BATCH];  /* energy */
     double shift;         /* of ln p, by div_u */
-    const vec *streaming; /* the shift of each bin, not positive; or NULL */
+    const vec *streaming; /* for species_shift(), with a stride of BATCH; not positive; or NULL */
     double hardest;       /* as for species_move() */
     /* For a course, in place of the exposure: */
-    vec density, field; /* B^2/2 */
+    vec density[BATCH], field[BATCH]; /* B^2/2 */
     double dt;
     bool unmended;                    /* as in struct spectral_medium */
-    const struct births *secondaries; /* or NULL */
+    const struct births *secondaries; /* of each vector, or NULL */
 };
 
-/* The whole step by one of the integrators of Diallo et al. (2026). */
-void species_subcycle(const struct species *species, struct spectrum *spectrum, const struct step *step,
+/* The whole step of vector v, by one of the integrators of Diallo et al. (2026). */
+void species_subcycle(const struct species *species, struct spectrum *spectrum, const struct step *step, int v,
                       enum spectral_integrator integrator, double epsilon, struct tally *tally);
 
 #endif

@@ -100,6 +100,17 @@ struct spectral_budget {
     double entered[2];
 };
 
+static inline void spectral_budget_add(struct spectral_budget *sum, struct spectral_budget more)
+{
+    sum->hadronic += more.hadronic;
+    sum->radiated += more.radiated;
+    sum->edges += more.edges;
+    sum->injected += more.injected;
+    sum->adiabatic += more.adiabatic;
+    sum->entered[0] += more.entered[0];
+    sum->entered[1] += more.entered[1];
+}
+
 /* spectral_compress(), with a compression for each bin if `by_bin`, and with `entered` beside `edges`. */
 struct spectral_budget spectral_compress_bins(const struct spectral_grid *grid, struct spectra spectra,
                                               const double *compression, bool by_bin, double *work);

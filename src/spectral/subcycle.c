@@ -7,10 +7,10 @@
 static const double LARGEST_SHIFT = 0.25;
 
 /* The rise of ln p over the whole step, at the pace that it has at an edge of bin b; `rate` is L/p there. */
-INLINE vec step_shift(const struct step *step, int b, double rate)
+INLINE vec step_shift(const struct step *step, int v, int b, double rate)
 {
-    const vec shift = step->shift - step->exposure * rate;
-    return step->streaming ? shift + step->streaming[b] : shift;
+    const vec shift = step->shift - step->exposure[v] * rate;
+    return step->streaming ? shift + step->streaming[b * BATCH + v] : shift;
 }
 
 /* The number that a power law carries across an edge, where it has this density; negative going down. */
@@ -22,7 +22,7 @@ INLINE vec carried(vec density, vec index, vec shift)
 }
 
 /* The number that crosses each edge upwards in a sub-cycle that is `share` of the step. */
-static void find_fluxes(const struct species *species, const struct spectrum *spectrum, const struct step *step,
+static void find_fluxes(const struct species *species, const struct spectrum *spectrum, const struct step *step, int v,
                         vec share, struct place *places, vec *flux)
 {
     const vec zero = vec_set(0);
@@ -30,10 +30,11 @@ static void find_fluxes(const struct species *species, const struct spectrum *sp
     flux[0] = zero;
     for (int b = 0; b <= last; b++) {
         const struct bin *bin = &species->bins[b];
-        const vec energy = spectrum->energy[b], number = spectrum->number[b];
+        const vec energy = spectrum->bins[b].energy[v], number = spectrum->bins[b].number[v];
         places[b] = bin_locate(bin, energy, number);
-        const vec index = bin_lookup(bin, BIN_INDEX, places[b]);
-        const vec low = share * step_shift(step, b, bin->low.rate), high = share * step_shift(step, b, bin->high.rate);
+        const vec index = bin_lookup(bin, BIN_INDEX, &places[b]);
+        const vec low = share * step_shift(step, v, b, bin->low.rate),
+                  high = share * step_shift(step, v, b, bin->high.rate);
         const struct edge_densities density = bin_edge_densities(number, index, bin->width);
         const vec down = -carried(density.low, index, vec_min(low, zero));
         const vec up = carried(density.high, index, vec_max(high, zero));
@@ -53,36 +54,37 @@ static void find_fluxes(const struct species *species, const struct spectrum *sp
 }
 
 /* `implicitness` is the weight of the new energy in the rate of change. A cell whose share is 0 keeps its bits. */
-static void subcycle(const struct species *species, struct spectrum *spectrum, const struct step *step,
+static void subcycle(const struct species *species, struct spectrum *spectrum, const struct step *step, int v,
                      double implicitness, vec share, struct tally *tally)
 {
     struct place places[SPECTRAL_MAX_BINS];
     vec flux[SPECTRAL_MAX_BINS + 1];
-    find_fluxes(species, spectrum, step, share, places, flux);
+    find_fluxes(species, spectrum, step, v, share, places, flux);
 
     for (int b = 0; b < species->nbins; b++) {
         const struct bin *bin = &species->bins[b];
         /* The changes of ln e by each process. */
-        const vec per_shift = 3 * share * bin_lookup(bin, BIN_PRESSURE, places[b]);
+        const vec per_shift = 3 * share * bin_lookup(bin, BIN_PRESSURE, &places[b]);
         const vec adiabatic = per_shift * step->shift;
-        const vec streamed = step->streaming ? -per_shift * step->streaming[b] : vec_set(0);
-        const vec cooled = share * step->exposure * bin_lookup(bin, BIN_LOSS, places[b]);
-        const vec escaped = share * step->exposure * bin_lookup(bin, BIN_ESCAPING_LOSS, places[b]);
+        const vec streamed = step->streaming ? -per_shift * step->streaming[b * BATCH + v] : vec_set(0);
+        const vec cooled = share * step->exposure[v] * bin_lookup(bin, BIN_LOSS, &places[b]);
+        const vec heated = share * step->exposure[v] * bin_lookup(bin, BIN_HEATING_LOSS, &places[b]);
         const vec growth = adiabatic - streamed - cooled;
 
-        const vec injected = share * step->injected, before = spectrum->energy[b];
+        const vec injected = share * step->injected[v], before = spectrum->bins[b].energy[v];
         const vec supplied = before + injected * species->injected[2 * b] +
                              (flux[b] * bin->low.energy[0] - flux[b + 1] * bin->high.energy[0]);
         /* The energy on which the processes act, lowered where they would take more than there is. */
         vec acting = ((1 - implicitness) * before + implicitness * supplied) / (1 - implicitness * growth);
         acting = vec_select((growth < 0) & (supplied + growth * acting < 0), -supplied / growth, acting);
         const vec energy = vec_max(vec_set(0), supplied + growth * acting);
-        const vec number = spectrum->number[b] + injected * species->injected[2 * b + 1] + (flux[b] - flux[b + 1]);
-        spectrum->energy[b] = energy;
-        spectrum->number[b] = bin_mend(bin, energy, number);
+        const vec number =
+            spectrum->bins[b].number[v] + injected * species->injected[2 * b + 1] + (flux[b] - flux[b + 1]);
+        spectrum->bins[b].energy[v] = energy;
+        spectrum->bins[b].number[v] = bin_mend(bin, energy, number);
         tally->work += adiabatic * acting;
-        tally->escaped += escaped * acting;
-        tally->heat += (streamed + (cooled - escaped)) * acting;
+        tally->escaped += (cooled - heated) * acting;
+        tally->heat += (streamed + heated) * acting;
     }
 
     const double bottom = species->bins[0].low.energy[0];
@@ -93,7 +95,7 @@ static void subcycle(const struct species *species, struct spectrum *spectrum, c
     if (species_stops_below(species)) {
         /* Of those that leave at the bottom, the share that collisions push out. */
         const double rate = species->bins[0].low.rate;
-        const vec by_collisions = step->exposure * rate / -step_shift(step, 0, rate);
+        const vec by_collisions = step->exposure[v] * rate / -step_shift(step, v, 0, rate);
         const vec stopped = vec_select(flux[0] < 0, -flux[0] * vec_min(by_collisions, vec_set(1)), vec_set(0));
         tally->edges += stopped * bottom;
         tally->escaped += stopped * species->escaping_below;
@@ -101,13 +103,13 @@ static void subcycle(const struct species *species, struct spectrum *spectrum, c
     }
 }
 
-void species_subcycle(const struct species *species, struct spectrum *spectrum, const struct step *step,
+void species_subcycle(const struct species *species, struct spectrum *spectrum, const struct step *step, int v,
                       enum spectral_integrator integrator, double epsilon, struct tally *tally)
 {
     vec largest = vec_set(0);
     for (int b = 0; b < species->nbins; b++) {
-        largest = vec_max(vec_abs(step_shift(step, b, species->bins[b].low.rate)), largest);
-        largest = vec_max(vec_abs(step_shift(step, b, species->bins[b].high.rate)), largest);
+        largest = vec_max(vec_abs(step_shift(step, v, b, species->bins[b].low.rate)), largest);
+        largest = vec_max(vec_abs(step_shift(step, v, b, species->bins[b].high.rate)), largest);
     }
     const vec needed = largest / fmin(epsilon * species->narrowest, LARGEST_SHIFT);
     if (vec_any(needed > 1e9))
@@ -117,5 +119,6 @@ void species_subcycle(const struct species *species, struct spectrum *spectrum, 
     const vec parts = vec_max(vec_round(needed + 0.5), vec_set(1));
     const double implicitness = integrator == SPECTRAL_EXPLICIT ? 0 : integrator == SPECTRAL_IMPLICIT ? 1 : 0.5;
     for (int part = 0; vec_any(parts > (double)part); part++)
-        subcycle(species, spectrum, step, implicitness, vec_select(parts > (double)part, 1 / parts, vec_set(0)), tally);
+        subcycle(species, spectrum, step, v, implicitness, vec_select(parts > (double)part, 1 / parts, vec_set(0)),
+                 tally);
 }

@@ -45,17 +45,6 @@ int ionised_scratch(const struct settings *settings)
     return settings->scattering.phases[0] ? MOMENTS + settings->model.nmoments : 0;
 }
 
-static void add_budget(struct spectral_budget *sum, struct spectral_budget part)
-{
-    sum->hadronic += part.hadronic;
-    sum->radiated += part.radiated;
-    sum->edges += part.edges;
-    sum->injected += part.injected;
-    sum->adiabatic += part.adiabatic;
-    for (int edge = 0; edge < 2; edge++)
-        sum->entered[edge] += part.entered[edge];
-}
-
 /* Advances the particles that meet one phase, with its share of all that is injected. */
 static struct spectral_budget advance_phase(const struct settings *settings, int phase, struct spectra spectra,
                                             struct spectral_medium medium, double dt, double *heat,
@@ -97,7 +86,7 @@ struct spectral_budget ionised_advance(const struct simulation *sim, int block, 
             spectra.moments[m + n] *= ionised[n];
         }
     struct spectral_budget budget = advance_phase(settings, 1, spectra, *medium, dt, heat, scratch);
-    add_budget(&budget, advance_phase(settings, 0, neutral, *medium, dt, more_heat, scratch));
+    spectral_budget_add(&budget, advance_phase(settings, 0, neutral, *medium, dt, more_heat, scratch));
     for (ptrdiff_t m = 0; m < end; m += spectra.stride)
         for (ptrdiff_t n = 0; n < spectra.count; n++)
             spectra.moments[m + n] += neutral.moments[m + n];

@@ -139,11 +139,30 @@ START_TEST(a_cell_gets_the_same_bits_in_any_company)
 }
 END_TEST
 
+/* The kernels keep a batch of cells on the stack, and most of it for electrons with secondaries. */
+START_TEST(the_most_bins_fit_the_stack)
+{
+    struct spectral_grid *grid = grid_of("species='proton','electron' nbins=5,%d p_min=2*0.1 p_max=2*1e4 %s",
+                                         SPECTRAL_MAX_BINS - 5, "coulomb=T hadronic=T secondaries=T bremsstrahlung=T");
+    double *moments = NEW(double, 2 * SPECTRAL_MAX_BINS * CELLS), density[CELLS], heat[CELLS];
+    for (int i = 0; i < CELLS; i++) {
+        density[i] = i % 2 ? 1e-2 : 1e2;
+        for (int m = 0; m < 2 * SPECTRAL_MAX_BINS; m++)
+            moments[m * CELLS + i] = spectral_shares(grid)[m];
+    }
+    spectral_advance(grid, (struct spectra){moments, CELLS, CELLS}, &(struct spectral_medium){density}, 1, heat);
+    ck_assert(heat[0] > heat[1] && heat[1] > 0 && heat[CELLS - 1] == heat[0]);
+    free(moments);
+    spectral_free(grid);
+}
+END_TEST
+
 TCase *cell_cases(void)
 {
     TCase *cases = tcase_create("cells");
     tcase_set_timeout(cases, 120);
     tcase_add_loop_test(cases, spectra_stay_physical, 0, COUNT_OF(set_ups));
     tcase_add_loop_test(cases, a_cell_gets_the_same_bits_in_any_company, 0, COUNT_OF(set_ups));
+    tcase_add_test(cases, the_most_bins_fit_the_stack);
     return cases;
 }

@@ -1,6 +1,6 @@
 /* Gauss-Legendre quadrature, for building tables at start-up. */
-#ifndef AMARNA_SPECTRAL_GAUSS_H
-#define AMARNA_SPECTRAL_GAUSS_H
+#ifndef AMARNA_BASE_GAUSS_H
+#define AMARNA_BASE_GAUSS_H
 
 #include "base/units.h"
 

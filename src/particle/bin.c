@@ -1,14 +1,15 @@
-#include "spectral/bin.h"
+#include "particle/bin.h"
 
+#include "base/gauss.h"
 #include "base/memory.h"
-#include "spectral/gauss.h"
+#include "particle/octaves.h"
 
 enum { PANEL_NODES = 8 };
 
 /* The integrands at one node of a quadrature over the bin. */
 struct sample {
     double x; /* ln(p / p_low) */
-    double weight, energy, pressure, diffusivity, loss, escaping_loss;
+    double weight, energy, pressure, diffusivity, loss, heating_loss;
 };
 
 struct quadrature {
@@ -30,7 +31,7 @@ static void add_panel(struct quadrature *quadrature, const struct bin *bin, cons
             .pressure = p * speed / 3,
             .diffusivity = pow(p / sqrt(bin->low.p * bin->high.p), setting->diffusivity_slope),
             .loss = speed * particle_loss(particle, p),
-            .escaping_loss = speed * particle_escaping_loss(particle, p),
+            .heating_loss = speed * particle_heating_loss(particle, p),
         };
     }
 }
@@ -56,7 +57,7 @@ static struct quadrature quadrature_create(const struct bin *bin, const struct b
 /* What a power law gives. */
 struct integrals {
     double number, energy;
-    double z, z_derivative; /* the tables' variable, and its derivative with respect to the index */
+    double z, z_derivative; /* the logarithm of the tables' variable, and its derivative with respect to the index */
     double column[BIN_COLUMNS];
 };
 
@@ -74,7 +75,7 @@ static struct integrals integrate(const struct bin *bin, const struct quadrature
         sum.column[BIN_OMEGA_ENERGY] += number * at->energy * at->diffusivity;
         sum.column[BIN_OMEGA_NUMBER] += number * at->diffusivity;
         sum.column[BIN_LOSS] += number * at->loss;
-        sum.column[BIN_ESCAPING_LOSS] += number * at->escaping_loss;
+        sum.column[BIN_HEATING_LOSS] += number * at->heating_loss;
         const double u = at->x / width, bending = number * at->pressure * u * (1 - u);
         sum.column[BIN_PIVOT] += bending * u;
         bent += bending;
@@ -90,12 +91,13 @@ static struct integrals integrate(const struct bin *bin, const struct quadrature
     return sum;
 }
 
-/* The power law at which the tables' variable is z: Newton's method from `index`, kept inside a shrinking bracket. */
-static struct integrals solve(const struct bin *bin, const struct quadrature *quadrature, double z, double index,
-                              double q_max)
+/* The power law that has this z: Newton's method from `sum`, kept inside a shrinking bracket. */
+static struct integrals solve(const struct bin *bin, const struct quadrature *quadrature, double z,
+                              struct integrals sum, double q_max)
 {
-    double least = -q_max - 4, most = q_max - 2;
-    struct integrals sum = integrate(bin, quadrature, index);
+    const double reach = 1.5 * (q_max + 3) + 1 / bin->width; /* the outer pieces go beyond q_max */
+    double least = -reach, most = reach;
+    double index = sum.column[BIN_INDEX];
     for (int iteration = 0; iteration < 100 && fabs(sum.z - z) > 1e-13; iteration++) {
         if (sum.z > z)
             least = index;
@@ -122,33 +124,53 @@ static void interpolate(const double t[BIN_TERMS], double c[BIN_TERMS])
 
 static void fill_tables(struct bin *bin, const struct quadrature *quadrature, double q_max)
 {
+    const int first = (int)octaves_locate(vec_set(bin->least_y), BIN_BITS).row[0];
+    const int pieces = (int)octaves_locate(vec_set(bin->most_y), BIN_BITS).row[0] - first + 1;
+    bin->first_y = octaves_start(first, BIN_BITS);
+    bin->columns[0] = memory_doubles((size_t)(BIN_COLUMNS * pieces) << BIN_LINE_BITS);
+    for (int c = 1; c < BIN_COLUMNS; c++)
+        bin->columns[c] = bin->columns[c - 1] + (pieces << BIN_LINE_BITS);
+
     /* Chebyshev points that include the ends of a piece, so that the pieces join. */
-    double t[BIN_TERMS], index = q_max - 3;
-    for (int k = 0; k < BIN_TERMS; k++)
-        t[k] = -0.5 * cos(PI * k / (BIN_TERMS - 1));
-    for (int piece = 0; piece < BIN_PIECES; piece++) {
-        double values[BIN_COLUMNS][BIN_TERMS];
+    double share[BIN_TERMS], t[BIN_TERMS];
+    for (int k = 0; k < BIN_TERMS; k++) {
+        share[k] = 0.5 - 0.5 * cos(PI * k / (BIN_TERMS - 1));
+        t[k] = 1 + share[k] / (1 << BIN_BITS);
+    }
+    struct integrals sum = integrate(bin, quadrature, q_max - 3);
+    for (int piece = 0; piece < pieces; piece++) {
+        const double from = octaves_start(first + piece, BIN_BITS), to = octaves_start(first + piece + 1, BIN_BITS);
         for (int k = 0; k < BIN_TERMS; k++) {
-            const double z = (piece + t[k] - bin->z_offset) / bin->z_scale;
-            const struct integrals sum = solve(bin, quadrature, z, index, q_max);
-            index = sum.column[BIN_INDEX];
+            sum = solve(bin, quadrature, log(from + share[k] * (to - from)), sum, q_max);
             for (int c = 0; c < BIN_COLUMNS; c++)
-                values[c][k] = sum.column[c];
+                bin->columns[c][(piece << BIN_LINE_BITS) + k] = sum.column[c];
         }
         for (int c = 0; c < BIN_COLUMNS; c++) {
-            interpolate(t, values[c]);
-            for (int k = 0; k < BIN_TERMS; k++)
-                bin->table[c][k][piece] = values[c][k];
+            double *line = bin->columns[c] + (piece << BIN_LINE_BITS);
+            line[BIN_TERMS + 1] = (line[BIN_TERMS - 1] - line[0]) * (1 << BIN_BITS);
+            line[BIN_TERMS] = line[0] - line[BIN_TERMS + 1];
+            interpolate(t, line);
         }
     }
+}
+
+/* At which ln p falls with exposure. */
+static double rate_at(const struct particle *particle, double p)
+{
+    return particle_loss(particle, p) / p;
 }
 
 static struct edge edge_at(const struct particle *particle, double p)
 {
     /* With b = v^2: dT/dln p = p v, and db/dln p = 2 b (1 - b). */
     const double v = particle_speed(particle, p), b = v * v, first = p * v;
+    const double step = 1e-3, rate = rate_at(particle, p);
+    const double below = rate_at(particle, p * exp(-step)), above = rate_at(particle, p * exp(step));
+    const double slope = (above - below) / (2 * step), curvature = (above - 2 * rate + below) / (step * step);
     return (struct edge){p,
-                         particle_loss(particle, p) / p,
+                         rate,
+                         {rate * slope / 2, rate * (slope * slope + rate * curvature) / 6},
+                         v * particle_heating_loss(particle, p),
                          {particle_energy(particle, p), first, first * (2 - b), first * (4 + b * (-6 + 3 * b)),
                           first * (8 + b * (-28 + b * (36 - 15 * b)))}};
 }
@@ -165,15 +187,34 @@ void bin_tabulate(struct bin *bin, double p_low, double p_high, const struct bin
                            initial = integrate(bin, &quadrature, setting->slope_init - 3);
     bin->least_ratio = steep.energy / steep.number;
     bin->most_ratio = hard.energy / hard.number;
-    bin->initial_ratio = initial.energy / initial.number;
     bin->least_number = 1 / bin->most_ratio;
     bin->most_number = 1 / bin->least_ratio;
     for (int m = 0; m < 2; m++)
         bin->largest_omega[m] = fmax(steep.column[BIN_OMEGA_ENERGY + m], hard.column[BIN_OMEGA_ENERGY + m]);
-    bin->z_scale = BIN_PIECES / (hard.z - steep.z);
-    bin->z_offset = -0.5 - steep.z * bin->z_scale;
+    bin->least_y = exp(steep.z);
+    bin->most_y = exp(hard.z);
+    bin->initial_y = exp(initial.z);
     fill_tables(bin, &quadrature, setting->q_max);
     free(quadrature.samples);
+}
+
+void bin_free(struct bin *bin)
+{
+    free(bin->columns[0]);
+}
+
+void bin_locate_each(const struct bin *bin, const vec *energy, const vec *number, int count,
+                     struct place *restrict places)
+{
+    FOR_BATCH (count, v)
+        places[v] = bin_locate(bin, energy[v], number[v]);
+}
+
+void bin_lookup_each(const struct bin *bin, enum bin_column column, const struct place *places, int count,
+                     vec *restrict values)
+{
+    FOR_BATCH (count, v)
+        values[v] = bin_lookup(bin, column, &places[v]);
 }
 
 void bin_integrate(const struct bin *bin, const struct particle *particle, double index, double *energy, double *number)
