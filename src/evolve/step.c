@@ -61,22 +61,24 @@ ptrdiff_t step_block_size(const struct solvers *solvers)
 
 /* What the gas, the cosmic rays and the namelist allow of the coming step. */
 struct outlook {
-    struct step_limits limits; /* without cosmic rays, only `coarse` counts */
-    double reach;
+    struct step_limits limits; /* with cosmic rays */
+    double dt, reach;
 };
 
 static struct outlook look_ahead(const struct simulation *sim)
 {
     const struct settings *settings = sim->settings;
     const struct gas_speeds speeds = simulation_speeds(sim);
-    const double longest =
-        fmin(stir_longest_step(settings), settings->run.dt_max > 0 ? settings->run.dt_max : INFINITY);
-    double front = 0;
-    const struct step_limits limits = settings->spectral
-                                          ? coupled_limits(sim, longest, &front)
-                                          : (struct step_limits){.coarse = fmin(longest, levels_longest_step(sim))};
-    const double dt = settings->spectral ? substeps_choose(&limits).dt[limits.coarsest] : limits.coarse;
-    return (struct outlook){limits, (settings->model.frozen ? speeds.flow : speeds.signal) * dt + front};
+    struct outlook outlook = {
+        .dt = fmin(stir_longest_step(settings), settings->run.dt_max > 0 ? settings->run.dt_max : INFINITY)};
+    if (settings->spectral) {
+        outlook.limits = coupled_limits(sim, outlook.dt, &outlook.reach);
+        outlook.dt = substeps_choose(&outlook.limits).dt[outlook.limits.coarsest];
+    } else {
+        outlook.dt = fmin(outlook.dt, levels_longest_step(sim));
+    }
+    outlook.reach += (settings->model.frozen ? speeds.flow : speeds.signal) * outlook.dt;
+    return outlook;
 }
 
 double step_reach(const struct simulation *sim)
@@ -127,15 +129,11 @@ static void choose_length(struct step *step)
 {
     if (step->failure.reason)
         return;
+    const struct step_limits *limits = &step->outlook.limits;
     const double left = step->until - step->sim->time;
-    struct step_limits limits = step->outlook.limits;
-    step->dt = limits.coarse = fmin(limits.coarse, left);
-    if (step->sim->settings->spectral) {
-        step->plan = substeps_choose(&limits);
-        step->dt = step->plan.dt[limits.coarsest];
-    }
-    if (left < step->dt * (1 + 1e-9))
-        step->dt = left;
+    step->dt = left < step->outlook.dt * (1 + 1e-9) ? left : step->outlook.dt;
+    if (step->sim->settings->spectral)
+        step->plan = substeps_fit(limits, substeps_choose(limits), step->dt);
 }
 
 static void find_shocks(struct step *step)

@@ -56,3 +56,15 @@ struct substeps substeps_choose(const struct step_limits *limits)
     }
     return best;
 }
+
+struct substeps substeps_fit(const struct step_limits *limits, struct substeps steps, double dt)
+{
+    for (int level = limits->finest; level >= limits->coarsest; level--) {
+        double part = dt;
+        while (part > steps.dt[level] * (1 + 1e-9))
+            part *= 0.5;
+        steps.dt[level] = part;
+        steps.lead = part == steps.dt[limits->finest] ? level : steps.lead;
+    }
+    return steps;
+}

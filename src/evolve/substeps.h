@@ -26,4 +26,7 @@ struct substeps {
 /* The steps within the limits that update the fewest leaves in a given time. */
 struct substeps substeps_choose(const struct step_limits *limits);
 
+/* The same steps, shortened to fill a coarse one of length dt, with as few as will do. */
+struct substeps substeps_fit(const struct step_limits *limits, struct substeps steps, double dt);
+
 #endif

@@ -14,6 +14,7 @@ libamarna_a_SOURCES += \
     src/transport/kappa.h \
     src/transport/light.c \
     src/transport/light.h \
+    src/transport/memory.c \
     src/transport/momentum.c \
     src/transport/momentum.h \
     src/transport/notices.c \
@@ -24,7 +25,6 @@ libamarna_a_SOURCES += \
     src/transport/reaccelerate.h \
     src/transport/seams.c \
     src/transport/seams.h \
-    src/transport/solver.c \
     src/transport/solver.h \
     src/transport/subcycle.c \
     src/transport/subcycle.h \

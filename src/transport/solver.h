@@ -7,7 +7,6 @@
 #include "transport/feed.h"
 #include "transport/kappa.h"
 #include "transport/seams.h"
-#include "transport/survey.h"
 
 /* The sub-cycles that the next finer level has taken since a waiting level's last one. */
 struct debt {

@@ -47,6 +47,15 @@ START_TEST(a_few_fine_leaves_shorten_their_step_for_many_coarse_ones)
 }
 END_TEST
 
+START_TEST(a_short_coarse_step_is_filled_with_few_fine_ones)
+{
+    const struct step_limits limits = even_levels(4);
+    const struct substeps steps = substeps_fit(&limits, substeps_choose(&limits), 3);
+    ck_assert(steps.dt[1] == 3 && steps.dt[2] == 3 && steps.dt[3] == 1.5 && steps.dt[4] == 0.75);
+    ck_assert_int_eq(substeps_fit(&limits, steps, 0.5).lead, 1);
+}
+END_TEST
+
 Suite *suite(void)
 {
     Suite *suite = suite_create("substeps");
@@ -54,6 +63,7 @@ Suite *suite(void)
     tcase_add_test(tests, each_level_doubles_the_step_up_to_a_bound);
     tcase_add_test(tests, no_level_waits_that_is_finer_than_one_that_may_not);
     tcase_add_test(tests, a_few_fine_leaves_shorten_their_step_for_many_coarse_ones);
+    tcase_add_test(tests, a_short_coarse_step_is_filled_with_few_fine_ones);
     suite_add_tcase(suite, tests);
     return suite;
 }

@@ -1,4 +1,5 @@
-#include "transport/solver.h"
+/* Creates, plans and frees the solver of transport/transport.h. */
+#include "transport/transport.h"
 
 #include "base/memory.h"
 #include "cr/geometry.h"
@@ -6,7 +7,8 @@
 #include "transport/kappa.h"
 #include "transport/momentum.h"
 #include "transport/pace.h"
-#include "transport/transport.h"
+#include "transport/solver.h"
+#include "transport/survey.h"
 
 static struct cr_model model_of(const struct settings *settings)
 {
