@@ -48,6 +48,9 @@ SCENES = {
         spectral.species=proton,electron spectral.nbins=2*2 spectral.p_min=2*1 spectral.p_max=2*30""", """
         supernova.sn_rate=2e5 supernova.sn_height=9 supernova.sn_seed=2 supernova.sn_time=1e-9 supernova.sn_x=9
         supernova.sn_y=9 supernova.sn_z=9 supernova.sn_energy=1e50 supernova.sn_f_cr=0.2 supernova.sn_share=2*0.5"""),
+    "layers": (GAS, "init.nregion=0 init.d_layer=1 init.p_layer=100 output.flow_heights=10",
+               "init.d_layer=2 init.p_layer=90 init.B_layer=3 output.flow_heights=20"),
+    "layers of cosmic rays": (GREY, "init.nregion=0 cr.cr_nregion=0 init.d_layer=1 init.p_layer=9", "init.cr_layer=3"),
     "regrid": (GAS, "output.tend=1 run.nstepmax=6", "refine.interpol_var=1"),
     "barotrope": (GAS, "cooling.barotropic_eos_form=isothermal", "cooling.barotropic_eos=T cooling.isothermal=T"),
     "polytrope": (GAS, "cooling.barotropic_eos=T cooling.barotropic_eos_form=custom cooling.polytrope_rho=2e-24 "

@@ -16,6 +16,9 @@ UNITS = {
     "mass": "code_mass",
     **{f"momentum_{axis}": "code_mass*code_velocity" for axis in "xyz"},
     **{f"energy_{kind}": "code_energy" for kind in ("kinetic", "thermal", "magnetic", "cr", "total")},
+    **{f"{kind}_{height}": units for height in range(1, 9) for kind, units in (
+        ("mass_within", "code_mass"), ("mass_flow", "code_mass/code_time"), ("energy_flow", "code_energy/code_time"),
+        ("cr_flow", "code_energy/code_time"))},
 }
 
 

@@ -3,6 +3,8 @@ libamarna_a_SOURCES += \
     src/report/contents.h \
     src/report/edges.c \
     src/report/edges.h \
+    src/report/flows.c \
+    src/report/flows.h \
     src/report/outputs.c \
     src/report/outputs.h \
     src/report/profile.c \

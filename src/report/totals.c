@@ -42,7 +42,7 @@ int totals_names(const struct settings *settings, const char *names[MAX_COLUMNS]
             names[count++] = account_names[account];
     if (settings->gravity.self)
         names[count++] = "energy_gravity";
-    return count;
+    return count + flows_names(settings, names + count);
 }
 
 double totals_divergence(const struct simulation *sim)
@@ -109,6 +109,8 @@ struct failure totals_measure(const struct simulation *sim, double values[MAX_CO
     FOR_LEAVES (sim->mesh, block) {
         double sums[MAX_COLUMNS] = {0};
         sum_block(sim, block, scratch, sums);
+        flows_sum_block(sim, block, scratch,
+                        sums + count - (ptrdiff_t)sim->settings->output.nflow_heights * FLOW_COLUMNS);
         for (int n = 0; n < count; n++)
             if (sums[n] != 0)
                 sum_add(&totals[n], sums[n] * simulation_cell_volume(sim, block));

@@ -2,6 +2,7 @@
 #ifndef AMARNA_REPORT_TOTALS_H
 #define AMARNA_REPORT_TOTALS_H
 
+#include "report/flows.h"
 #include "run/simulation.h"
 
 enum column {
@@ -19,7 +20,8 @@ enum column {
     COLUMN_DIVERGENCE,
     COLUMN_LEDGER,
     COLUMN_PATCH = COLUMN_LEDGER + HISTORY_ACCOUNTS,
-    MAX_COLUMNS = COLUMN_PATCH + PATCH_MAX_COLUMNS + ACCOUNTS /* the optional accounts follow the patch's columns */
+    /* The optional accounts follow the patch's columns, and the flows come last. */
+    MAX_COLUMNS = COLUMN_PATCH + PATCH_MAX_COLUMNS + ACCOUNTS + MAX_FLOW_HEIGHTS * FLOW_COLUMNS
 };
 
 /* Returns how many columns the run has. */

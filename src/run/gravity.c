@@ -204,3 +204,25 @@ double gravity_match_levels(const struct settings *settings, const struct node *
     }
     return side ? sum : -sum;
 }
+
+static void place_on_axis(const struct settings *settings, double height, double x[3])
+{
+    const int last = settings->domain.ndim - 1;
+    for (int a = 0; a < 3; a++)
+        x[a] = a < last ? 0.5 * settings->patch_run.extent[a] : a == last ? height : 0;
+}
+
+double gravity_fall_on_axis(const struct settings *settings, double from, double to)
+{
+    double ends[2][3];
+    place_on_axis(settings, from, ends[0]);
+    place_on_axis(settings, to, ends[1]);
+    return fall(settings, ends[0], ends[1]);
+}
+
+double gravity_density_on_axis(const struct settings *settings, double height)
+{
+    double x[3];
+    place_on_axis(settings, height, x);
+    return settings->gravity.density.type ? analytic_density(settings, x) : 0;
+}

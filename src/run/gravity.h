@@ -15,4 +15,9 @@ void gravity_fill(const struct simulation *sim, int block);
 double gravity_match_levels(const struct settings *settings, const struct node *node, int axis, int side,
                             const double *mass_flux, double *energy_flux, const ptrdiff_t stride[3]);
 
+/* On the line through the middle of the box along the last axis: the given potential at one height less that at
+ * another, which is near; and the given density that joins the gas's in self-gravity. */
+double gravity_fall_on_axis(const struct settings *settings, double from, double to);
+double gravity_density_on_axis(const struct settings *settings, double height);
+
 #endif

@@ -33,6 +33,9 @@ void checks_create_scattering(struct settings *settings);
 /* Sorts tout, drops what lies beyond the end, and sets the end time. */
 void checks_times(struct settings *settings);
 
+/* Counts the heights of the history's flows, which must lie in the box. */
+void checks_flow_heights(struct settings *settings);
+
 /* Sets the kinds of the domain's faces; and then, once the cosmic rays' bins exist, the imposed states. */
 void checks_boundaries(struct settings *settings);
 void checks_imposed_states(struct settings *settings);

@@ -23,7 +23,10 @@ static void check_source(const struct settings *settings)
     else if (init->file_type == FILE_HDF5 && init->shapes.count)
         namelist_error(namelist, "INIT", "nregion",
                        "the gas comes from initfile, so there can be no regions; set it to 0");
-    else if (init->file_type == FILE_NONE && !init->shapes.count && !names_patch(settings))
+    else if (init->file_type == FILE_HDF5 && init->layers.count)
+        namelist_error(namelist, "INIT", "d_layer",
+                       "the gas comes from initfile, so there can be no layers; remove it");
+    else if (init->file_type == FILE_NONE && !init->shapes.count && !init->layers.count && !names_patch(settings))
         namelist_error(namelist, "INIT", "nregion",
                        "nothing gives the initial state; add a region, a file or a patch. " CHECKS_FORTRAN_PATCH);
 }
@@ -90,8 +93,31 @@ static void check_cosmic_rays(const struct settings *settings)
                             cr->shapes.count, r + 1);
 }
 
+static void check_layers(struct settings *settings)
+{
+    struct layer_params *layers = &settings->init.layers;
+    const int pressures = namelist_given(settings->namelist, "INIT", "p_layer");
+    layers->count = namelist_given(settings->namelist, "INIT", "d_layer");
+    if (!layers->count)
+        checks_idle_keys(settings, "INIT", "p_layer B_layer cr_layer", "without d_layer");
+    else if (!settings->cr.on)
+        checks_idle_keys(settings, "INIT", "cr_layer", "without cosmic rays");
+    for (int n = 0; layers->count && (n < layers->count || n < pressures); n++)
+        if (layers->density[n] == 0 || layers->pressure[n] == 0)
+            namelist_error(settings->namelist, "INIT", layers->density[n] == 0 ? "d_layer" : "p_layer",
+                           "layer %d needs a positive value in both d_layer and p_layer", n + 1);
+    const int last = settings->has_dimension ? settings->domain.ndim - 1 : 0;
+    if (layers->count && layers->field[last] != 0 &&
+        hypot(layers->field[(last + 1) % 3], layers->field[(last + 2) % 3]) > 0)
+        namelist_notice(settings->namelist, "INIT", "B_layer",
+                        "a field both along the last axis and across it is curved, and its tension shears the gas");
+    if (layers->count && !settings->run.poisson && !settings->patch->gravity)
+        namelist_notice(settings->namelist, "INIT", "d_layer", "without poisson=.true. the layers are uniform");
+}
+
 void checks_regions(struct settings *settings)
 {
+    check_layers(settings);
     check_source(settings);
     check_gas(settings);
     if (settings->cr.on)

@@ -50,3 +50,16 @@ void checks_times(struct settings *settings)
     if (output->walltime_hours <= 0)
         checks_idle_keys(settings, "OUTPUT", "minutes_dump", "without walltime_hrs");
 }
+
+void checks_flow_heights(struct settings *settings)
+{
+    struct output_params *output = &settings->output;
+    output->nflow_heights = namelist_given(settings->namelist, "OUTPUT", "flow_heights");
+    for (int n = 0; n < output->nflow_heights && settings->has_dimension; n++) {
+        const double half = 0.5 * settings->domain.boxes[settings->domain.ndim - 1] * settings->domain.boxlen;
+        if (!(output->flow_heights[n] > 0 && output->flow_heights[n] <= half * (1 + 1e-12)))
+            namelist_error(settings->namelist, "OUTPUT", "flow_heights",
+                           "entry %d is %g; give a distance from the middle of the last axis, above 0 and up to %g",
+                           n + 1, output->flow_heights[n], half);
+    }
+}

@@ -21,11 +21,15 @@ struct amr_params {
     int nexpand[MAX_LISTED_LEVELS];
 };
 
+enum { MAX_FLOW_HEIGHTS = 8, MAX_LAYERS = 4 };
+
 struct output_params {
     double tout[MAX_OUTPUT_TIMES], delta_tout, tend;
     int noutput, foutput, checkpoints_kept, xmf_max_leaves;
     bool exact_time, single, side_cars, cr_flux;
     double walltime_hours, minutes_dump, checkpoint_minutes;
+    double flow_heights[MAX_FLOW_HEIGHTS];
+    int nflow_heights;
 };
 
 enum region_type { REGION_SQUARE, REGION_POINT };
@@ -37,7 +41,13 @@ struct region_shapes {
 
 enum file_type { FILE_NONE, FILE_HDF5, FILE_GRAFIC, FILE_GADGET, FILE_DICE };
 
+struct layer_params {
+    double density[MAX_LAYERS], pressure[MAX_LAYERS], field[3], cr_energy;
+    int count;
+};
+
 struct init_params {
+    struct layer_params layers;
     struct region_shapes shapes;
     double density[MAX_REGIONS], velocity[3][MAX_REGIONS], pressure[MAX_REGIONS], field[3][MAX_REGIONS];
     double scalars[PATCH_MAX_SCALARS][MAX_REGIONS];

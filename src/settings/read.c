@@ -177,6 +177,7 @@ struct settings *settings_read(const struct settings_input *input)
     checks_refinement(settings);
     checks_cosmic_rays(settings);
     checks_times(settings);
+    checks_flow_heights(settings);
     checks_supernovae(settings);
     checks_shocks(settings);
     checks_scattering(settings);

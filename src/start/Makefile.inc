@@ -7,6 +7,8 @@ libamarna_a_SOURCES += \
     src/start/footprint.h \
     src/start/hydrostatic.c \
     src/start/hydrostatic.h \
+    src/start/layers.c \
+    src/start/layers.h \
     src/start/potential.c \
     src/start/potential.h \
     src/start/regions.c \

@@ -14,10 +14,13 @@ static void add_point(const struct settings *settings, int r, double weight, dou
         state->scalars[s] += (init->scalars[s][r] - state->scalars[s]) * added / state->density;
 }
 
-void regions_set_gas(const struct settings *settings, const struct patch_cell *cell, struct patch_state *state)
+void regions_set_gas(const struct settings *settings, const struct layers *layers, const struct patch_cell *cell,
+                     struct patch_state *state)
 {
     const struct init_params *init = &settings->init;
     *state = (struct patch_state){.density = settings->model.small_density};
+    if (layers)
+        layers_set(layers, cell, state);
     if (settings->cooling_params.metal)
         state->scalars[0] = settings->cooling_params.z_ave * COOLING_SOLAR_METALS;
     for (int r = 0; r < init->shapes.count; r++) {
@@ -42,9 +45,12 @@ void regions_set_gas(const struct settings *settings, const struct patch_cell *c
 void regions_set_cosmic_rays(const struct settings *settings, const struct patch_cell *cell, struct patch_state *state)
 {
     const struct cr_params *cr = &settings->cr;
-    double values[4] = {0};
+    double values[4] = {state->cr_energy};
     for (int r = 0; cr->on && r < cr->shapes.count; r++) {
         const double weight = shapes_weight(&cr->shapes, r, settings->domain.ndim, cell);
+        /* A region that is there only to inject leaves the layers' cosmic rays alone. */
+        if (settings->init.layers.count && cr->regions[0][r] == 0)
+            continue;
         for (int n = 0; n < 4 && weight > 0; n++)
             values[n] = cr->shapes.type[r] == REGION_SQUARE
                             ? cr->regions[n][r]

@@ -40,6 +40,7 @@ enum { CENTRED_FIELD, CENTRED_FLUX = 3, CENTRED_VARIABLES = 6 };
 struct source {
     struct simulation *sim;
     struct initial_file *file; /* or NULL */
+    struct layers *layers;     /* or NULL */
     struct tile read;          /* the file's datasets over one block */
     struct tile centred;       /* what goes on faces, over one block and the cells that share a face with it */
     char *fault;               /* the first */
@@ -70,7 +71,7 @@ static struct patch_state find_state(struct source *source, const struct node *n
     }
     const struct patch_cell cell = state_place(domain, node, at[0], at[1], at[2], 0);
     struct patch_state state;
-    regions_set_gas(settings, &cell, &state);
+    regions_set_gas(settings, source->layers, &cell, &state);
     if (source->file)
         read_file_cell(source, inside, &state);
     regions_set_cosmic_rays(settings, &cell, &state);
@@ -223,6 +224,7 @@ struct failure start_simulation(struct simulation *sim)
     const struct settings *settings = sim->settings;
     const struct domain *domain = &settings->domain;
     struct source source = {.sim = sim,
+                            .layers = layers_create(settings),
                             .read = tile_create(domain->ndim, domain->block_size, 1, COUNT_OF(datasets), 0),
                             .centred = tile_create(domain->ndim, domain->block_size, 1, CENTRED_VARIABLES, 0)};
     if (settings->init.file_type == FILE_HDF5) {
@@ -249,6 +251,7 @@ struct failure start_simulation(struct simulation *sim)
     sim->ledger = (struct ledger){0};
     if (source.file)
         initial_close(source.file);
+    free(source.layers);
     tile_free(&source.read);
     tile_free(&source.centred);
     return failure;
