@@ -7,6 +7,7 @@
 #include "transport/momentum.h"
 #include "transport/notices.h"
 #include "transport/pace.h"
+#include "transport/survey.h"
 #include "transport/sweep.h"
 
 void transport_begin(struct transport *transport, struct simulation *sim, int coarsest, int lead)
