@@ -93,7 +93,7 @@ enum { LIMIT_STEP, LIMIT_SIGNAL, LIMIT_ALFVEN, LIMIT_FLOW, LIMITS };
 
 /* With self-gravity a step lasts at most courant_factor times this share of the free-fall time. A perturbation of cold
  * gas then grows at its rate to within 1%. */
-#define FREE_FALL_SHARE 0.25
+#define FREE_FALL_SHARE 0.15
 
 static double free_fall_step(const struct simulation *sim, int block)
 {
