@@ -153,6 +153,8 @@ static struct failure advance_level(const struct march *march, int level, double
     reflux_begin(gas->reflux, level, gas->mhd->nfluxes);
     for (double left = dt; left > 0 && !failure.reason;) {
         const double now = time + (dt - left);
+        if (left < dt && gas->gravity && (failure = self_gravity_advance(gas->gravity, sim, level + 1, now)).reason)
+            break;
         const double longest = fmin(march->plan->dt[level + 1], longest_for_gas(march, level + 1));
         const double part = left / light_count(left, longest_for_patch(march, level + 1, now, longest));
         failure = advance_level(march, level + 1, now, part, part == left ? ending : level + 1);

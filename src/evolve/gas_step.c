@@ -48,8 +48,6 @@ struct gas_solver *gas_step_create(const struct simulation *sim)
 {
     struct gas_solver *solver = NEW(struct gas_solver, 1);
     solver->next = simulation_new_gas(sim->settings);
-    if (sim->settings->gravity.self)
-        solver->mass_flux = field_create(&sim->settings->domain, 0, 1, sim->gas.ndim);
     const struct gas_model model = sim->settings->model;
     solver->scratch[0] = create_scratch(model, model.block_size);
     if (box_volume(box_cube(model.ndim, 0, 2 * model.block_size)) <= MOST_JOINED)
@@ -62,7 +60,6 @@ struct gas_solver *gas_step_create(const struct simulation *sim)
 void gas_step_free(struct gas_solver *solver)
 {
     field_free(&solver->next);
-    field_free(&solver->mass_flux);
     for (int n = 0; n < 2; n++) {
         mhd_free(solver->scratch[n].mhd);
         tile_free(&solver->scratch[n].tile);
@@ -83,7 +80,6 @@ void gas_step_plan(struct gas_solver *solver, const struct mesh *mesh)
     reflux_free(solver->reflux);
     solver->reflux = reflux_create(mesh, !solver->mhd->model.frozen);
     field_resize(&solver->next, mesh->count);
-    field_resize(&solver->mass_flux, solver->mass_flux.nfaces ? mesh->count : 0);
     RESERVE(solver->budgets, solver->budget_capacity, mesh->count + 1);
 }
 
@@ -174,9 +170,8 @@ static bool advance_block(const struct level_step *at, struct member *member)
     mhd_update(mhd, &member->step, &new, &budget->gas);
     if (mhd->model.gravity && !mhd->model.frozen)
         budget->gas.gravity += match_gravity(at, member) * at->step.dt / at->step.dx;
-    for (int a = 0; a < solver->mass_flux.face_axes; a++)
-        array_copy(field_faces(&solver->mass_flux, block, a), array_from(mhd->fluxes[a], FLUX_MASS),
-                   box_faces(mesh_cells(sim->mesh), mhd->model.ndim, a), 1);
+    if (solver->gravity)
+        self_gravity_keep_fluxes(solver->gravity, block, mhd->fluxes);
     reflux_give(solver->reflux, block, &fluxes);
     const double *work = compress_cosmic_rays(at, member);
     sim->timing.updates[PART_GAS] += simulation_block_cells(sim);

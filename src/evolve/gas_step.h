@@ -4,6 +4,7 @@
 
 #include "amr/reflux.h"
 #include "evolve/compress.h"
+#include "gravity/self_gravity.h"
 #include "mhd/mhd.h"
 #include "run/simulation.h"
 
@@ -15,9 +16,9 @@ struct gas_scratch {
 
 /* The gas solver's memory and plans. */
 struct gas_solver {
-    struct field next;      /* a step writes it, and swaps it with the state; between steps its values are of no use */
-    struct field mass_flux; /* of the last step, on the faces, for self-gravity */
-    struct mhd *mhd;        /* that of scratch[0] */
+    struct field next; /* a step writes it, and swaps it with the state; between steps its values are of no use */
+    struct self_gravity *gravity;  /* borrowed, and given the mass fluxes; NULL without it */
+    struct mhd *mhd;               /* that of scratch[0] */
     struct gas_scratch scratch[2]; /* for one block, and for joined siblings if blocks are small */
     struct halo *halo;
     struct reflux *reflux;

@@ -8,7 +8,7 @@ static int substeps(const struct simulation *sim, int level)
 {
     const struct settings *settings = sim->settings;
     int count = 1, total = 1;
-    for (int coarse = sim->mesh->tree->finest - 1; coarse >= level && !settings->gravity.self; coarse--) {
+    for (int coarse = sim->mesh->tree->finest - 1; coarse >= level; coarse--) {
         count = total < MAX_SUBSTEPS ? settings->run.nsubcycle[settings_entry(settings, coarse)] : 1;
         total *= count;
     }
@@ -43,7 +43,10 @@ static struct failure advance_level(struct gas_solver *solver, struct simulation
         reflux_begin(solver->reflux, level, solver->mhd->nfluxes);
         for (int n = 0; n < count; n++) {
             double part = *dt / count;
-            failure = advance_level(solver, sim, level + 1, time + taken, &part);
+            if (n > 0 && solver->gravity)
+                failure = self_gravity_advance(solver->gravity, sim, level + 1, time + taken);
+            if (!failure.reason)
+                failure = advance_level(solver, sim, level + 1, time + taken, &part);
             if (failure.reason)
                 return failure;
             taken += part;

@@ -25,7 +25,7 @@ struct solvers *step_create(const struct simulation *sim)
     solvers->transport = sim->settings->spectral ? transport_create(sim) : NULL;
     solvers->shocks = sim->settings->shock.on ? shocks_create(sim) : NULL;
     solvers->stirrer = sim->settings->turbulence.driven ? stir_create(sim, &sim->settings->turbulence.force) : NULL;
-    solvers->gravity = sim->settings->gravity.self ? self_gravity_create(sim) : NULL;
+    solvers->gravity = solvers->gas->gravity = sim->settings->gravity.self ? self_gravity_create(sim) : NULL;
     if (sim->settings->shock.injects)
         transport_set_feed(solvers->transport, (struct feed){shocks_feed, solvers->shocks});
     return solvers;
@@ -55,7 +55,7 @@ void step_plan(struct solvers *solvers, const struct mesh *mesh)
 ptrdiff_t step_block_size(const struct solvers *solvers)
 {
     return solvers->gas->next.size + (solvers->transport ? transport_block_size(solvers->transport) : 0) +
-           (solvers->gravity ? solvers->gas->mass_flux.size + self_gravity_block_size(solvers->gravity) : 0) +
+           (solvers->gravity ? self_gravity_block_size(solvers->gravity) : 0) +
            (solvers->shocks ? shocks_block_size(solvers->shocks) : 0);
 }
 
@@ -180,9 +180,10 @@ static void finish_driving(struct step *step)
 
 static void find_gravity(struct step *step)
 {
-    if (!step->failure.reason && step->solvers->gravity && !step->sim->settings->model.frozen)
+    struct simulation *sim = step->sim;
+    if (!step->failure.reason && step->solvers->gravity)
         step->failure =
-            self_gravity_advance(step->solvers->gravity, step->sim, &step->solvers->gas->mass_flux, step->dt);
+            self_gravity_advance(step->solvers->gravity, sim, sim->settings->domain.levelmin, sim->time + step->dt);
 }
 
 static void advance_clock(struct step *step)

@@ -10,7 +10,7 @@
 struct cells {
     int i, j, k;
     double *gas;
-    vec density;
+    vec density, inflow;
     vec pull;         /* the sum of the components' sizes */
     vec work, gained; /* on the mass fluxes, and as kinetic energy */
 };
@@ -42,6 +42,7 @@ INLINE void pull_along(const struct settings *settings, const struct pulled_bloc
     vec_store_some(momentum, after, size);
     at->gained += 0.25 * block->dt * more_pull * (before + after);
     at->work += 0.25 * block->dt * ((lower + upper) * more_pull + 0.5 * block->dx * (upper - lower) * more_tide);
+    at->inflow += per_dx * (lower - upper);
     at->pull += vec_abs(pull);
 }
 
@@ -72,8 +73,10 @@ INLINE struct pull_budget update(const struct settings *settings, struct pulled_
                 if (axis < ndim)
                     pull_along(settings, &block, &at, axis, size);
             work += at.work;
-            if (block.dt != 0)
-                withheld += heat(settings, &block, &at, size);
+            if (block.dt == 0)
+                continue;
+            withheld += heat(settings, &block, &at, size);
+            vec_store_some(array_at(block.stored, POTENTIAL_INFLOW, i, j, k), at.inflow, size);
         }
     return (struct pull_budget){vec_sum(work, size), vec_sum(withheld, size)};
 }

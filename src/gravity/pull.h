@@ -10,7 +10,7 @@
 
 struct pulled_block {
     struct array potential; /* with a ghost cell beyond each face */
-    struct array stored;    /* the block of simulation.potential, for the analytic force */
+    struct array stored;    /* the block of simulation.potential: it has the analytic force, and gets the inflow */
     struct array gas;
     double dx;
 

@@ -5,17 +5,26 @@
 #include "gravity/multigrid.h"
 #include "gravity/pull.h"
 #include "gravity/walls.h"
+#include "mhd/work.h"
 
 /* Of the first solve, so that a state in balance starts in balance. */
 #define FIRST_TOLERANCE 1e-12
+
+/* A predicted density is at least this share of the last one. */
+#define LEAST_PREDICTED 0.1
+
+/* Its own error is the larger, so a solve that uses it may leave so many times the residual. */
+#define LAGGING_SLACK 10
 
 struct self_gravity {
     const struct simulation *sim;
     struct grids *grids;
     struct bottom bottom;
     struct walls *walls;
-    struct field total; /* the density of the gas and the analytic one, if there is such */
-    ptrdiff_t block_size;
+    struct field total;     /* the density that pulls, where that is not simply the gas's */
+    struct field mass_flux; /* of each block's last step, on the faces */
+    double time[MAX_LEVEL +
+                1]; /* that each level has reached within a coarse step; no later than sim->time at its start */
 };
 
 struct self_gravity *self_gravity_create(const struct simulation *sim)
@@ -26,10 +35,8 @@ struct self_gravity *self_gravity_create(const struct simulation *sim)
     solver->sim = sim;
     solver->bottom = bottom_create(domain);
     solver->walls = walls_create(domain);
-    solver->total = field_create(domain, settings->gravity.density.type != GRAVITY_NONE, 0, 0);
-    /* A parent has a potential, a source and a tile of up to three times their size. */
-    solver->block_size =
-        solver->total.size + 5 * box_volume(box_cube(domain->ndim, 0, domain->block_size)) / ((1 << domain->ndim) - 1);
+    solver->total = field_create(domain, settings->gravity.density.type || domain->levelmax > domain->levelmin, 0, 0);
+    solver->mass_flux = field_create(domain, 0, 1, domain->ndim);
     return solver;
 }
 
@@ -41,6 +48,7 @@ void self_gravity_free(struct self_gravity *solver)
     bottom_free(&solver->bottom);
     walls_free(solver->walls);
     field_free(&solver->total);
+    field_free(&solver->mass_flux);
     free(solver);
 }
 
@@ -50,11 +58,24 @@ void self_gravity_plan(struct self_gravity *solver)
     grids_free(solver->grids);
     solver->grids = grids_create(sim->mesh, &sim->potential);
     field_resize(&solver->total, solver->total.ncells ? sim->mesh->count : 0);
+    field_resize(&solver->mass_flux, sim->mesh->count);
 }
 
+/* A parent has a potential, a source and a tile of up to three times their size. */
 ptrdiff_t self_gravity_block_size(const struct self_gravity *solver)
 {
-    return solver->block_size;
+    const struct domain *domain = &solver->sim->settings->domain;
+    return solver->total.size + solver->mass_flux.size +
+           5 * box_volume(box_cube(domain->ndim, 0, domain->block_size)) / ((1 << domain->ndim) - 1);
+}
+
+void self_gravity_keep_fluxes(struct self_gravity *solver, int block, const struct array fluxes[3])
+{
+    const struct mesh *mesh = solver->sim->mesh;
+    const int ndim = solver->mass_flux.ndim;
+    for (int a = 0; a < ndim; a++)
+        array_copy(field_faces(&solver->mass_flux, block, a), array_from(fluxes[a], FLUX_MASS),
+                   box_faces(mesh_cells(mesh), ndim, a), 1);
 }
 
 static double *variable_of(const struct field *field, int block, int variable)
@@ -86,26 +107,38 @@ static double background_of(const struct domain *domain, double mass)
     return mass;
 }
 
-static const struct field *find_density(struct self_gravity *solver, const struct simulation *sim)
+/* At `time`, which the levels from `coarsest` on have reached. */
+static const struct field *find_density(struct self_gravity *solver, int coarsest, double time)
 {
-    if (!solver->total.ncells)
+    const struct simulation *sim = solver->sim;
+    const bool has_analytic = sim->settings->gravity.density.type != GRAVITY_NONE;
+    const ptrdiff_t count = simulation_block_cells(sim);
+    if (!has_analytic && coarsest == sim->settings->domain.levelmin)
         return &sim->gas;
     FOR_LEAVES (sim->mesh, block) {
+        const int level = mesh_node(sim->mesh, block)->level;
+        const double lag = level < coarsest ? time - solver->time[level] : 0;
+        const struct array stored = field_cells(&sim->potential, block);
         const double *gas = variable_of(&sim->gas, block, GAS_DENSITY);
-        const double *analytic = variable_of(&sim->potential, block, POTENTIAL_DENSITY);
         double *total = variable_of(&solver->total, block, 0);
-        for (ptrdiff_t n = 0, count = simulation_block_cells(sim); n < count; n++)
-            total[n] = gas[n] + analytic[n];
+        for (ptrdiff_t n = 0; n < count; n += VEC_LANES) {
+            vec density = vec_load_some(gas + n, count);
+            if (lag != 0)
+                density = vec_max(density + lag * vec_load_some(array_var(stored, POTENTIAL_INFLOW) + n, count),
+                                  LEAST_PREDICTED * density);
+            if (has_analytic)
+                density += vec_load_some(array_var(stored, POTENTIAL_DENSITY) + n, count);
+            vec_store_some(total + n, density, count);
+        }
     }
     return &solver->total;
 }
 
-/* It goes on to `tolerance` if it can, and fails unless it meets the run's. */
-static struct failure solve(struct self_gravity *solver, struct simulation *sim, double tolerance, int fewest,
-                            double time)
+/* It goes on to `tolerance` if it can, and fails if it meets neither that nor the run's. */
+static struct failure solve(struct self_gravity *solver, struct simulation *sim, const struct field *density,
+                            double tolerance, int fewest, double time)
 {
     const struct gravity_params *gravity = &sim->settings->gravity;
-    const struct field *density = find_density(solver, sim);
     const double mass = integral_of(sim, density);
     grids_set_density(solver->grids, density);
     if (solver->walls)
@@ -117,12 +150,12 @@ static struct failure solve(struct self_gravity *solver, struct simulation *sim,
         sim->timing.updates[PART_GRAVITY] += outcome.cycles * simulation_block_cells(sim);
     if (isnan(outcome.residual))
         return (struct failure){"the potential of self-gravity is too large for double precision", time};
-    if (outcome.residual > gravity->tolerance)
-        return (struct failure){
-            memory_printf("self-gravity has not converged: after max_cycles=%d cycles the residual is %.2g of the "
-                          "source, above epsilon=%g; raise one of these in &POISSON_PARAMS",
-                          outcome.cycles, outcome.residual, gravity->tolerance),
-            time};
+    if (outcome.residual > fmax(tolerance, gravity->tolerance))
+        return (struct failure){memory_printf(SELF_GRAVITY_UNSOLVED
+                                              ": after max_cycles=%d cycles the residual is %.2g of the "
+                                              "source, above epsilon=%g; raise one of these in &POISSON_PARAMS",
+                                              outcome.cycles, outcome.residual, gravity->tolerance),
+                                time};
     return NO_FAILURE;
 }
 
@@ -135,8 +168,7 @@ static void add_multiple(const struct simulation *sim, int block, int to, double
         sums[n] += factor * terms[n];
 }
 
-static void pull_block(const struct self_gravity *solver, struct simulation *sim, int block,
-                       const struct field *mass_flux, double dt)
+static void pull_block(const struct self_gravity *solver, struct simulation *sim, int block, double dt)
 {
     const struct settings *settings = sim->settings;
     const int level = mesh_node(sim->mesh, block)->level;
@@ -147,8 +179,8 @@ static void pull_block(const struct self_gravity *solver, struct simulation *sim
                                   .gas = field_cells(&sim->gas, block),
                                   .dx = grid->dx,
                                   .dt = dt};
-    for (int axis = 0; axis < settings->domain.ndim && mass_flux; axis++)
-        pulled.mass_flux[axis] = field_faces(mass_flux, block, axis);
+    for (int axis = 0; axis < settings->domain.ndim; axis++)
+        pulled.mass_flux[axis] = field_faces(&solver->mass_flux, block, axis);
     stencil_gather(&grid->stencil, member->potential, member->sides);
     const struct pull_budget budget = pull_update(settings, &pulled);
     const double volume = simulation_cell_volume(sim, block);
@@ -158,32 +190,44 @@ static void pull_block(const struct self_gravity *solver, struct simulation *sim
 
 /* The solve starts from the potential that its last rate of change predicts, and the miss corrects that rate. After a
  * sliver of a step the miss is mostly the solver's own error, so it counts less. */
-struct failure self_gravity_advance(struct self_gravity *solver, struct simulation *sim, const struct field *mass_flux,
-                                    double dt)
+struct failure self_gravity_advance(struct self_gravity *solver, struct simulation *sim, int coarsest, double time)
 {
-    const double per_time = 1 / fmax(dt, 0.5 * sim->last_dt);
+    const int base = sim->settings->domain.levelmin, finest = sim->mesh->tree->finest;
+    if (sim->settings->model.frozen)
+        return NO_FAILURE;
+    for (int level = base; level <= finest; level++)
+        solver->time[level] = fmax(solver->time[level], sim->time);
+    const double dt = time - solver->time[finest], per_time = 1 / fmax(dt, ldexp(sim->last_dt, base - finest - 1));
+    const enum part part = sim->timing.part;
     timing_enter(&sim->timing, PART_GRAVITY);
     FOR_LEAVES (sim->mesh, block) {
         add_multiple(sim, block, POTENTIAL_VALUE, dt, POTENTIAL_RATE);
         add_multiple(sim, block, POTENTIAL_RATE, -per_time, POTENTIAL_VALUE);
     }
-    const struct failure failure = solve(solver, sim, sim->settings->gravity.tolerance, 1, sim->time + dt);
+    const double tolerance = sim->settings->gravity.tolerance * (coarsest > base ? LAGGING_SLACK : 1);
+    const struct failure failure = solve(solver, sim, find_density(solver, coarsest, time), tolerance, 1, time);
     if (failure.reason)
         return failure;
     FOR_LEAVES (sim->mesh, block) {
-        pull_block(solver, sim, block, mass_flux, dt);
+        const int level = mesh_node(sim->mesh, block)->level;
+        if (level >= coarsest)
+            pull_block(solver, sim, block, time - solver->time[level]);
         add_multiple(sim, block, POTENTIAL_RATE, per_time, POTENTIAL_VALUE);
     }
-    return simulation_refresh(sim, sim->time + dt);
+    for (int level = coarsest; level <= finest && coarsest > base; level++)
+        solver->time[level] = time;
+    timing_enter(&sim->timing, part);
+    return simulation_refresh_levels(sim, (struct span){coarsest, finest}, time);
 }
 
 static struct failure solve_in_place(struct self_gravity *solver, struct simulation *sim, double tolerance, int fewest)
 {
-    const struct failure failure = solve(solver, sim, tolerance, fewest, sim->time);
+    const struct field *density = find_density(solver, sim->settings->domain.levelmin, sim->time);
+    const struct failure failure = solve(solver, sim, density, tolerance, fewest, sim->time);
     if (failure.reason)
         return failure;
     FOR_LEAVES (sim->mesh, block)
-        pull_block(solver, sim, block, NULL, 0);
+        pull_block(solver, sim, block, 0);
     return simulation_refresh(sim, sim->time);
 }
 
@@ -199,7 +243,7 @@ struct failure self_gravity_start(struct simulation *sim, bool known)
     if (!gravity->self)
         return NO_FAILURE;
     for (int block = 0; block < sim->mesh->count && !known; block++)
-        for (int variable = POTENTIAL_VALUE; variable <= POTENTIAL_RATE; variable++)
+        for (int variable = POTENTIAL_VALUE; variable <= POTENTIAL_INFLOW; variable++)
             memset(variable_of(&sim->potential, block, variable), 0,
                    (size_t)simulation_block_cells(sim) * sizeof(double));
     struct self_gravity *solver = self_gravity_create(sim);

@@ -15,13 +15,17 @@ void self_gravity_plan(struct self_gravity *solver);
 /* The doubles that it keeps for each block. */
 ptrdiff_t self_gravity_block_size(const struct self_gravity *solver);
 
-/* The rest is collective. Those that return a failure end with simulation_refresh(), and fail also if the solve does
- * not converge. */
+/* Keeps the mass fluxes of a block's step, out of all those through the faces normal to each axis. */
+void self_gravity_keep_fluxes(struct self_gravity *solver, int block, const struct array fluxes[3]);
 
-/* Ends a step of length dt from sim->time, once nothing more changes the density. `mass_flux` has that step's on the
- * faces. See gravity/pull.h. */
-struct failure self_gravity_advance(struct self_gravity *solver, struct simulation *sim, const struct field *mass_flux,
-                                    double dt);
+/* The rest is collective. Those that return a failure leave the simulation refreshed, and fail also if the solve does
+ * not converge, for a reason that begins with these words. */
+#define SELF_GRAVITY_UNSOLVED "self-gravity has not converged"
+
+/* Ends the last step of the levels from `coarsest` on, which have all reached `time`; see gravity/pull.h. Call it
+ * before any of them steps again, once nothing more changes their density. Coarser levels lag behind and are left
+ * alone, but pull with the density that their last rate of change predicts. */
+struct failure self_gravity_advance(struct self_gravity *solver, struct simulation *sim, int coarsest, double time);
 
 /* After a regrid. */
 struct failure self_gravity_adjust(struct self_gravity *solver, struct simulation *sim);

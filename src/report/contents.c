@@ -46,7 +46,7 @@ int contents_fields(const struct simulation *sim, struct field views[STORED_FIEL
     for (int part = 1; part < 4; part++)
         views[4].offset[part] += model->nmoments * views[4].layout[part].var;
     views[5] = sim->potential;
-    views[5].ncells = sim->settings->gravity.self ? POTENTIAL_RATE + 1 : 0;
+    views[5].ncells = sim->settings->gravity.self ? POTENTIAL_INFLOW + 1 : 0;
     int count = 0;
     for (int n = 0; n < STORED_FIELDS; n++)
         if (views[n].ncells + views[n].nfaces > 0)

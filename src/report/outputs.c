@@ -4,6 +4,7 @@
 #include "disk/disk.h"
 #include "disk/folder.h"
 #include "disk/lock.h"
+#include "gravity/self_gravity.h"
 #include "report/contents.h"
 #include "report/edges.h"
 #include "report/snapshots.h"
@@ -11,6 +12,7 @@
 #include "run/faults.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 struct outputs outputs_open(const char *folder, const struct simulation *sim, bool resumed)
 {
@@ -91,15 +93,16 @@ struct failure outputs_write(struct outputs *outputs, struct simulation *sim)
 char *outputs_post_mortem(const char *folder, struct simulation *sim, struct failure failure)
 {
     char *fault = faults_explain(sim, failure.reason), *path = memory_printf("%s/%s", folder, POST_MORTEM_NAME);
+    const bool unsolved = strncmp(failure.reason, SELF_GRAVITY_UNSOLVED, strlen(SELF_GRAVITY_UNSOLVED)) == 0;
+    const char *what = unsolved ? "the state could not be advanced" : "the state went unphysical";
     sim->time = failure.time;
     lock_take(folder); /* --check has none yet */
     lock_confirm();
     folder_prepare(folder);
     snapshots_write(sim, folder, path, true);
-    char *message = fault
-                        ? memory_printf("the state went unphysical at time %.9g, in step %" PRId64 ": %s. It is in %s",
-                                        failure.time, sim->step + 1, fault, path)
-                        : NULL;
+    char *message = fault ? memory_printf("%s at time %.9g, in step %" PRId64 ": %s. It is in %s", what, failure.time,
+                                          sim->step + 1, fault, path)
+                          : NULL;
     free(fault);
     free(path);
     return message;

@@ -13,8 +13,9 @@
 #include "run/timing.h"
 #include "settings/settings.h"
 
-/* The variables of a run's potential. That of the analytic density is there only if the run has one. */
-enum { POTENTIAL_VALUE, POTENTIAL_RATE, POTENTIAL_DENSITY };
+/* The variables of a run's potential: itself, its rate of change and that of the density in the last step, and the
+ * analytic density if the run has one. */
+enum { POTENTIAL_VALUE, POTENTIAL_RATE, POTENTIAL_INFLOW, POTENTIAL_DENSITY };
 
 /* The analytic force's pull and tide follow, for each axis in use that has one. With `axis` 3 it counts them all. */
 static inline int simulation_force_variable(const struct settings *settings, int axis)
@@ -42,7 +43,7 @@ struct simulation {
     struct gas_speeds speeds[MAX_LEVEL + 1]; /* the same */
     struct field gas;                        /* the variables of mhd/gas.h */
     struct field cr_flux;                    /* relative to the gas; see simulation_create() */
-    struct field potential;                  /* of self-gravity, and its rate of change; no variables without it */
+    struct field potential;                  /* of self-gravity; it has no variables without it */
 
     /* The mesh's plans for gathering a block of `gas` with its ghost cells, and for averaging onto parents. */
     struct halo *halo;

@@ -70,11 +70,10 @@ static inline void settings_set_lab_flux(const struct settings *settings, struct
 }
 
 /* Whether, with cosmic rays, a coarser level may take longer steps than the finest. Its sources are worked out for such
- * a step as a whole, so no event of a patch can cut it short. Shocks and self-gravity are found on all levels at one
- * time. */
+ * a step as a whole, so no event of a patch can cut it short. Shocks are found on all levels at one time. */
 static inline bool settings_levels_may_wait(const struct settings *settings)
 {
-    return !settings->patch->source && !settings->shock.injects && !settings->gravity.self && !settings->model.frozen;
+    return !settings->patch->source && !settings->shock.injects && !settings->model.frozen;
 }
 
 #endif
