@@ -2,6 +2,7 @@
 #include <amarna/patch.h>
 
 #include <stdint.h>
+#include <string.h>
 
 struct snr {
     double hydrogen_density, temperature, cr_background;
@@ -74,26 +75,63 @@ static double filled_share(const struct patch_run *run, const struct snr *snr, c
     return count_samples(snr, spacing, low, high) / pow(width / spacing, 3);
 }
 
-/* Random values on a periodic lattice, interpolated by quadratic B-splines so that the field is continuous. */
-static void unit_potential(const struct patch_run *run, const struct snr *snr, const double x[3], double potential[3])
+/* The random values at the 27 nodes of the lattice around one. */
+struct around {
+    bool known;
+    int centre[3];
+    double values[3][3][3][3]; /* by component, z, y and x */
+};
+
+/* The last answer is kept, since the next point is mostly near. */
+static const struct around *lattice_around(const struct snr *snr, const int centre[3])
 {
-    int nodes[3][3];
-    double weights[3][3];
+    static struct around last;
+    if (last.known && memcmp(last.centre, centre, sizeof last.centre) == 0)
+        return &last;
+    last.known = true;
+    uint64_t nodes[3][3];
     for (int a = 0; a < 3; a++) {
-        const double at = x[a] / run->extent[a] * snr->lattice[a], nearest = round(at), t = at - nearest;
-        weights[a][0] = 0.5 * (0.5 - t) * (0.5 - t);
-        weights[a][1] = 0.75 - t * t;
-        weights[a][2] = 0.5 * (0.5 + t) * (0.5 + t);
+        last.centre[a] = centre[a];
         for (int n = 0; n < 3; n++)
-            nodes[a][n] = ((int)nearest + n - 1 + 2 * snr->lattice[a]) % snr->lattice[a];
+            nodes[a][n] = (uint64_t)((centre[a] + n - 1 + 2 * snr->lattice[a]) % snr->lattice[a]);
     }
     for (int n = 0; n < 27; n++) {
         const int i = n % 3, j = n / 3 % 3, k = n / 9;
-        const uint64_t node = (uint64_t)nodes[0][i] << 42 | (uint64_t)nodes[1][j] << 21 | (uint64_t)nodes[2][k];
-        const uint64_t hash = hash_add(hash_add(0, (uint64_t)snr->seed), node);
+        const uint64_t hash =
+            hash_add(hash_add(0, (uint64_t)snr->seed), nodes[0][i] << 42 | nodes[1][j] << 21 | nodes[2][k]);
         for (int c = 0; c < 3; c++) /* 21 bits for each component */
-            potential[c] +=
-                weights[0][i] * weights[1][j] * weights[2][k] * ((double)(hash >> 21 * c & 0x1fffff) * 0x1p-21 - 0.5);
+            last.values[c][k][j][i] = (double)(hash >> 21 * c & 0x1fffff) * 0x1p-21 - 0.5;
+    }
+    return &last;
+}
+
+static double weigh(const double weights[3], const double values[3])
+{
+    return weights[0] * values[0] + weights[1] * values[1] + weights[2] * values[2];
+}
+
+/* Random values on a periodic lattice, interpolated by quadratic B-splines so that the field is continuous. */
+static void unit_potential(const struct patch_run *run, const struct snr *snr, const double x[3], double potential[3])
+{
+    int centre[3];
+    double weights[3][3];
+    for (int a = 0; a < 3; a++) {
+        const double at = x[a] / run->extent[a] * snr->lattice[a], nearest = floor(at + 0.5), t = at - nearest;
+        weights[a][0] = 0.5 * (0.5 - t) * (0.5 - t);
+        weights[a][1] = 0.75 - t * t;
+        weights[a][2] = 0.5 * (0.5 + t) * (0.5 + t);
+        centre[a] = (int)nearest;
+    }
+    const struct around *around = lattice_around(snr, centre);
+    for (int c = 0; c < 3; c++) {
+        double planes[3];
+        for (int k = 0; k < 3; k++) {
+            double rows[3];
+            for (int j = 0; j < 3; j++)
+                rows[j] = weigh(weights[0], around->values[c][k][j]);
+            planes[k] = weigh(weights[1], rows);
+        }
+        potential[c] += weigh(weights[2], planes);
     }
 }
 
