@@ -7,8 +7,8 @@
 /* The next leaf after `block` on its level, or -1. */
 int lookahead_next(const struct mesh *mesh, int block);
 
-/* Lists an address in each cache line of a field that gathering a block reads on this rank. Returns how many, at most
- * `most`. */
+/* Lists the start of each row of a field's cells that gathering a block reads on this rank. Blocks are at most 8 cells
+ * wide, so a row lies in one cache line. Returns how many, at most `most`. */
 int lookahead_list(const struct halo *halo, int block, const struct field *field, const double **lines, int most);
 
 #endif

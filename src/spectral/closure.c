@@ -19,7 +19,12 @@ INLINE void add_pressure(const struct spectral_grid *grid, struct spectra spectr
     const struct bin *bin = &grid->bins[b];
     struct place places[BATCH];
     const int count = locate_batch(grid, spectra, b, i, places);
+    /* The spectra mostly come from memory, in more streams than the processor follows by itself. */
+    const ptrdiff_t next_batch = i + 2 * BATCH_CELLS <= spectra.count ? i + BATCH_CELLS : i;
+    const double *soon = spectra.moments + (b + 1 < grid->nbins ? 2 * (b + 1) * spectra.stride + i : next_batch);
     FOR_BATCH (count, v) {
+        __builtin_prefetch(soon + v * VEC_LANES);
+        __builtin_prefetch(soon + v * VEC_LANES + spectra.stride);
         const vec per_energy = bin_lookup(bin, BIN_PRESSURE, &places[v]);
         const vec partial = per_energy * spectra_energy(spectra, b, i + v * VEC_LANES);
         pressure[v] += partial;
@@ -37,6 +42,10 @@ void spectral_pressure(const struct spectral_grid *grid, struct spectra spectra,
     }
     for (ptrdiff_t i = 0; i < spectra.count; i += BATCH_CELLS) {
         vec total[BATCH] = {0}, stiff[BATCH] = {0};
+        FOR_BATCH (batch_count(spectra.count - i), v) {
+            __builtin_prefetch(pressure + i + v * VEC_LANES, 1);
+            __builtin_prefetch((stiffness ? stiffness : pressure) + i + v * VEC_LANES, 1);
+        }
         for (int b = 0; b < grid->nbins; b++)
             add_pressure(grid, spectra, b, i, total, stiff);
         FOR_BATCH (batch_count(spectra.count - i), v) {
