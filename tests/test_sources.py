@@ -14,7 +14,7 @@ PATCH = r"""
 #include <amarna/patch.h>
 
 struct bang {
-    double when, rate, energy, reach, limit, pull, fall[3], rays, field;
+    double when, rate, energy, reach, limit, pull, fall[3], rays, field, power;
 };
 
 #define PARAM_STRUCT struct bang
@@ -22,6 +22,7 @@ static const struct param keys[] = {
     REAL(when, "when", -1, ANY, "", "The time of one explosion"),
     REAL(rate, "rate", 0, ANY, "", "That of others, which each step draws afresh"),
     REAL(energy, "energy", 0, ANY, "", "Their energy density"),
+    REAL(power, "power", 0, ANY, "", "Steady heating there, for each mass"),
     REAL(reach, "reach", 4, ANY, "", "Their radius"),
     REAL(limit, "limit", 1e9, ANY, "", "The longest step"),
     REAL(pull, "pull", 0, ANY, "", "Gravity is -pull tanh(4 x - 1)"),
@@ -49,8 +50,8 @@ static void source(const struct patch_run *run, const struct patch_cell *cell, d
     const struct bang *bang = run->params;
     const bool listed = cell->time <= bang->when && bang->when < cell->time + dt;
     const bool drawn = -log(hash_uniform(hash_add(7, (uint64_t)(cell->time * 1e12)))) < bang->rate * dt;
-    if ((listed || drawn) && hypot(hypot(cell->x[0], cell->x[1]), cell->x[2]) < bang->reach)
-        state->pressure += (run->gamma - 1) * bang->energy;
+    if (hypot(hypot(cell->x[0], cell->x[1]), cell->x[2]) < bang->reach)
+        state->pressure += (run->gamma - 1) * ((listed || drawn) * bang->energy + bang->power * state->density * dt);
 }
 
 static double longest_step(const struct patch_run *run, const struct patch_cell *cell, const struct patch_state *state)
@@ -110,20 +111,47 @@ def test_an_explosion_within_a_long_step_acts_as_with_short_ones(bang, overrides
     assert long["energy_kinetic"][-1] > 0.1 * long["added_patch"][-1]
 
 
-def test_an_explosion_that_cools_within_a_few_steps_gives_what_short_ones_do(bang):
-    wide = [*CLOSED, *DEFAULTS, *keys("bang", reach=12, energy=3e5)]
-    long = bang(COLD, *wide).history
-    short = bang(COLD, *wide, "bang.when=0", "output.tend=0.03", "run.dt_max=2e-4").history
-    assert long["energy_kinetic"][-1] == pytest.approx(short["energy_kinetic"][-1], rel=0.2)
+COARSE = ["amr.levelmin=3", "amr.block_size=4", *CLOSED]
 
 
-def test_the_step_to_an_explosion_is_the_same_on_any_ranks(bang):
-    assert_same_end(*(bang(COLD, *CLOSED, "amr.ndim=2", ranks=ranks) for ranks in (1, 3)))
+@pytest.mark.parametrize("n, reach, overrides", [
+    (10, 12, DEFAULTS), (10, 12, []), (30, 8, []), (100, 4, []), (10, 10, ["cooling.cooling_ism=T"]),
+    (10, 10, ["amr.levelmax=4", "refine.err_grad_p=0.3"]),
+    (30, 8, keys("cr", cr_advect="T", Dcr=0, cr_c_fraction=1e-6))])
+def test_an_explosion_that_cools_within_a_few_steps_gives_what_short_ones_do(bang, n, reach, overrides):
+    scene = [*COARSE, *overrides, *keys("init", d_region=1.3 * n, p_region=n),
+             *keys("bang", reach=reach, energy=5.1e8 / reach**3)]
+    long = bang(COLD, *scene, "output.tend=0.32").history
+    short = bang(COLD, *scene, "bang.when=0", "output.tend=0.02", "run.dt_max=5e-5").history
+    assert long["energy_kinetic"][-1] == pytest.approx(short["energy_kinetic"][-1], rel=0.15)
+    assert len(long) < 80 and drift(long) < 1e-12
+
+
+def test_steady_heating_that_cooling_balances_needs_no_short_steps(bang):
+    scene = [*COARSE, *keys("bang", when=-1, reach=8, power=1e6)]
+    long, short = (bang(COLD, *scene, *more).history for more in ([], ["run.dt_max=1e-3"]))
+    assert long["energy_kinetic"][-1] == pytest.approx(short["energy_kinetic"][-1], rel=0.1)
+    assert len(long) < 20 and drift(long) < 1e-9
+
+
+def test_a_source_of_steady_heat_is_a_heating_rate(bang):
+    """1e-22 erg/s for each hydrogen atom takes the gas to its equilibrium in a hundredth of the step."""
+    power = 1e-22 * 0.76 / 1.660539e-24 * 3.156e13**3 / 3.086e18**2
+    patched, keyed = (bang(COLD, "amr.ndim=1", "bang.when=-1", "bang.reach=99", heating).history
+                      for heating in (f"bang.power={power}", "cooling.heating_rate=1e-22"))
+    assert patched["energy_thermal"][-1] == pytest.approx(keyed["energy_thermal"][-1], rel=1e-9)
+
+
+def test_the_steps_around_an_explosion_are_the_same_on_any_ranks_and_across_a_restart(bang):
+    scene = [*CLOSED, "amr.ndim=2", *keys("bang", reach=12, energy=3e5)]
+    first = bang(COLD, *scene, "run.nstepmax=5", ranks=3)
+    assert 0.3 < first.history["time"][-1] < 0.301
+    assert_same_end(bang(COLD, *scene), bang(COLD, *scene, flags=["--restart", "latest"], directory=first.directory))
 
 
 def test_explosions_that_each_step_draws_afresh_keep_their_rate(bang):
     history = bang(COLD, "amr.ndim=1", *keys("bang", when=-1, rate=2, energy=1e5, reach=99), "output.tend=200",
-                   "run.nstepmax=20000").history
+                   "run.nstepmax=99999", "run.ncontrol=1000").history
     assert history["added_patch"][-1] / (32 * 1e5) == pytest.approx(400, rel=0.2)
 
 

@@ -11,7 +11,8 @@ enum { BUCKETS = 1024 };
 
 /* All in code units. Segment k lies between knots k and k + 1. */
 struct cooling {
-    struct heated *heated; /* with heating, which takes the place of all below but the floor and the metallicity */
+    struct heated *heated; /* for gas that is heated, in place of all below but the floor and the metallicity */
+    bool heats;            /* all gas is */
 
     double *log_u;               /* of each knot */
     double *top;                 /* of each segment: the next knot, or infinity in the last */
@@ -101,9 +102,9 @@ struct cooling *cooling_create(struct namelist *namelist, const struct cooling_p
     cooling->floor = params->floor_temperature * u_per_kelvin;
     cooling->stop = fmax(params->floor_temperature, coldest) * u_per_kelvin;
     cooling->log_stop = log(cooling->stop);
-    if (params->ism || params->heating_rate > 0) {
-        cooling->heated = heated_create(params, curve, units, gamma);
-    } else {
+    cooling->heated = heated_create(params, curve, units, gamma);
+    cooling->heats = params->ism || params->heating_rate > 0;
+    if (!cooling->heats) {
         convert_curve(cooling, curve, u_per_kelvin, hydrogen * hydrogen * units->time / units_pressure(units));
         fill_buckets(cooling, cooling->log_u[curve.count - 1]);
         bound_near_floor(cooling);
@@ -196,17 +197,18 @@ INLINE vec cool(const struct cooling *cooling, vec density, vec metallicity, vec
     return vec_select(moving, vec_clamp(energy * vec_exp(change), stop, energy), settled);
 }
 
-INLINE vec heat_and_cool(const struct cooling *cooling, vec density, vec metallicity, vec energy, double dt)
+INLINE vec heat_and_cool(const struct cooling *cooling, vec density, vec metallicity, vec energy, double power,
+                         double dt)
 {
     /* Gas on the floor must count as such, whatever the division rounds to. */
     const vec u =
         vec_max(energy / density, vec_select(energy >= density * cooling->stop, vec_set(cooling->stop), (vec){0}));
-    const vec after = density * heated_advance(cooling->heated, density, metallicity, u, cooling->stop, dt);
+    const vec after = density * heated_advance(cooling->heated, density, metallicity, u, power, cooling->stop, dt);
     return vec_select(energy < DBL_MAX, after, energy);
 }
 
-struct cooling_budget cooling_advance(const struct cooling *cooling, ptrdiff_t count, const double *density,
-                                      const double *metal_density, double *thermal_energy, double dt)
+INLINE struct cooling_budget advance(const struct cooling *cooling, ptrdiff_t count, const double *density,
+                                     const double *metal_density, double *thermal_energy, double power, double dt)
 {
     vec radiated = vec_set(0), raised = vec_set(0), lane = vec_set(0);
     for (int i = 0; i < VEC_LANES; i++)
@@ -218,11 +220,26 @@ struct cooling_budget cooling_advance(const struct cooling *cooling, ptrdiff_t c
         if (cooling->by_cell)
             metallicity = vec_max(vec_load_some(metal_density + i, left) / (rho * COOLING_SOLAR_METALS), vec_set(0));
         const vec floored = vec_max(rho * cooling->floor, before);
-        const vec after = cooling->heated ? heat_and_cool(cooling, rho, metallicity, floored, dt)
-                                          : cool(cooling, rho, metallicity, floored, dt);
+        const vec after = cooling->heats || power > 0 ? heat_and_cool(cooling, rho, metallicity, floored, power, dt)
+                                                      : cool(cooling, rho, metallicity, floored, dt);
         vec_store_some(thermal_energy + i, after, left);
         radiated += vec_select(lane < (double)left, after - floored, vec_set(0));
         raised += vec_select(lane < (double)left, floored - before, vec_set(0));
     }
     return (struct cooling_budget){vec_sum(radiated, VEC_LANES), vec_sum(raised, VEC_LANES)};
+}
+
+struct cooling_budget cooling_advance(const struct cooling *cooling, ptrdiff_t count, const double *density,
+                                      const double *metal_density, double *thermal_energy, double dt)
+{
+    return advance(cooling, count, density, metal_density, thermal_energy, 0, dt);
+}
+
+struct cooling_budget cooling_advance_fed(const struct cooling *cooling, double density, double metal_density,
+                                          double *thermal_energy, double heat, double dt)
+{
+    struct cooling_budget budget =
+        advance(cooling, 1, &density, &metal_density, thermal_energy, heat / (density * dt), dt);
+    budget.radiated -= heat;
+    return budget;
 }

@@ -22,4 +22,9 @@ struct cooling_budget {
 struct cooling_budget cooling_advance(const struct cooling *cooling, ptrdiff_t count, const double *density,
                                       const double *metal_density, double *thermal_energy, double dt);
 
+/* The same for one cell that gains the energy density `heat` at a steady rate meanwhile, which the budget leaves out.
+ */
+struct cooling_budget cooling_advance_fed(const struct cooling *cooling, double density, double metal_density,
+                                          double *thermal_energy, double heat, double dt);
+
 #endif

@@ -102,28 +102,31 @@ void heated_free(struct heated *heated)
 struct mixture {
     vmask column;
     vec weight[2];
+    double heating; /* on top of them */
 };
 
-INLINE struct mixture mixture_of(const struct heated *heated, vec density, vec metallicity)
+INLINE struct mixture mixture_of(const struct heated *heated, vec density, vec metallicity, double power)
 {
+    const double heating = heated->heating + power / heated->unit;
     if (!heated->ism)
-        return (struct mixture){{0}, {-density, -density * metallicity}};
+        return (struct mixture){{0}, {-density, -density * metallicity}, heating};
     const vec n = density * heated->per_density;
     const vmask column = segment(n, COLUMN_BITS, heated->columns - 2);
     const vec low = knot(column, COLUMN_BITS), share = (n - low) / (knot(column + 1, COLUMN_BITS) - low);
-    return (struct mixture){column, {1 - share, share}};
+    return (struct mixture){column, {1 - share, share}, heating};
 }
 
 INLINE vec rate_at(const struct heated *heated, const struct mixture *mixture, vmask row)
 {
     vec pair[2];
     vec_gather_pair(heated->table, row * heated->columns + mixture->column, pair);
-    return heated->heating + mixture->weight[0] * pair[0] + mixture->weight[1] * pair[1];
+    return mixture->heating + mixture->weight[0] * pair[0] + mixture->weight[1] * pair[1];
 }
 
-vec heated_advance(const struct heated *heated, vec density, vec metallicity, vec u, double stop, double dt)
+vec heated_advance(const struct heated *heated, vec density, vec metallicity, vec u, double power, double stop,
+                   double dt)
 {
-    const struct mixture mixture = mixture_of(heated, density, metallicity);
+    const struct mixture mixture = mixture_of(heated, density, metallicity, power);
     const int last = heated->rows - 1;
     vec x = u * (1 / heated->unit), left = vec_set(dt);
     const vmask below = segment(x, ROW_BITS, last - 1);

@@ -14,7 +14,9 @@ struct heated *heated_create(const struct cooling_params *params, struct curve c
                              double gamma);
 void heated_free(struct heated *heated);
 
-/* The thermal energy for each mass after dt. Gas that starts above `stop` does not fall below it. */
-vec heated_advance(const struct heated *heated, vec density, vec metallicity, vec u, double stop, double dt);
+/* The thermal energy for each mass after dt, with a further `power` for each mass. Gas that starts above `stop` does
+ * not fall below it. */
+vec heated_advance(const struct heated *heated, vec density, vec metallicity, vec u, double power, double stop,
+                   double dt);
 
 #endif

@@ -60,10 +60,17 @@ const char *contents_kappa_name(int bin, char name[NAME_SIZE])
     return name;
 }
 
+const char *contents_burst_name(int level, char name[NAME_SIZE])
+{
+    snprintf(name, NAME_SIZE, "burst_step_%02d", level);
+    return name;
+}
+
 void contents_write(const struct simulation *sim, const char *path)
 {
     struct convention *conventions = NEW(struct convention, MAX_CONVENTIONS);
-    struct named_real *reals = NEW(struct named_real, 3 + ACCOUNTS + MAX_CONVENTIONS + SPECTRAL_MAX_BINS);
+    struct named_real *reals =
+        NEW(struct named_real, 3 + ACCOUNTS + MAX_CONVENTIONS + SPECTRAL_MAX_BINS + MAX_LEVEL + 1);
     int nreals = 0;
     reals[nreals++] = (struct named_real){"time", sim->time};
     reals[nreals++] = (struct named_real){"dt", sim->last_dt};
@@ -77,6 +84,11 @@ void contents_write(const struct simulation *sim, const char *path)
     char kappa_names[SPECTRAL_MAX_BINS][NAME_SIZE];
     for (int bin = 0; sim->settings->scattering.confinement && bin < sim->settings->nbins; bin++)
         reals[nreals++] = (struct named_real){contents_kappa_name(bin, kappa_names[bin]), sim->typical_kappa[bin]};
+    char burst_names[MAX_LEVEL + 1][NAME_SIZE];
+    for (int level = 0; level <= MAX_LEVEL; level++)
+        if (sim->burst_step[level] > 0)
+            reals[nreals++] =
+                (struct named_real){contents_burst_name(level, burst_names[level]), sim->burst_step[level]};
     const struct named_integer integers[] = {{"step", sim->step}, {"output", sim->outputs}};
     struct named_text texts[PROVENANCE_TEXTS];
     snapshots_provenance(sim->settings, texts);

@@ -24,6 +24,9 @@ int contents_fields(const struct simulation *sim, struct field views[STORED_FIEL
 /* Writes and returns the name under which a run with self-confinement stores a bin's typical kappa. */
 const char *contents_kappa_name(int bin, char name[NAME_SIZE]);
 
+/* The same for a level's burst_step, which is stored unless it is zero. */
+const char *contents_burst_name(int level, char name[NAME_SIZE]);
+
 /* Collective. */
 void contents_write(const struct simulation *sim, const char *path);
 

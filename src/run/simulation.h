@@ -1,7 +1,7 @@
 /* The state of a run.
  *
  * Between coarse steps the parents hold the means of their children, and the cosmic rays' pressure and `speeds` are
- * those of the state. The leaves of `gas`, `cr_flux` and `potential`, the clock, the ledger, `sag` and
+ * those of the state. The leaves of `gas`, `cr_flux` and `potential`, the clock, the ledger, `sag`, `burst_step` and
  * `typical_kappa` determine all the rest. */
 #ifndef AMARNA_RUN_SIMULATION_H
 #define AMARNA_RUN_SIMULATION_H
@@ -33,6 +33,7 @@ struct simulation {
     double sag; /* of the rule for the gas's weight (mhd/weight.h), fitted to the first state */
     /* With self-confinement, each bin's typical kappa when it was last found, or 0. It paces the next step. */
     double typical_kappa[SPECTRAL_MAX_BINS];
+    double burst_step[MAX_LEVEL + 1]; /* the longest that follows the cooling of a patch's sudden heat, or 0 */
     int64_t step;
     int outputs; /* the number of the last one */
     struct ledger ledger;

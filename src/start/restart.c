@@ -131,6 +131,8 @@ void restart_read_clock(struct simulation *sim, const struct checkpoint *checkpo
     char name[NAME_SIZE];
     for (int bin = 0; bin < sim->settings->nbins; bin++) /* stored with self-confinement */
         checkpoint_real(checkpoint, contents_kappa_name(bin, name), &sim->typical_kappa[bin]);
+    for (int level = 0; level <= MAX_LEVEL && sim->settings->cooling && sim->settings->patch->source; level++)
+        checkpoint_real(checkpoint, contents_burst_name(level, name), &sim->burst_step[level]);
     checkpoint_real(checkpoint, "sag", &sim->sag);       /* stored unless it is zero */
     for (int account = 0; account < ACCOUNTS; account++) /* one that a release lacks stays zero */
         checkpoint_real(checkpoint, account_names[account], &sim->ledger.totals[account]);
