@@ -1,3 +1,5 @@
+#define _DEFAULT_SOURCE // NOLINT(bugprone-reserved-identifier): for madvise()
+
 #include "base/memory.h"
 
 #include "base/parallel.h"
@@ -6,9 +8,10 @@
 #include <stdint.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 
-enum { CACHE_LINE = 64 };
+enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
 
 static void *checked(void *pointer, size_t count, size_t size)
 {
@@ -25,13 +28,20 @@ void *memory_new(size_t count, size_t size)
 
 void *memory_aligned(size_t bytes, size_t alignment)
 {
-    return checked(aligned_alloc(alignment, bytes), bytes, 1);
+    void *memory = checked(aligned_alloc(alignment, bytes), bytes, 1);
+#ifdef MADV_HUGEPAGE
+    if (alignment >= HUGE_PAGE)
+        madvise(memory, bytes, MADV_HUGEPAGE); /* advice only, so a refusal does no harm */
+#endif
+    return memory;
 }
 
 double *memory_doubles(size_t count)
 {
-    size_t bytes = (count * sizeof(double) / CACHE_LINE + 2) * CACHE_LINE;
-    return memset(memory_aligned(bytes, CACHE_LINE), 0, bytes);
+    /* A kernel runs through more variables at once than the processor can keep small pages for. */
+    const size_t bytes = (count * sizeof(double) / CACHE_LINE + 2) * CACHE_LINE;
+    const size_t unit = bytes > HUGE_PAGE / 4 ? HUGE_PAGE : CACHE_LINE;
+    return memset(memory_aligned((bytes + unit - 1) / unit * unit, unit), 0, bytes);
 }
 
 void *memory_reserve(void *items, size_t *capacity, size_t count, size_t size)

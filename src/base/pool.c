@@ -1,11 +1,8 @@
-#define _DEFAULT_SOURCE // NOLINT(bugprone-reserved-identifier): for madvise()
-
 #include "base/pool.h"
 
 #include "base/memory.h"
 
 #include <string.h>
-#include <sys/mman.h>
 
 #ifdef __has_feature
 #if __has_feature(address_sanitizer)
@@ -60,9 +57,6 @@ static void *take_fresh(size_t bytes)
     if (bytes > pool.left) {
         pool.left = bytes > SLAB / 8 ? (8 * bytes / HUGE_PAGE + 1) * HUGE_PAGE : SLAB;
         pool.fresh = memory_aligned(pool.left, HUGE_PAGE);
-#ifdef MADV_HUGEPAGE
-        madvise(pool.fresh, pool.left, MADV_HUGEPAGE); /* advice only, so a refusal does no harm */
-#endif
     }
     pool.left -= bytes;
     pool.fresh += bytes;
