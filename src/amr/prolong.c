@@ -120,6 +120,12 @@ INLINE void find_carried_steps(struct stencil s, const struct carrier *carrier, 
 /* Writes the children of `count` coarse values, from coarse index `first` on, into the part of a fine row in `box`. */
 INLINE void write_row(double *row, vec centre, vec step, int first, int count, const struct box *box, bool on_faces)
 {
+    if (!on_faces && count == VEC_LANES && 2 * first >= box->lo[0] && 2 * (first + count) <= box->hi[0]) {
+        UNROLL
+        for (int i = 0; i < 2 * VEC_LANES; i++)
+            row[2 * first + i] = (i % 2 ? centre + step : centre - step)[i / 2];
+        return;
+    }
     double lower[VEC_LANES], upper[VEC_LANES];
     vec_store(lower, centre - step);
     vec_store(upper, centre + step);
@@ -175,11 +181,12 @@ INLINE void interpolate(struct array fine, struct array coarse, struct box box, 
     }
 }
 
-/* The same by minmod for variables that nothing carries, in a box that has one cell along x or fills whole vectors.
- * Such are the ghosts of transport, which are gathered far more often than any others. */
+/* The same by minmod for variables that nothing carries, in a box that fills whole vectors along x, or has `thin`
+ * cells there, 1 or 2, of one parent. Such are most ghosts. */
 INLINE void interpolate_plainly(struct array fine, struct array coarse, struct box box, int ndim, int nvar,
-                                const bool thin)
+                                const int thin)
 {
+    const int count = thin ? thin & 2 : 2 * VEC_LANES; /* in a row, unless it is one */
     const struct box parents = {{box.lo[0] >> 1, box.lo[1] >> 1, box.lo[2] >> 1},
                                 {(box.hi[0] + 1) >> 1, (box.hi[1] + 1) >> 1, (box.hi[2] + 1) >> 1}};
     for (int v = 0; v < nvar; v++)
@@ -196,12 +203,11 @@ INLINE void interpolate_plainly(struct array fine, struct array coarse, struct b
                     const vec centre = s.centre + ((child % 2 ? step[1] : -step[1]) + (child / 2 ? step[2] : -step[2]));
                     const vec lower = centre - step[0], upper = centre + step[0];
                     double *row = array_at(fine, v, thin ? box.lo[0] : 2 * pi, j, k);
-                    if (thin)
+                    if (thin == 1)
                         *row = box.lo[0] & 1 ? upper[0] : lower[0];
                     UNROLL
-                    for (int i = 0; i < 2 * VEC_LANES; i++)
-                        if (!thin)
-                            row[i] = i % 2 ? upper[i / 2] : lower[i / 2];
+                    for (int i = 0; i < count; i++)
+                        row[i] = i % 2 ? upper[i / 2] : lower[i / 2];
                 }
             }
 }
@@ -210,16 +216,20 @@ void prolong_outer(const struct field *field, const struct tile *fine, const str
                    enum interpolation for_cells, enum interpolation for_faces)
 {
     const int width = fine_cells.hi[0] - fine_cells.lo[0];
-    bool plain = for_cells == INTERPOLATE_MINMOD;
-    for (int v = 0; v < field->ncells; v++)
-        plain &= !field->traits[v].carried;
-    if (plain && width == 1)
-        interpolate_plainly(fine->part[0], coarse->part[0], fine_cells, field->ndim, field->ncells, true);
-    else if (plain && width % (2 * VEC_LANES) == 0 && fine_cells.lo[0] % 2 == 0)
-        interpolate_plainly(fine->part[0], coarse->part[0], fine_cells, field->ndim, field->ncells, false);
-    else
-        interpolate(fine->part[0], coarse->part[0], fine_cells, field->ndim, NO_AXIS, for_cells, field->ncells,
+    const bool suits = width == 1 || (fine_cells.lo[0] % 2 == 0 && (width == 2 || width % (2 * VEC_LANES) == 0));
+    int first_plain = suits && for_cells == INTERPOLATE_MINMOD ? 0 : field->ncells;
+    for (int v = first_plain; v < field->ncells; v++)
+        first_plain = field->traits[v].carried ? v + 1 : first_plain;
+    if (first_plain)
+        interpolate(fine->part[0], coarse->part[0], fine_cells, field->ndim, NO_AXIS, for_cells, first_plain,
                     field->traits);
+    const struct array to = array_from(fine->part[0], first_plain), from = array_from(coarse->part[0], first_plain);
+    if (width == 1)
+        interpolate_plainly(to, from, fine_cells, field->ndim, field->ncells - first_plain, 1);
+    else if (width == 2)
+        interpolate_plainly(to, from, fine_cells, field->ndim, field->ncells - first_plain, 2);
+    else
+        interpolate_plainly(to, from, fine_cells, field->ndim, field->ncells - first_plain, 0);
     for (int part = 1; part < field_parts(field); part++)
         interpolate(fine->part[part], coarse->part[part], field_part_box(field, part, fine_cells), field->ndim,
                     part <= field->ndim ? part - 1 : NO_AXIS, for_faces, field->nfaces, NULL);

@@ -158,28 +158,39 @@ void reflux_receive(struct reflux *reflux, int level, double dt)
         route->in.buffer[i] *= per_time;
 }
 
-static void take_parts(const struct reflux *reflux, int block, const struct fluxes *fluxes, int first_part)
+bool reflux_takes(const struct reflux *reflux, int block)
+{
+    const int level = mesh_node(reflux->mesh, block)->level;
+    const struct route *route = &reflux->route[level];
+    return level < reflux->mesh->tree->finest && route_parcels(route, block) < route_parcels(route, block + 1);
+}
+
+/* With a `plane`, only the indices along z that equal it. */
+static void take_parts(const struct reflux *reflux, int block, const struct fluxes *fluxes, int first_part,
+                       const int *plane)
 {
     const int level = mesh_node(reflux->mesh, block)->level, ndim = reflux->mesh->tree->domain.ndim;
     const struct route *route = &reflux->route[level];
-    if (level == reflux->mesh->tree->finest)
+    if (!reflux_takes(reflux, block))
         return;
     for (const struct parcel *parcel = route_parcels(route, block); parcel < route_parcels(route, block + 1); parcel++)
         for (int part = first_part; part < ROUTE_PARTS; part++) {
-            if (parcel->size[part] == 0)
+            if (parcel->size[part] == 0 || (plane && (*plane < parcel->box.lo[2] || *plane > parcel->box.hi[2])))
                 continue;
-            struct box box = part_box(parcel, part, ndim);
-            array_copy(part ? fluxes->edges[part - 1] : fluxes->faces[parcel->tag],
-                       route_contents(route, route->in.buffer, parcel, part, box), box, route->widths[part]);
+            const struct box box = part_box(parcel, part, ndim);
+            if (!plane || *plane < box.hi[2])
+                array_copy(part ? fluxes->edges[part - 1] : fluxes->faces[parcel->tag],
+                           route_contents(route, route->in.buffer, parcel, part, box),
+                           plane ? box_layer(box, 2, *plane) : box, route->widths[part]);
         }
 }
 
 void reflux_take(const struct reflux *reflux, int block, const struct fluxes *fluxes)
 {
-    take_parts(reflux, block, fluxes, 0);
+    take_parts(reflux, block, fluxes, 0, NULL);
 }
 
-void reflux_take_edges(const struct reflux *reflux, int block, const struct fluxes *fluxes)
+void reflux_take_edges(const struct reflux *reflux, int block, const struct fluxes *fluxes, int k)
 {
-    take_parts(reflux, block, fluxes, 1);
+    take_parts(reflux, block, fluxes, 1, &k);
 }

@@ -39,7 +39,10 @@ void reflux_resume(struct reflux *reflux, int level, int nvar, const struct refl
 void reflux_receive(struct reflux *reflux, int level, double dt);
 void reflux_take(const struct reflux *reflux, int block, const struct fluxes *fluxes);
 
-/* The edges alone, for a block whose fluxes depend on them. */
-void reflux_take_edges(const struct reflux *reflux, int block, const struct fluxes *fluxes);
+/* The edges alone, and only those with index k along z, for a block whose fluxes depend on them. */
+void reflux_take_edges(const struct reflux *reflux, int block, const struct fluxes *fluxes, int k);
+
+/* Whether a block has a finer neighbour to take from. */
+bool reflux_takes(const struct reflux *reflux, int block);
 
 #endif

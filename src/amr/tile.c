@@ -38,3 +38,23 @@ struct tile tile_of_block(const struct field *field, int block)
         tile.part[part] = field_part(field, block, part);
     return tile;
 }
+
+bool tile_is_uniform(const struct tile *tile, struct box cells, const struct field *field, int block)
+{
+    for (int part = 0; part < field_parts(field); part++) {
+        const struct box box = field_part_box(field, part, cells);
+        const int width = box.hi[0] - box.lo[0];
+        for (int v = 0; v < field_part_count(field, part); v++) {
+            const vmask bits = (vmask)vec_load_some(array_var(field_part(field, block, part), v), 1);
+            FOR_ROWS (box, j, k) {
+                const double *row = array_at(tile->part[part], v, box.lo[0], j, k);
+                vmask differs = (vmask)vec_load_some(row + (width > VEC_LANES ? width - VEC_LANES : 0), width) != bits;
+                for (int i = 0; i + VEC_LANES < width; i += VEC_LANES)
+                    differs |= (vmask)vec_load(row + i) != bits;
+                if (vec_any(differs))
+                    return false;
+            }
+        }
+    }
+    return true;
+}

@@ -20,4 +20,7 @@ void tile_free(struct tile *tile);
 /* A block's own memory as a tile with no halo. */
 struct tile tile_of_block(const struct field *field, int block);
 
+/* Whether every variable, all over a box of cells, has the bits that it has in the first cell or face of a block. */
+bool tile_is_uniform(const struct tile *tile, struct box cells, const struct field *field, int block);
+
 #endif

@@ -67,11 +67,12 @@ INLINE void join_rows(struct array to, const struct array *from, struct box midd
         for (int k = middle.lo[2]; k < middle.hi[2]; k++) {
             double *row = array_at(to, v, middle.lo[0], middle.lo[1], k);
             const double *source[4];
-            ptrdiff_t next[4];
+            ptrdiff_t next[4], ahead[4];
             UNROLL
             for (int n = 0; n < count; n++) {
                 source[n] = array_at(from[n], v, middle.lo[0] + (n ? (n - 1) * width : -below), middle.lo[1], k);
                 next[n] = from[n].stride[1];
+                ahead[n] = v + 1 < nvar ? from[n].var : 0;
             }
             for (int j = 0; j < rows; j++, row += to.stride[1]) {
                 UNROLL
@@ -80,6 +81,9 @@ INLINE void join_rows(struct array to, const struct array *from, struct box midd
                              (size_t)(n == 0          ? below
                                       : n < count - 1 ? width
                                                       : above));
+                    /* The runs are too short for the processor to guess that the next variable follows. */
+                    for (int i = 0; i < (n && n < count - 1 ? width : 1); i += VEC_MAX_LANES)
+                        __builtin_prefetch(source[n] + ahead[n] + i);
                     source[n] += next[n];
                 }
             }

@@ -9,6 +9,8 @@ libamarna_a_SOURCES += \
     src/evolve/flags.h \
     src/evolve/gas_step.c \
     src/evolve/gas_step.h \
+    src/evolve/gas_tile.c \
+    src/evolve/gas_tile.h \
     src/evolve/levels.c \
     src/evolve/levels.h \
     src/evolve/remesh.c \

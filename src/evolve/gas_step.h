@@ -2,16 +2,13 @@
 #ifndef AMARNA_EVOLVE_GAS_STEP_H
 #define AMARNA_EVOLVE_GAS_STEP_H
 
-#include "amr/reflux.h"
-#include "evolve/compress.h"
-#include "gravity/self_gravity.h"
-#include "mhd/mhd.h"
-#include "run/simulation.h"
+#include "evolve/gas_tile.h"
 
 /* Scratch memory for tiles of one width. */
 struct gas_scratch {
     struct mhd *mhd;
     struct tile tile, excess; /* the latter for run/strata.h */
+    struct gas gas;           /* a view of the former */
 };
 
 /* The gas solver's memory and plans. */
@@ -25,6 +22,7 @@ struct gas_solver {
     struct compressor compressor;
     struct block_budget *budgets; /* of each block of a level */
     size_t budget_capacity;
+    bool *uniform; /* of each block that starts a tile, during a step */
 };
 
 /* Plan anew after each change of the mesh. */

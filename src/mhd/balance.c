@@ -10,15 +10,27 @@
 /* The support stays within this share of a face's pressure. It matters only where the scale height is under a cell. */
 #define MOST_SUPPORT 0.9
 
-/* As gas_bearing_pressure(). */
-INLINE vec bearing_pressure(const struct mhd *mhd, const struct gas_model *model, struct array cells, ptrdiff_t n,
-                            int axis)
+/* What the balance along one axis reads and writes in one plane. It is a copy, which no store can change. */
+struct column {
+    struct gas_model model;
+    struct array cells, primitive, predicted, halfway, sides[3][2];
+    ptrdiff_t beside[2]; /* in `primitive`, to the cells below and above */
+    double dt, dx, sag;
+    int axis;
+};
+
+INLINE vec magnetic_pressure(const double *first, const double *second)
 {
-    const vec first = vec_load(array_var(mhd->primitive, PRIM_FIELD + (axis + 1) % 3) + n);
-    const vec second = vec_load(array_var(mhd->primitive, PRIM_FIELD + (axis + 2) % 3) + n);
+    return 0.5 * (vec_load(first) * vec_load(first) + vec_load(second) * vec_load(second));
+}
+
+/* As gas_bearing_pressure(), from primitive variables. */
+INLINE vec bearing_pressure(const struct column *c, struct array state, ptrdiff_t n, vec thermal)
+{
     const vec pressure =
-        (model->gamma - 1) * vec_load(array_var(cells, GAS_THERMAL) + n) + 0.5 * (first * first + second * second);
-    return model->cr_pressure ? pressure + vec_load(array_var(cells, model->cr_pressure) + n) : pressure;
+        (c->model.gamma - 1) * thermal + magnetic_pressure(array_var(state, PRIM_FIELD + (c->axis + 1) % 3) + n,
+                                                           array_var(state, PRIM_FIELD + (c->axis + 2) % 3) + n);
+    return c->model.cr_pressure ? pressure + vec_load(array_var(state, PRIM_CR_PRESSURE) + n) : pressure;
 }
 
 /* Between a vector of cells and their neighbours below (side 0) or above. */
@@ -27,43 +39,22 @@ struct layer {
     vec departure; /* the neighbours' pressure less that which would bear it */
 };
 
-INLINE struct layer layer_at(const struct mhd *mhd, const struct gas_model *model, const struct mhd_step *step,
-                             ptrdiff_t n, int axis, int side)
+INLINE struct layer layer_at(const struct column *c, ptrdiff_t n, int side)
 {
-    const struct array cells = step->old->cells;
-    const ptrdiff_t other = side ? n + cells.stride[axis] : n - cells.stride[axis];
-    const vec density[2] = {vec_load(array_var(cells, GAS_DENSITY) + n),
-                            vec_load(array_var(cells, GAS_DENSITY) + other)};
-    const vec pressure[2] = {bearing_pressure(mhd, model, cells, n, axis),
-                             bearing_pressure(mhd, model, cells, other, axis)};
+    vec density[2], pressure[2];
+    UNROLL
+    for (int other = 0; other < 2; other++) {
+        const ptrdiff_t at = other ? n + c->beside[side] : n;
+        density[other] = vec_load(array_var(c->primitive, PRIM_DENSITY) + at);
+        pressure[other] = bearing_pressure(c, c->primitive, at, vec_load(array_var(c->primitive, PRIM_THERMAL) + at));
+    }
     /* Beyond an end of the box the two cells need not agree on it. */
-    const vec own = face_gravity(model, step, n, axis, side), theirs = face_gravity(model, step, other, axis, !side);
-    const vec factor = step->sag == 0 ? vec_set(1) : 1 - step->sag * weight_deficit(density, pressure, step->dx * own);
-    const vec weight = 0.5 * step->dx * factor * (density[0] * own + density[1] * theirs);
+    const ptrdiff_t next = (side ? 1 : -1) * c->cells.stride[c->axis];
+    const vec own = face_gravity(&c->model, c->cells, c->dx, n, c->axis, side);
+    const vec theirs = face_gravity(&c->model, c->cells, c->dx, n + next, c->axis, !side);
+    const vec factor = c->sag == 0 ? vec_set(1) : 1 - c->sag * weight_deficit(density, pressure, c->dx * own);
+    const vec weight = 0.5 * c->dx * factor * (density[0] * own + density[1] * theirs);
     return (struct layer){factor * own, (pressure[1] - pressure[0]) - (side ? weight : -weight)};
-}
-
-/* Half a step on: the pressure of gas and cosmic rays on one face of the cells, as the plain reconstruction has it. */
-INLINE vec plain_pressure(const struct gas_model *model, struct array slopes, ptrdiff_t n, int side)
-{
-    return model->cr_pressure ? vec_load(array_var(slopes, FACE_PRESSURE + side) + n)
-                              : (model->gamma - 1) * vec_load(array_var(slopes, FACE_THERMAL + side) + n);
-}
-
-/* Likewise the pressure of the field across an axis. On the faces it is centre + bend -+ slope. */
-struct parabola {
-    vec centre, slope, bend;
-};
-
-INLINE struct parabola magnetic_pressure(const struct mhd *mhd, struct array slopes, ptrdiff_t n, int axis)
-{
-    const int first = PRIM_FIELD + (axis + 1) % 3, second = PRIM_FIELD + (axis + 2) % 3;
-    const vec field[2] = {vec_load(array_var(mhd->predicted, first) + n),
-                          vec_load(array_var(mhd->predicted, second) + n)};
-    const vec slope[2] = {vec_load(array_var(slopes, first) + n), vec_load(array_var(slopes, second) + n)};
-    return (struct parabola){0.5 * (field[0] * field[0] + field[1] * field[1]),
-                             field[0] * slope[0] + field[1] * slope[1],
-                             0.5 * (slope[0] * slope[0] + slope[1] * slope[1])};
 }
 
 /* 1 while the pressure bears the cells' weight to within a quarter, and 0 from a half. Gas that falls freely is better
@@ -82,68 +73,87 @@ INLINE vec share_resolved(double attraction, vec column, vec pressure)
     return vec_clamp(2 - attraction * column * column / pressure, vec_set(0), vec_set(1));
 }
 
-/* The model and the step are copies, which no store can change. */
-INLINE void balance_cells(const struct mhd *mhd, const struct gas_model *model, const struct mhd_step *step, int k,
-                          int axis)
+/* Adds to a component of the velocity half a step on, in the cells and on their faces. */
+INLINE void accelerate(const struct column *c, ptrdiff_t n, vec gain)
 {
-    const struct array cells = step->old->cells, slopes = slopes_of_plane(mhd, axis, k);
-    const struct box box = box_layer(box_cube(model->ndim, -1, model->block_size + 1), 2, k);
-    double *velocity = array_var(mhd->predicted, PRIM_VELOCITY + axis);
-    FOR_LINES (box, cells.stride, n) {
-        const struct layer layers[2] = {layer_at(mhd, model, step, n, axis, 0), layer_at(mhd, model, step, n, axis, 1)};
+    double *centre = array_var(c->predicted, PRIM_VELOCITY + c->axis) + n;
+    vec_store(centre, vec_load(centre) + gain);
+    UNROLL
+    for (int face = 0; face < 6; face++) {
+        double *side = array_var(c->sides[face / 2][face % 2], SIDE_VELOCITY + (c->axis + 3 - face / 2) % 3) + n;
+        if (face < 2 * c->model.ndim)
+            vec_store(side, vec_load(side) + gain);
+    }
+}
+
+INLINE void balance_cells(const struct column *c, double *pulls)
+{
+    const struct gas_model *model = &c->model;
+    const struct box box = plane_box(model->ndim, -1, model->block_size + 1);
+    FOR_LINES (box, c->cells.stride, n) {
+        const struct layer layers[2] = {layer_at(c, n, 0), layer_at(c, n, 1)};
         const vec departure = half_slope(model->limiter, layers[0].departure, vec_set(0), layers[1].departure);
-        const vec density = vec_load(array_var(cells, GAS_DENSITY) + n);
-        vec share = vec_load(array_var(mhd->predicted, PRIM_ORDER) + n) * share_held(layers, step->dx * density);
-        const struct parabola magnetic = magnetic_pressure(mhd, slopes, n, axis);
-        vec centre = (model->gamma - 1) * vec_load(array_var(mhd->predicted, PRIM_THERMAL) + n) + magnetic.centre;
-        if (model->cr_pressure)
-            centre += vec_load(array_var(mhd->predicted, PRIM_CR_PRESSURE) + n);
+        const vec column = c->dx * vec_load(array_var(c->primitive, PRIM_DENSITY) + n);
+        const vec centre = bearing_pressure(c, c->predicted, n, vec_load(array_var(c->halfway, HALF_THERMAL) + n));
+        vec share = vec_load(array_var(c->halfway, HALF_ORDER) + n) * share_held(layers, column);
         if (model->attraction > 0)
-            share *= share_resolved(model->attraction, step->dx * density, centre);
+            share *= share_resolved(model->attraction, column, centre);
         vec support[2];
         UNROLL
         for (int side = 0; side < 2; side++) {
-            const double sign = side ? 1 : -1;
-            const vec plain = plain_pressure(model, slopes, n, side);
-            const vec whole = plain + (magnetic.centre + magnetic.bend + sign * magnetic.slope);
-            const vec balanced = centre + sign * (departure + 0.5 * step->dx * density * layers[side].gravity);
+            const struct array face = c->sides[c->axis][side];
+            const vec plain = model->cr_pressure ? vec_load(array_var(face, SIDE_PRESSURE) + n)
+                                                 : (model->gamma - 1) * vec_load(array_var(face, SIDE_THERMAL) + n);
+            const vec whole =
+                plain + magnetic_pressure(array_var(face, SIDE_FIELD) + n, array_var(face, SIDE_FIELD + 1) + n);
+            const vec balanced = centre + (side ? 1 : -1) * (departure + 0.5 * column * layers[side].gravity);
             support[side] = share * vec_clamp(balanced - whole, -MOST_SUPPORT * whole, MOST_SUPPORT * whole);
-            vec_store(array_var(slopes, FACE_PRESSURE + side) + n, plain + support[side]);
+            vec_store(array_var(face, SIDE_PRESSURE) + n, plain + support[side]);
         }
         const vec pull = 0.5 * (layers[0].gravity + layers[1].gravity);
-        vec_store(array_var(mhd->pull, axis) + n, pull);
-        vec_store(velocity + n,
-                  vec_load(velocity + n) + 0.5 * step->dt * (pull - (support[1] - support[0]) / (density * step->dx)));
+        vec_store(pulls + n, pull);
+        accelerate(c, n, 0.5 * c->dt * (pull - (support[1] - support[0]) / column));
+    }
+}
+
+/* Along an unused axis nothing holds the gas up. */
+static void fall_freely(struct column c, double *pulls)
+{
+    const struct box box = plane_box(c.model.ndim, -1, c.model.block_size + 1);
+    FOR_LINES (box, c.cells.stride, n) {
+        const vec gravity = vec_load(array_var(c.cells, c.model.pull[c.axis]) + n);
+        vec_store(pulls + n, gravity);
+        accelerate(&c, n, 0.5 * c.dt * gravity);
     }
 }
 
 /* The commonest case gets a loop of its own, without branches. */
-static void balance_axis(const struct mhd *mhd, struct mhd_step step, int k, int axis)
+static void balance_axis(struct column c, double *pulls)
 {
-    struct gas_model model = mhd->model;
-    if (step.sag == 0 && !model.cr_pressure) {
-        step.sag = 0;
-        balance_cells(mhd, &model, &step, k, axis);
+    if (c.sag == 0 && !c.model.cr_pressure) {
+        c.sag = 0;
+        balance_cells(&c, pulls);
     } else {
-        balance_cells(mhd, &model, &step, k, axis);
+        balance_cells(&c, pulls);
     }
 }
 
 void mhd_balance_plane(struct mhd *mhd, const struct mhd_step *step, int k)
 {
-    const struct gas_model *model = &mhd->model;
-    const struct box box = box_layer(box_cube(model->ndim, -1, model->block_size + 1), 2, k);
-    for (int a = model->ndim; a < 3; a++) {
-        if (!model->pulled[a])
-            continue;
-        const double *gravity = array_var(step->old->cells, model->pull[a]);
-        double *velocity = array_var(mhd->predicted, PRIM_VELOCITY + a);
-        FOR_LINES (box, mhd->predicted.stride, n) {
-            vec_store(array_var(mhd->pull, a) + n, vec_load(gravity + n));
-            vec_store(velocity + n, vec_load(velocity + n) + 0.5 * step->dt * vec_load(gravity + n));
-        }
+    struct column c = {.model = mhd->model,
+                       .cells = plane_of(step->old->cells, k),
+                       .primitive = ring_at(&mhd->primitive, k),
+                       .predicted = ring_at(&mhd->predicted, k),
+                       .halfway = plane_of(mhd->halfway, k),
+                       .dt = step->dt,
+                       .dx = step->dx,
+                       .sag = step->sag};
+    for (int face = 0; face < 6; face++)
+        c.sides[face / 2][face % 2] = ring_at(&mhd->sides[face / 2][face % 2], k);
+    for (c.axis = 0; c.axis < 3; c.axis++) {
+        for (int side = 0; side < 2; side++)
+            c.beside[side] = ring_steps(&mhd->primitive, k, c.model.ndim, side ? 1 : -1).along[c.axis];
+        if (c.model.pulled[c.axis])
+            (c.axis < c.model.ndim ? balance_axis : fall_freely)(c, array_var(plane_of(mhd->pull, k), c.axis));
     }
-    for (int axis = 0; axis < model->ndim; axis++)
-        if (model->pulled[axis])
-            balance_axis(mhd, *step, k, axis);
 }

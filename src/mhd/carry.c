@@ -2,91 +2,119 @@
  * unit volume, so uniform cosmic rays stay uniform across a contact. */
 #include "mhd/stages.h"
 
+/* Of `spare`: how far each component of the velocity carries a slope in half a step, and a moment on the upper faces
+ * along y. */
+enum { SPARE_DRIFT, SPARE_UPPER = SPARE_DRIFT + 3 };
+
 /* What the moments share in one plane of cells. It stays in the cache while they take their turns. */
 struct plane {
     struct box cells;
-    struct array predicted, primitive;
-    struct array faces;    /* one moment on the cells' lower and upper faces, along x and then y */
-    const double *waves_z; /* WAVE_CARRY */
-    struct prefetch *soon;
-    double courant;
-    bool begun; /* the plane below has begun the flux through their face */
+    struct array halfway, carry, spare;
+    bool within; /* otherwise it lies beside the tile, and only the face between them is wanted */
+    bool begun;  /* the plane below has begun the flux through their face */
 };
 
-/* Finds a moment on the faces half a step on. As for the density, it stays within the range of the cell's neighbours.
- * Along z it goes straight into the flux, which the plane below has begun. */
-INLINE void predict(struct plane plane, const double *values, double *flux_z, const enum limiter limiter,
-                    const int ndim)
+static void find_drifts(struct plane plane, struct array cells, double courant, int ndim)
 {
-    const struct steps next = steps_of(plane.faces, ndim);
-    FOR_LINES (plane.cells, plane.faces.stride, n) {
-        prefetch_some(plane.soon, 2);
-        const vec order = vec_load(array_var(plane.predicted, PRIM_ORDER) + n);
-        const vec growth = vec_load(array_var(plane.predicted, PRIM_GROWTH) + n);
-        struct range range = {0};
-        if (can_overshoot(limiter)) {
-            range = range_around(values + n, next, ndim);
-            range.least = vec_max(growth * range.least, vec_set(0));
-            range.most = vec_max(growth * range.most, range.least);
-        }
-        vec slope[3], fall = {0};
-        UNROLL
-        for (int a = 0; a < ndim; a++) {
-            slope[a] = order * half_slope_at(limiter, values + n, next.along[a]);
-            fall += vec_load(array_var(plane.primitive, PRIM_VELOCITY + a) + n) * slope[a];
-        }
-        const vec centre = growth * vec_load(values + n) - plane.courant * fall;
-        UNROLL
-        for (int face = 0; face < 2 * ndim; face++) {
-            vec value = vec_max(face % 2 ? centre + slope[face / 2] : centre - slope[face / 2], range.least);
-            value = can_overshoot(limiter) ? vec_min(value, range.most) : value;
-            if (face < 4)
-                vec_store(array_var(plane.faces, face) + n, value);
-            else if (face == 5)
-                vec_store(flux_z + n + next.along[2], vec_load(plane.waves_z + n + next.along[2]) * value);
-            else if (plane.begun)
-                vec_store(flux_z + n, vec_load(flux_z + n) + vec_load(plane.waves_z + plane.faces.var + n) * value);
-        }
+    FOR_LINES (plane.cells, cells.stride, n) {
+        const vec volume = courant / vec_load(array_var(cells, GAS_DENSITY) + n);
+        for (int a = 0; a < ndim; a++)
+            vec_store(array_var(plane.spare, SPARE_DRIFT + a) + n,
+                      volume * vec_load(array_var(cells, GAS_MOMENTUM + a) + n));
     }
 }
 
-INLINE void find_flux(const struct mhd *mhd, struct array faces, int k, int axis, double *flux)
+/* The last lane of one vector and all but the last of the next. */
+INLINE vec one_lane_back(vec before, vec x)
 {
-    const double *left = array_var(faces, 2 * axis + 1) - faces.stride[axis], *right = array_var(faces, 2 * axis);
-    const double *from_left = array_var(mhd->waves[axis], WAVE_CARRY);
-    const double *from_right = array_var(mhd->waves[axis], WAVE_CARRY + 1);
-    const struct box box = box_faces(box_cube(mhd->model.ndim, 0, mhd->model.block_size), mhd->model.ndim, axis);
-    const struct box layer = box_layer(box, 2, k);
-    FOR_LINES (layer, faces.stride, n)
-        vec_store(flux + n,
-                  vec_load(from_left + n) * vec_load(left + n) + vec_load(from_right + n) * vec_load(right + n));
+    vec shifted = {before[VEC_LANES - 1]};
+    UNROLL
+    for (int i = 1; i < VEC_LANES; i++)
+        shifted[i] = x[i - 1];
+    return shifted;
+}
+
+/* Finds a moment on the lower and upper faces half a step on. As for the density, it stays within the range of the
+ * cell's neighbours. */
+INLINE void predict(const struct plane *plane, const double *values, ptrdiff_t n, const enum limiter limiter,
+                    const int ndim, vec faces[3][2])
+{
+    const struct steps next = steps_of(plane->carry, ndim), back = {{-1, -next.along[1], -next.along[2]}};
+    const struct around x = load_around(values + n, back, next, ndim);
+    const vec growth = vec_load(array_var(plane->halfway, HALF_GROWTH) + n);
+    const vec order = vec_load(array_var(plane->halfway, HALF_ORDER) + n);
+    struct range range = {0};
+    if (can_overshoot(limiter)) {
+        range = range_of(&x, ndim);
+        range.least = vec_max(growth * range.least, vec_set(0));
+        range.most = vec_max(growth * range.most, range.least);
+    }
+    vec slope[3], centre = growth * x.centre;
+    UNROLL
+    for (int a = 0; a < ndim; a++) {
+        slope[a] = limiter == LIMITER_MINMOD
+                       ? 0.5 * order * limiter_minmod(x.centre - x.below[a], x.above[a] - x.centre)
+                       : order * half_slope(limiter, x.below[a], x.centre, x.above[a]);
+        centre -= vec_load(array_var(plane->spare, SPARE_DRIFT + a) + n) * slope[a];
+    }
+    UNROLL
+    for (int face = 0; face < 2 * ndim; face++) {
+        const vec value = vec_max(face % 2 ? centre + slope[face / 2] : centre - slope[face / 2], range.least);
+        faces[face / 2][face % 2] = can_overshoot(limiter) ? vec_min(value, range.most) : value;
+    }
+}
+
+/* The value on a cell's upper face waits for the next cell: along x in a register, along y in `spare`, and along z in
+ * the flux itself. */
+INLINE void carry_moment(struct plane plane, const double *values, double *const fluxes[3], const enum limiter limiter,
+                         const int ndim)
+{
+    double *flux_x = fluxes[0], *flux_y = fluxes[1], *flux_z = fluxes[2], *upper = array_var(plane.spare, SPARE_UPPER);
+    const struct steps next = steps_of(plane.carry, ndim);
+    vec before = {0};
+#define CARRY(axis, side, at) vec_load(array_var(plane.carry, 2 * (axis) + (side)) + (at))
+    FOR_LINES (plane.cells, plane.carry.stride, n) {
+        vec faces[3][2];
+        predict(&plane, values, n, limiter, ndim, faces);
+        if (plane.within)
+            vec_store(flux_x + n, CARRY(0, 0, n) * one_lane_back(before, faces[0][1]) + CARRY(0, 1, n) * faces[0][0]);
+        before = faces[0][1];
+        if (plane.within && ndim > 1) {
+            vec_store(flux_y + n, CARRY(1, 0, n) * vec_load(upper + n - next.along[1]) + CARRY(1, 1, n) * faces[1][0]);
+            vec_store(upper + n, faces[1][1]);
+        }
+        if (plane.begun && ndim > 2)
+            vec_store(flux_z + n, vec_load(flux_z + n) + CARRY(2, 1, n) * faces[2][0]);
+        if (ndim > 2)
+            vec_store(flux_z + n + next.along[2], CARRY(2, 0, n + next.along[2]) * faces[2][1]);
+    }
+#undef CARRY
 }
 
 static void carry_plane(struct mhd *mhd, const struct mhd_step *step, int k)
 {
     const struct gas_model *model = &mhd->model;
+    const struct array cells = plane_of(step->old->cells, k);
     const bool within = k >= 0 && k < model->block_size;
-    const struct plane plane = {.cells = box_layer(box_cube(model->ndim, -within, model->block_size + within), 2, k),
-                                .predicted = mhd->predicted,
-                                .primitive = mhd->primitive,
-                                .faces = array_shifted(mhd->carried, (int[3]){0, 0, -k}),
-                                .waves_z = array_var(mhd->waves[2], WAVE_CARRY),
-                                .soon = &mhd->soon,
-                                .courant = step->dt / step->dx,
+    const struct plane plane = {.cells = plane_box(model->ndim, -within, model->block_size + within),
+                                .halfway = plane_of(mhd->halfway, k),
+                                .carry = plane_of(mhd->carry, k),
+                                .spare = mhd->spare.first,
+                                .within = within,
                                 .begun = k >= 0};
+    find_drifts(plane, cells, step->dt / step->dx, model->ndim);
     for (int m = 0; m < model->nmoments; m++) {
-        const int flux = FLUX_CARRIED + model->nscalars + m;
-        const double *values = array_var(step->old->cells, model->moments + m);
-        double *flux_z = array_var(mhd->fluxes[2], flux);
+        const double *values = array_var(cells, model->moments + m);
+        double *fluxes[3];
+        for (int a = 0; a < 3; a++)
+            fluxes[a] = array_var(plane_of(mhd->fluxes[a], k), FLUX_CARRIED + model->nscalars + m);
         /* The usual limiters in 3D get loops of their own, without branches. */
         if (model->ndim == 3 && model->limiter == LIMITER_MINMOD)
-            predict(plane, values, flux_z, LIMITER_MINMOD, 3);
+            carry_moment(plane, values, fluxes, LIMITER_MINMOD, 3);
         else if (model->ndim == 3 && model->limiter == LIMITER_CENTRAL)
-            predict(plane, values, flux_z, LIMITER_CENTRAL, 3);
+            carry_moment(plane, values, fluxes, LIMITER_CENTRAL, 3);
         else
-            SPECIALISE(model->ndim, predict, plane, values, flux_z, model->limiter);
-        for (int axis = 0; within && axis < model->ndim && axis < 2; axis++)
-            find_flux(mhd, plane.faces, k, axis, array_var(mhd->fluxes[axis], flux));
+            SPECIALISE(model->ndim, carry_moment, plane, values, fluxes, model->limiter);
     }
 }
 

@@ -2,142 +2,211 @@
  * E_c = u_b B_a - u_a B_b. */
 #include "mhd/stages.h"
 
-/* The edges along c of a cube of cells. */
+/* A variable in one plane, and beside it along each axis: below for cells and faces, above for edges. Along an unused
+ * axis that is the same place. */
+struct pair {
+    const double *here, *beside[3];
+};
+
+INLINE struct pair pair_in_ring(const struct ring *ring, int v, int k, int ndim, int sign)
+{
+    const struct steps next = ring_steps(ring, k, ndim, sign);
+    const double *here = array_var(ring_at(ring, k), v);
+    return (struct pair){here, {here + next.along[0], here + next.along[1], here + next.along[2]}};
+}
+
+INLINE struct pair pair_in_tile(const double *data, struct array shape, int k, int ndim, int sign)
+{
+    const struct steps next = steps_of(shape, ndim);
+    const double *here = data + k * shape.stride[2];
+    return (struct pair){here, {here + sign * next.along[0], here + sign * next.along[1], here + sign * next.along[2]}};
+}
+
+INLINE vec sum_along(struct pair x, int axis, ptrdiff_t n)
+{
+    return vec_load(x.here + n) + vec_load(x.beside[axis] + n);
+}
+
+INLINE vec rise_along(struct pair x, int axis, ptrdiff_t n)
+{
+    return vec_load(x.beside[axis] + n) - vec_load(x.here + n);
+}
+
+/* The place below along both a and b. */
+INLINE const double *diagonal(struct pair x, int a, int b)
+{
+    return x.beside[a] + (x.beside[b] - x.here);
+}
+
+/* In one plane, the faces normal to c of a square of cells, and its edges along c. */
+static struct box faces_of(int ndim, int lo, int hi, int c)
+{
+    return box_layer(box_faces(box_cube(ndim, lo, hi), ndim, c), 2, 0);
+}
+
 static struct box edges_of(int ndim, int lo, int hi, int c)
 {
-    return box_faces(box_faces(box_cube(ndim, lo, hi), ndim, (c + 1) % 3), ndim, (c + 2) % 3);
+    return box_layer(box_faces(faces_of(ndim, lo, hi, (c + 1) % 3), ndim, (c + 2) % 3), 2, 0);
 }
 
-/* face_field = B - courant * (the edge fields summed around each face), on the faces of a cube of cells. */
-static void apply_curl(struct mhd *mhd, const struct gas *old, double courant, int lo, int hi)
+/* From the cells and faces around them (Fromang, Hennebelle & Teyssier 2006). */
+INLINE void centre_edges(struct mhd *mhd, const struct mhd_step *step, const int c, int k)
 {
-    const int ndim = mhd->model.ndim;
-    const struct array shape = old->cells;
-    const struct steps next = steps_of(shape, ndim);
-    for (int c = 0; c < 3; c++) {
-        const int a = (c + 1) % 3, b = (c + 2) % 3;
-        const double *before = old_field(mhd, old, c), *ea = mhd->edges[a].data, *eb = mhd->edges[b].data;
-        double *after = mhd->face_field[c].data;
-        const struct box faces = box_faces(box_cube(ndim, lo, hi), ndim, c);
-        FOR_LINES (faces, shape.stride, n)
-            vec_store(after + n,
-                      vec_load(before + n) - courant * ((vec_load(eb + n + next.along[a]) - vec_load(eb + n)) -
-                                                        (vec_load(ea + n + next.along[b]) - vec_load(ea + n))));
+    const int ndim = mhd->model.ndim, a = (c + 1) % 3, b = (c + 2) % 3;
+    const struct pair ua = pair_in_ring(&mhd->primitive, PRIM_VELOCITY + a, k, ndim, -1);
+    const struct pair ub = pair_in_ring(&mhd->primitive, PRIM_VELOCITY + b, k, ndim, -1);
+    const struct pair ba = pair_in_tile(old_field(mhd, step->old, a), step->old->cells, k, ndim, -1);
+    const struct pair bb = pair_in_tile(old_field(mhd, step->old, b), step->old->cells, k, ndim, -1);
+    const struct array edges = array_from(ring_at(&mhd->half_edges, k), c);
+    const struct box box = edges_of(ndim, -1, mhd->model.block_size + 1, c);
+    FOR_LINES (box, edges.stride, n) {
+        const vec four_ua = sum_along(ua, b, n) + (vec_load(ua.beside[a] + n) + vec_load(diagonal(ua, a, b) + n));
+        const vec four_ub = sum_along(ub, a, n) + (vec_load(ub.beside[b] + n) + vec_load(diagonal(ub, a, b) + n));
+        vec_store(edges.data + n, 0.125 * (four_ub * sum_along(ba, b, n) - four_ua * sum_along(bb, a, n)));
     }
+    mhd_ground_edges(mhd, step, edges, c, k);
 }
 
-INLINE vec sum_of_two(const double *at, ptrdiff_t back)
+INLINE void predict_faces(struct mhd *mhd, const struct mhd_step *step, const int c, int k)
 {
-    return vec_load(at) + vec_load(at - back);
-}
-
-/* From centred edge fields (Fromang, Hennebelle & Teyssier 2006). */
-void mhd_predict_field(struct mhd *mhd, const struct mhd_step *step)
-{
-    const int ndim = mhd->model.ndim, size = mhd->model.block_size;
-    const struct array shape = step->old->cells;
-    const struct steps next = steps_of(shape, ndim);
-    for (int c = 0; c < 3; c++) {
-        const int a = (c + 1) % 3, b = (c + 2) % 3;
-        const ptrdiff_t sa = next.along[a], sb = next.along[b];
-        const double *ua = array_var(mhd->primitive, PRIM_VELOCITY + a), *ba = old_field(mhd, step->old, a);
-        const double *ub = array_var(mhd->primitive, PRIM_VELOCITY + b), *bb = old_field(mhd, step->old, b);
-        double *edge = mhd->edges[c].data;
-        const struct box edges = edges_of(ndim, -1, size + 1, c);
-        FOR_LINES (edges, shape.stride, n)
-            vec_store(edge + n,
-                      0.125 * ((sum_of_two(ub + n, sa) + sum_of_two(ub + n - sb, sa)) * sum_of_two(ba + n, sb) -
-                               (sum_of_two(ua + n, sb) + sum_of_two(ua + n - sa, sb)) * sum_of_two(bb + n, sa)));
-    }
-    mhd_ground_edges(mhd, step);
+    const int ndim = mhd->model.ndim, a = (c + 1) % 3, b = (c + 2) % 3;
     /* A first-order scheme has no predictor. */
-    apply_curl(mhd, step->old, mhd->model.field_limiter == LIMITER_NONE ? 0 : 0.5 * step->dt / step->dx, -1, size + 1);
+    const double courant = mhd->model.field_limiter == LIMITER_NONE ? 0 : 0.5 * step->dt / step->dx;
+    const struct pair ea = pair_in_ring(&mhd->half_edges, a, k, ndim, 1);
+    const struct pair eb = pair_in_ring(&mhd->half_edges, b, k, ndim, 1);
+    const double *before = old_field(mhd, step->old, c) + k * step->old->cells.stride[2];
+    const struct array after = array_from(ring_at(&mhd->half_field, k), c);
+    const struct box box = faces_of(ndim, -1, mhd->model.block_size + 1, c);
+    FOR_LINES (box, after.stride, n)
+        vec_store(after.data + n, vec_load(before + n) - courant * (rise_along(eb, a, n) - rise_along(ea, b, n)));
 }
 
-/* `lower` where the gas comes from below and `upper` where it comes from above. The switch is continuous, so that
- * round-off in gas at rest cannot break a symmetry: it is complete once the gas moves 1/400 of a cell in the step. */
-INLINE vec upwind(vec velocity, double courant, vec lower, vec upper)
+void mhd_predict_field(struct mhd *mhd, const struct mhd_step *step, int k)
 {
-    return 0.5 * (lower + upper) + vec_clamp(200 * courant * velocity, vec_set(-0.5), vec_set(0.5)) * (lower - upper);
+    const int deep = mhd->model.ndim == 3;
+    for (int level = k < 0 ? k : k + deep; level <= k + deep; level++) {
+        centre_edges(mhd, step, 0, level);
+        centre_edges(mhd, step, 1, level);
+        predict_faces(mhd, step, 2, level);
+    }
+    centre_edges(mhd, step, 2, k);
+    predict_faces(mhd, step, 0, k);
+    predict_faces(mhd, step, 1, k);
+}
+
+/* A face leans by 1/2 where the gas comes from below, and by -1/2 where it comes from above. The switch is continuous,
+ * so that round-off in gas at rest cannot break a symmetry: it is complete once the gas moves 1/400 of a cell. */
+static void find_centres(struct mhd *mhd, double courant, int k)
+{
+    const struct array state = ring_at(&mhd->predicted, k), centres = ring_at(&mhd->centres, k);
+    const double *flows[3];
+    for (int c = 0; c < 3; c++)
+        flows[c] = array_var(plane_of(mhd->fluxes[c], k), FLUX_VOLUME);
+    const struct box box = plane_box(mhd->model.ndim, -1, mhd->model.block_size + 1);
+    FOR_LINES (box, state.stride, n) {
+        vec u[3], field[3];
+        UNROLL
+        for (int c = 0; c < 3; c++) {
+            u[c] = vec_load(array_var(state, PRIM_VELOCITY + c) + n);
+            field[c] = vec_load(array_var(state, PRIM_FIELD + c) + n);
+        }
+        UNROLL
+        for (int c = 0; c < 3; c++) {
+            const int a = (c + 1) % 3, b = (c + 2) % 3;
+            vec_store(array_var(centres, CENTRE_ELECTRIC + c) + n, u[b] * field[a] - u[a] * field[b]);
+            vec_store(array_var(centres, CENTRE_LEAN + c) + n,
+                      vec_clamp(200 * courant * vec_load(flows[c] + n), vec_set(-0.5), vec_set(0.5)));
+        }
+    }
 }
 
 /* The mean of the four faces' values, each extrapolated to the edge with its upwind cell's gradient (Gardiner & Stone
- * 2005, equations 41 and 50). */
-static void upwind_edges(struct mhd *mhd, double courant, int c)
+ * 2005, equations 41 and 50). That is the extrapolation with the mean gradient, plus the lean times their difference.
+ */
+INLINE void upwind_edges(struct mhd *mhd, const int c, int k)
 {
-    const int ndim = mhd->model.ndim, size = mhd->model.block_size, a = (c + 1) % 3, b = (c + 2) % 3;
-    const struct array state = mhd->predicted;
-    const ptrdiff_t sa = state.stride[a], sb = state.stride[b];
-    double *centre = mhd->spare.data, *edge = mhd->edges[c].data;
-    const struct box edges = edges_of(ndim, 0, size, c);
-    struct box cells = edges;
-    cells.lo[a] = cells.lo[b] = -1;
-    FOR_LINES (cells, state.stride, n)
-        vec_store(centre + n,
-                  vec_load(array_var(state, PRIM_VELOCITY + b) + n) * vec_load(array_var(state, PRIM_FIELD + a) + n) -
-                      vec_load(array_var(state, PRIM_VELOCITY + a) + n) *
-                          vec_load(array_var(state, PRIM_FIELD + b) + n));
-
-    const double *minus_ea = array_var(mhd->waves[a], WAVE_INDUCTION), *ua = array_var(mhd->fluxes[a], FLUX_VOLUME);
-    const double *eb = array_var(mhd->waves[b], WAVE_INDUCTION + 1), *ub = array_var(mhd->fluxes[b], FLUX_VOLUME);
-    FOR_LINES (edges, state.stride, n) {
-        /* Digits say whether a value lies below (0) or above (1) the edge, along a and then b. */
-        const vec a_0 = -vec_load(minus_ea + n - sb), a_1 = -vec_load(minus_ea + n);
-        const vec b0_ = vec_load(eb + n - sa), b1_ = vec_load(eb + n);
-        const vec c00 = vec_load(centre + n - sa - sb), c01 = vec_load(centre + n - sa);
-        const vec c10 = vec_load(centre + n - sb), c11 = vec_load(centre + n);
-        const vec from_a = (a_0 + upwind(vec_load(ua + n - sb), courant, b0_ - c00, b1_ - c10)) +
-                           (a_1 + upwind(vec_load(ua + n), courant, b0_ - c01, b1_ - c11));
-        const vec from_b = (b0_ + upwind(vec_load(ub + n - sa), courant, a_0 - c00, a_1 - c01)) +
-                           (b1_ + upwind(vec_load(ub + n), courant, a_0 - c10, a_1 - c11));
-        vec_store(edge + n, 0.25 * (from_a + from_b));
+    const int ndim = mhd->model.ndim, a = (c + 1) % 3, b = (c + 2) % 3;
+    const struct pair centre = pair_in_ring(&mhd->centres, CENTRE_ELECTRIC + c, k, ndim, -1);
+    const struct pair lean_a = pair_in_ring(&mhd->centres, CENTRE_LEAN + a, k, ndim, -1);
+    const struct pair lean_b = pair_in_ring(&mhd->centres, CENTRE_LEAN + b, k, ndim, -1);
+    const struct pair minus_ea = pair_in_ring(&mhd->induction, 2 * a, k, ndim, -1);
+    const struct pair eb = pair_in_ring(&mhd->induction, 2 * b + 1, k, ndim, -1);
+    const struct array edges = plane_of(mhd->edges[c], k);
+    const struct box box = edges_of(ndim, 0, mhd->model.block_size, c);
+    FOR_LINES (box, edges.stride, n) {
+        /* Digits say whether a cell lies below (0) or above (1) the edge, along a and then b. */
+        const vec c00 = vec_load(diagonal(centre, a, b) + n), c01 = vec_load(centre.beside[a] + n);
+        const vec c10 = vec_load(centre.beside[b] + n), c11 = vec_load(centre.here + n);
+        const vec along_a = rise_along(eb, a, n), along_b = -rise_along(minus_ea, b, n);
+        const vec from_a = vec_load(lean_a.beside[b] + n) * (along_a - (c00 - c10)) +
+                           vec_load(lean_a.here + n) * (along_a - (c01 - c11));
+        const vec from_b = vec_load(lean_b.beside[a] + n) * (along_b - (c00 - c01)) +
+                           vec_load(lean_b.here + n) * (along_b - (c10 - c11));
+        vec_store(edges.data + n, 0.5 * (sum_along(eb, a, n) - sum_along(minus_ea, b, n)) +
+                                      0.25 * ((from_a + from_b) - ((c00 + c11) + (c01 + c10))));
     }
 }
 
-void mhd_find_edge_fields(struct mhd *mhd, const struct mhd_step *step)
+/* Where one of the axes across it is not in use, an edge lies in a face. */
+static void copy_edges(struct mhd *mhd, int c)
+{
+    const int ndim = mhd->model.ndim, a = (c + 1) % 3, b = (c + 2) % 3;
+    const double *face = array_var(mhd->induction.first, a < ndim ? 2 * a : 2 * b + 1), sign = a < ndim ? -1 : 1;
+    const struct box box = edges_of(ndim, 0, mhd->model.block_size, c);
+    FOR_LINES (box, mhd->edges[c].stride, n)
+        vec_store(mhd->edges[c].data + n, sign * vec_load(face + n));
+}
+
+void mhd_find_edge_fields(struct mhd *mhd, const struct mhd_step *step, int k)
 {
     const int ndim = mhd->model.ndim;
+    if (ndim > 1)
+        find_centres(mhd, step->dt / step->dx, k);
+    UNROLL
     for (int c = 0; c < 3; c++) {
-        const int a = (c + 1) % 3, b = (c + 2) % 3;
-        if (a < ndim && b < ndim) {
-            upwind_edges(mhd, step->dt / step->dx, c);
-        } else if (a < ndim || b < ndim) { /* the edge lies in a face */
-            const double *face =
-                a < ndim ? array_var(mhd->waves[a], WAVE_INDUCTION) : array_var(mhd->waves[b], WAVE_INDUCTION + 1);
-            const double sign = a < ndim ? -1 : 1;
-            const struct box edges = edges_of(ndim, 0, mhd->model.block_size, c);
-            FOR_LINES (edges, mhd->edges[c].stride, n)
-                vec_store(mhd->edges[c].data + n, sign * vec_load(face + n));
-        }
+        if (k < 0 || (c == 2 && k == mhd->model.block_size))
+            continue;
+        const int used = ((c + 1) % 3 < ndim) + ((c + 2) % 3 < ndim);
+        if (used == 2)
+            upwind_edges(mhd, c, k);
+        else if (used == 1)
+            copy_edges(mhd, c);
+        mhd_ground_edges(mhd, step, plane_of(mhd->edges[c], k), c, k);
     }
-    mhd_ground_edges(mhd, step);
 }
 
 /* The field at a cell's centre changes by the means of the edge fields on its faces, not by the Riemann solver's
  * values. If the energy flux kept the latter, the difference times the whole field would end up in the thermal energy.
  * With the Poynting flux of the former, only the difference times the current does. */
-void mhd_add_poynting_flux(struct mhd *mhd)
+INLINE void advance_faces(struct mhd *mhd, const struct mhd_step *step, const int c, int k)
 {
-    const int ndim = mhd->model.ndim;
-    const struct steps next = steps_of(mhd->predicted, ndim);
-    for (int a = 0; a < ndim && ndim > 1; a++) {
-        const int b = (a + 1) % 3, c = (a + 2) % 3;
-        const double *eb = mhd->edges[b].data, *ec = mhd->edges[c].data;
-        const double *bb = array_var(mhd->predicted, PRIM_FIELD + b), *bc = array_var(mhd->predicted, PRIM_FIELD + c);
-        const double *flux_bb = array_var(mhd->waves[a], WAVE_INDUCTION);
-        const double *flux_bc = array_var(mhd->waves[a], WAVE_INDUCTION + 1);
-        double *energy = array_var(mhd->fluxes[a], FLUX_ENERGY);
-        const struct box faces = box_faces(box_cube(ndim, 0, mhd->model.block_size), ndim, a);
-        FOR_LINES (faces, mhd->predicted.stride, n) {
-            const vec more_bb = -0.5 * sum_of_two(ec + n, -next.along[b]) - vec_load(flux_bb + n);
-            const vec more_bc = 0.5 * sum_of_two(eb + n, -next.along[c]) - vec_load(flux_bc + n);
-            vec_store(energy + n, vec_load(energy + n) + 0.5 * (more_bb * sum_of_two(bb + n, next.along[a]) +
-                                                                more_bc * sum_of_two(bc + n, next.along[a])));
-        }
+    const int ndim = mhd->model.ndim, a = (c + 1) % 3, b = (c + 2) % 3;
+    const double courant = step->dt / step->dx;
+    const struct array shape = step->old->cells, induction = array_from(ring_at(&mhd->induction, k), 2 * c);
+    const struct pair ea = pair_in_tile(mhd->edges[a].data, shape, k, ndim, 1);
+    const struct pair eb = pair_in_tile(mhd->edges[b].data, shape, k, ndim, 1);
+    const struct pair ba = pair_in_ring(&mhd->predicted, PRIM_FIELD + a, k, ndim, -1);
+    const struct pair bb = pair_in_ring(&mhd->predicted, PRIM_FIELD + b, k, ndim, -1);
+    const double *before = old_field(mhd, step->old, c) + k * shape.stride[2];
+    double *after = array_var(plane_of(mhd->new_field, k), c);
+    double *energy = array_var(plane_of(mhd->fluxes[c], k), FLUX_ENERGY);
+    const struct box box = faces_of(ndim, 0, mhd->model.block_size, c);
+    FOR_LINES (box, shape.stride, n) {
+        const vec more_ba = -0.5 * sum_along(eb, a, n) - vec_load(induction.data + n);
+        const vec more_bb = 0.5 * sum_along(ea, b, n) - vec_load(array_var(induction, 1) + n);
+        vec_store(after + n, vec_load(before + n) - courant * (rise_along(eb, a, n) - rise_along(ea, b, n)));
+        if (c < ndim && ndim > 1)
+            vec_store(energy + n,
+                      vec_load(energy + n) + 0.5 * (more_ba * sum_along(ba, c, n) + more_bb * sum_along(bb, c, n)));
     }
 }
 
-void mhd_advance_field(struct mhd *mhd, const struct mhd_step *step)
+void mhd_advance_field(struct mhd *mhd, const struct mhd_step *step, int k)
 {
-    apply_curl(mhd, step->old, step->dt / step->dx, 0, mhd->model.block_size);
+    const int below = k - (mhd->model.ndim == 3);
+    advance_faces(mhd, step, 2, k);
+    if (below < 0)
+        return;
+    advance_faces(mhd, step, 0, below);
+    advance_faces(mhd, step, 1, below);
 }

@@ -32,11 +32,6 @@ INLINE vec half_slope(enum limiter limiter, vec below, vec centre, vec above)
     }
 }
 
-INLINE vec half_slope_at(enum limiter limiter, const double *at, ptrdiff_t stride)
-{
-    return half_slope(limiter, vec_load_once(at - stride), vec_load(at), vec_load_once(at + stride));
-}
-
 INLINE vec squared_length(const vec x[3])
 {
     return x[0] * x[0] + x[1] * x[1] + x[2] * x[2];

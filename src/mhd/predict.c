@@ -1,14 +1,22 @@
-/* The Hancock predictor: limited slopes of the primitive variables, and their values half a step on. */
+/* The Hancock predictor: limited slopes of the primitive variables, and their values on the faces half a step on. */
 #include "mhd/stages.h"
 
-INLINE void find_primitives(const struct mhd *mhd, const struct gas *gas, const int ndim)
+void mhd_find_primitives(struct mhd *mhd, const struct mhd_step *step, int k)
 {
-    const struct array cells = gas->cells, primitive = mhd->primitive;
+    const int ndim = mhd->model.ndim, size = mhd->model.block_size, cr_pressure = mhd->model.cr_pressure;
+    const struct array cells = plane_of(step->old->cells, k), primitive = ring_at(&mhd->primitive, k);
     const struct steps next = steps_of(cells, ndim);
-    const struct box box = box_cube(ndim, -2, mhd->model.block_size + 2);
-    const double *const faces[3] = {old_field(mhd, gas, 0), old_field(mhd, gas, 1), old_field(mhd, gas, 2)};
+    const struct box box = plane_box(ndim, -MHD_GHOSTS, size + MHD_GHOSTS);
+    array_copy(mhd->old_field_x, step->old->field[0], box_layer(box, 2, k), 1);
+    const double *faces[3];
+    for (int a = 0; a < 3; a++)
+        faces[a] = old_field(mhd, step->old, a) + k * cells.stride[2];
     FOR_LINES (box, cells.stride, n) {
-        const vec volume = 1 / vec_load(array_var(cells, GAS_DENSITY) + n);
+        const vec density = vec_load(array_var(cells, GAS_DENSITY) + n), volume = 1 / density;
+        vec_store(array_var(primitive, PRIM_DENSITY) + n, density);
+        vec_store(array_var(primitive, PRIM_THERMAL) + n, vec_load(array_var(cells, GAS_THERMAL) + n));
+        if (cr_pressure)
+            vec_store(array_var(primitive, PRIM_CR_PRESSURE) + n, vec_load(array_var(cells, cr_pressure) + n));
         UNROLL
         for (int a = 0; a < 3; a++) {
             vec_store(array_var(primitive, PRIM_VELOCITY + a) + n,
@@ -19,88 +27,72 @@ INLINE void find_primitives(const struct mhd *mhd, const struct gas *gas, const 
     }
 }
 
-/* The primitive variables of a vector of cells, and their half slopes along each axis. */
-struct reconstruction {
-    vec value[PRIM_ORDER], slope[3][PRIM_ORDER];
+/* What the predictor reads and writes in one plane. The rings' variables lie `pitch` apart. */
+struct plane {
+    const double *primitive, *half_field;
+    double *predicted, *sides[3][2];
+    struct array halfway;
+    const double *cr_stiffness, *marks; /* the latter is NULL unless the step is redone */
+    struct steps back, next, next_face, next_mark;
+    ptrdiff_t pitch;
+    double gamma, courant;
+    struct gas_barotrope barotrope;
+    enum limiter limiter, field_limiter;
+    bool has_cr;
+    int ndim;
 };
 
-INLINE vec expansion(const struct reconstruction *r, int ndim)
+/* One variable in a vector of cells, and its half slope along each axis. */
+struct line {
+    vec value, slope[3];
+};
+
+/* What the variables of those cells share. They are taken one after another, so that few are in hand at once. */
+struct flow {
+    vec velocity[3], stretch[3]; /* the latter is each component's half slope along its own axis */
+    vec expansion, force[3];
+    vmask trusted; /* elsewhere the cells are first order */
+};
+
+INLINE struct around around(const struct plane *p, int v, ptrdiff_t n)
 {
-    vec sum = r->slope[0][PRIM_VELOCITY];
-    UNROLL
-    for (int a = 1; a < ndim; a++)
-        sum += r->slope[a][PRIM_VELOCITY + a];
-    return sum;
+    return load_around(p->primitive + v * p->pitch + n, p->back, p->next, p->ndim);
 }
 
-/* What half a step of `courant` = dt/dx changes, apart from the field and gravity. The tension of the field leaves out
- * the terms that cancel against its pressure, so the normal component needs no slope. */
-INLINE void find_changes(const struct reconstruction *r, double gamma, vec cr_stiffness, double courant, int ndim,
-                         int nvar, vec change[PRIM_ORDER])
+INLINE vec slope_along(const struct plane *p, enum limiter limiter, int v, ptrdiff_t n, int axis)
 {
-    const vec *value = r->value;
-    const vec divergence = expansion(r, ndim);
-    vec force[3] = {0};
-    UNROLL
-    for (int a = 0; a < ndim; a++) {
-        const vec *slope = r->slope[a];
-        force[a] -= (gamma - 1) * slope[PRIM_THERMAL];
-        if (nvar > PRIM_CR_PRESSURE)
-            force[a] -= slope[PRIM_CR_PRESSURE];
-        UNROLL
-        for (int t = 0; t < 3; t++)
-            if (t != a) {
-                force[a] -= value[PRIM_FIELD + t] * slope[PRIM_FIELD + t];
-                force[t] += value[PRIM_FIELD + a] * slope[PRIM_FIELD + t];
-            }
-    }
-    const vec volume = 1 / value[PRIM_DENSITY];
-    change[PRIM_DENSITY] = -value[PRIM_DENSITY] * divergence;
-    change[PRIM_THERMAL] = -gamma * value[PRIM_THERMAL] * divergence;
-    change[PRIM_CR_PRESSURE] = -cr_stiffness * divergence;
-    UNROLL
-    for (int a = 0; a < 3; a++)
-        change[PRIM_VELOCITY + a] = force[a] * volume;
-    UNROLL
-    for (int v = 0; v < nvar; v++) {
-        if (v >= PRIM_FIELD && v < PRIM_FIELD + 3)
-            continue;
-        UNROLL
-        for (int a = 0; a < ndim; a++)
-            change[v] -= value[PRIM_VELOCITY + a] * r->slope[a][v];
-        change[v] *= courant;
-    }
+    const double *at = p->primitive + v * p->pitch + n;
+    return half_slope(limiter, vec_load(at + p->back.along[axis]), vec_load(at), vec_load(at + p->next.along[axis]));
 }
 
-/* By how much compression raises a barotrope's thermal energy less than it would an adiabatic gas's. */
-INLINE vec barotropic_relief(const struct gas_model *model, vec density, vec thermal)
+/* The slope along the axis `skipped` is left 0. */
+INLINE struct line find_line(const struct plane *p, enum limiter limiter, int v, ptrdiff_t n, int skipped)
 {
-    const struct gas_barotrope eos = model->barotrope;
-    return (model->gamma - 1) * thermal -
-           only_where(density > eos.knee, (eos.index - 1) * (thermal - eos.base * density));
+    struct line line = {.value = vec_load(p->primitive + v * p->pitch + n)};
+    UNROLL
+    for (int a = 0; a < p->ndim; a++)
+        if (a != skipped)
+            line.slope[a] = slope_along(p, limiter, v, n, a);
+    return line;
 }
 
-/* Gas that no shock heats can pile up in one cell for ever, if a steep slope makes its faces flee from their neighbours
- * faster than sound. Minmod cannot do that, and takes over where the flow converges so fast. */
-INLINE void soften_collisions(const struct gas_model *model, struct reconstruction *r, struct array primitive,
-                              ptrdiff_t n, struct steps next, int ndim)
+/* The change in half a step, by advection and by a source. */
+INLINE vec change_of(const struct plane *p, const struct flow *flow, const struct line *line, vec source)
 {
-    const vec sound = vec_sqrt((model->gamma - 1) * r->value[PRIM_THERMAL] / r->value[PRIM_DENSITY]);
     UNROLL
-    for (int a = 0; a < ndim; a++) {
-        const vec gentle = half_slope_at(LIMITER_MINMOD, array_var(primitive, PRIM_VELOCITY + a) + n, next.along[a]);
-        r->slope[a][PRIM_VELOCITY + a] = vec_max(r->slope[a][PRIM_VELOCITY + a], vec_min(gentle, -0.5 * sound));
-    }
+    for (int a = 0; a < p->ndim; a++)
+        source -= flow->velocity[a] * line->slope[a];
+    return p->courant * source;
 }
 
 /* Whether a variable stays positive on every face. */
-INLINE vmask stays_positive(const struct reconstruction *r, const vec change[PRIM_ORDER], int v, int ndim)
+INLINE vmask stays_positive(const struct line *line, vec change, int ndim)
 {
-    vec steepest = vec_abs(r->slope[0][v]);
+    vec steepest = vec_abs(line->slope[0]);
     UNROLL
     for (int a = 1; a < ndim; a++)
-        steepest = vec_max(steepest, vec_abs(r->slope[a][v]));
-    return r->value[v] + change[v] > steepest;
+        steepest = vec_max(steepest, vec_abs(line->slope[a]));
+    return line->value + change > steepest;
 }
 
 INLINE vmask near_mark(const double *mark, struct steps next)
@@ -112,155 +104,216 @@ INLINE vmask near_mark(const double *mark, struct steps next)
     return sum > 0;
 }
 
+INLINE void advance(struct line *line, vec change, vmask trusted)
+{
+    line->value += only_where(trusted, change);
+    UNROLL
+    for (int a = 0; a < 3; a++)
+        line->slope[a] = only_where(trusted, line->slope[a]);
+}
+
+INLINE vec on_side(const struct line *line, int axis, int side)
+{
+    return side ? line->value + line->slope[axis] : line->value - line->slope[axis];
+}
+
 /* In flow across the axes, the half step and a slope together can take a face beyond all of the cell's neighbours. Only
  * compression may do that, and `growth` is its factor. */
-INLINE struct range range_of_faces(const double *at, struct steps next, vec growth, int ndim)
+INLINE void store_density(const struct plane *p, int from, int to, ptrdiff_t n, const struct line *line, bool bounded,
+                          vec growth)
 {
-    const struct range range = range_around(at, next, ndim);
-    growth = vec_max(growth, vec_set(0.1));
-    return (struct range){growth * range.least, growth * range.most};
-}
-
-/* `range` may be NULL. */
-INLINE void store_faces(struct array faces, int v, ptrdiff_t n, vec centre, vec slope, const struct range *range)
-{
+    struct range range = {0};
+    if (bounded) {
+        const struct around old = around(p, from, n);
+        range = range_of(&old, p->ndim);
+        growth = vec_max(growth, vec_set(0.1));
+    }
     UNROLL
-    for (int side = 0; side < 2; side++) {
-        const vec value = side ? centre + slope : centre - slope;
-        vec_store(array_var(faces, v + side) + n, range ? vec_clamp(value, range->least, range->most) : value);
+    for (int face = 0; face < 2 * p->ndim; face++) {
+        const vec value = on_side(line, face / 2, face % 2);
+        vec_store(p->sides[face / 2][face % 2] + to * p->pitch + n,
+                  bounded ? vec_clamp(value, growth * range.least, growth * range.most) : value);
     }
 }
 
-/* From the values half a step on. The heat is bounded where the cosmic rays are, so that a cloud of them in pressure
- * balance stays in it. Each range may be NULL. */
-INLINE void store_axis(struct array faces, ptrdiff_t n, const struct reconstruction *r, int axis, double gamma,
-                       const struct range *densities, const struct range *heats, bool has_cr)
+/* Component c of the velocity or the field; `first` is where the sides would have its normal component. */
+INLINE void store_component(const struct plane *p, int v, int first, int c, ptrdiff_t n, const struct line *line)
 {
-    const vec *value = r->value, *slope = r->slope[axis];
+    vec_store(p->predicted + (v + c) * p->pitch + n, line->value);
     UNROLL
-    for (int a = 0; a < 3; a++) {
-        vec_store(array_var(faces, PRIM_VELOCITY + a) + n, slope[PRIM_VELOCITY + a]);
-        if (a != axis)
-            vec_store(array_var(faces, PRIM_FIELD + a) + n, slope[PRIM_FIELD + a]);
-    }
-    store_faces(faces, FACE_DENSITY, n, value[PRIM_DENSITY], slope[PRIM_DENSITY], densities);
-    store_faces(faces, FACE_THERMAL, n, value[PRIM_THERMAL], slope[PRIM_THERMAL], heats);
+    for (int face = 0; face < 2 * p->ndim; face++)
+        if (v != PRIM_FIELD || face / 2 != c)
+            vec_store(p->sides[face / 2][face % 2] + (first + (c + 3 - face / 2) % 3) * p->pitch + n,
+                      on_side(line, face / 2, face % 2));
+}
+
+/* By how much compression raises a barotrope's thermal energy less than it would an adiabatic gas's. */
+INLINE vec barotropic_relief(const struct plane *p, vec density, vec thermal)
+{
+    const struct gas_barotrope eos = p->barotrope;
+    return (p->gamma - 1) * thermal - only_where(density > eos.knee, (eos.index - 1) * (thermal - eos.base * density));
+}
+
+/* Gas that no shock heats can pile up in one cell for ever, if a steep slope makes its faces flee from their neighbours
+ * faster than sound. Minmod cannot do that, and takes over where the flow converges so fast. */
+INLINE void soften_collisions(const struct plane *p, ptrdiff_t n, struct flow *flow)
+{
+    const vec sound = vec_sqrt((p->gamma - 1) * around(p, PRIM_THERMAL, n).centre / around(p, PRIM_DENSITY, n).centre);
     UNROLL
-    for (int side = 0; side < 2 * has_cr; side++) {
-        const double sign = side ? 1 : -1;
-        vec_store(array_var(faces, FACE_PRESSURE + side) + n,
-                  (gamma - 1) * (value[PRIM_THERMAL] + sign * slope[PRIM_THERMAL]) +
-                      vec_max(value[PRIM_CR_PRESSURE] + sign * slope[PRIM_CR_PRESSURE], vec_set(0)));
+    for (int a = 0; a < p->ndim; a++) {
+        const vec gentle = slope_along(p, LIMITER_MINMOD, PRIM_VELOCITY + a, n, a);
+        flow->stretch[a] = vec_max(flow->stretch[a], vec_min(gentle, -0.5 * sound));
     }
 }
 
-/* It is large for the faces that run through a shock which lies within 18 degrees of the grid. */
-INLINE void store_squeeze(const struct array faces[3], struct array primitive, ptrdiff_t n, struct steps next, int ndim)
+/* The squeeze is large for the faces that run through a shock which lies within 18 degrees of the grid. */
+INLINE struct flow find_flow(const struct plane *p, ptrdiff_t n)
 {
+    struct flow flow = {0};
     vec fall[3], most = {0};
     UNROLL
-    for (int a = 0; a < ndim; a++) {
-        const double *velocity = array_var(primitive, PRIM_VELOCITY + a) + n;
-        fall[a] = vec_max(vec_load(velocity - next.along[a]) - vec_load(velocity + next.along[a]), vec_set(0));
-        most = vec_max(most, fall[a]);
+    for (int a = 0; a < p->ndim; a++) {
+        const double *at = p->primitive + (PRIM_VELOCITY + a) * p->pitch + n;
+        flow.velocity[a] = vec_load(at);
+        flow.stretch[a] = slope_along(p, p->limiter, PRIM_VELOCITY + a, n, a);
+        fall[a] = vec_max(vec_load(at + p->back.along[a]) - vec_load(at + p->next.along[a]), vec_set(0));
+        most = a ? vec_max(most, fall[a]) : fall[a];
     }
+    if (p->barotrope.index > 0)
+        soften_collisions(p, n, &flow);
     UNROLL
-    for (int a = 0; a < ndim; a++)
-        vec_store(array_var(faces[a], FACE_SQUEEZE) + n, most - 3 * fall[a]);
+    for (int a = 0; a < p->ndim; a++) {
+        vec_store(p->predicted + (PRIM_SQUEEZE + a) * p->pitch + n, most - 3 * fall[a]);
+        flow.expansion = a ? flow.expansion + flow.stretch[a] : flow.stretch[a];
+    }
+    return flow;
 }
 
-INLINE void predict_cells(const struct mhd *mhd, const struct mhd_step *step, int k, const enum limiter limiter,
-                          const enum limiter field_limiter, const int nvar, const int ndim)
+INLINE void predict_cr_pressure(const struct plane *p, ptrdiff_t n, struct flow *flow, const struct line *thermal)
 {
-    const struct gas_model model = mhd->model;
-    const struct array cells = step->old->cells, predicted = mhd->predicted;
-    const struct array slopes[3] = {slopes_of_plane(mhd, 0, k), slopes_of_plane(mhd, 1, k), slopes_of_plane(mhd, 2, k)};
-    const double *const faces[3] = {mhd->face_field[0].data, mhd->face_field[1].data, mhd->face_field[2].data};
-    const struct steps next = steps_of(cells, ndim);
-    const double courant = step->dt / step->dx;
-    const bool redo = step->redo, has_cr = nvar > PRIM_CR_PRESSURE, bounded = can_overshoot(limiter);
-    const double *source[PRIM_ORDER];
-    for (int v = 0; v < PRIM_ORDER; v++)
-        source[v] = array_var(mhd->primitive, v);
-    source[PRIM_DENSITY] = array_var(cells, GAS_DENSITY);
-    source[PRIM_THERMAL] = array_var(cells, GAS_THERMAL);
-    source[PRIM_CR_PRESSURE] = array_var(cells, model.cr_pressure);
+    struct line line = find_line(p, p->limiter, PRIM_CR_PRESSURE, n, -1);
+    UNROLL
+    for (int a = 0; a < p->ndim; a++)
+        flow->force[a] -= line.slope[a];
+    advance(&line, change_of(p, flow, &line, -vec_load(p->cr_stiffness + n) * flow->expansion), flow->trusted);
+    vec_store(p->predicted + PRIM_CR_PRESSURE * p->pitch + n, line.value);
+    UNROLL
+    for (int face = 0; face < 2 * p->ndim; face++)
+        vec_store(p->sides[face / 2][face % 2] + SIDE_PRESSURE * p->pitch + n,
+                  (p->gamma - 1) * on_side(thermal, face / 2, face % 2) +
+                      vec_max(on_side(&line, face / 2, face % 2), vec_set(0)));
+}
 
-    const struct box box = box_layer(box_cube(ndim, -1, model.block_size + 1), 2, k);
-    FOR_LINES (box, cells.stride, n) {
-        struct reconstruction r;
-        UNROLL
-        for (int v = 0; v < nvar; v++) {
-            const bool of_field = v >= PRIM_FIELD && v < PRIM_FIELD + 3;
-            r.value[v] = vec_load(source[v] + n);
-            UNROLL
-            for (int a = 0; a < ndim; a++)
-                if (v != PRIM_FIELD + a)
-                    r.slope[a][v] = half_slope_at(of_field ? field_limiter : limiter, source[v] + n, next.along[a]);
-        }
-        if (model.barotrope.index > 0)
-            soften_collisions(&model, &r, mhd->primitive, n, next, ndim);
-        vec change[PRIM_ORDER];
-        find_changes(&r, model.gamma, vec_load(source[PRIM_CR_PRESSURE] + cells.var + n), courant, ndim, nvar, change);
-        if (model.barotrope.index > 0)
-            change[PRIM_THERMAL] +=
-                courant * expansion(&r, ndim) * barotropic_relief(&model, r.value[PRIM_DENSITY], r.value[PRIM_THERMAL]);
-        UNROLL
-        for (int a = 0; a < 3; a++)
-            change[PRIM_FIELD + a] =
-                0.5 * (vec_load(faces[a] + n) + vec_load(faces[a] + n + next.along[a])) - r.value[PRIM_FIELD + a];
+/* The heat is bounded where the cosmic rays are, so that a cloud of them in pressure balance stays in it. */
+INLINE void predict_density_and_heat(const struct plane *p, ptrdiff_t n, struct flow *flow)
+{
+    struct line density = find_line(p, p->limiter, PRIM_DENSITY, n, -1);
+    const vec denser = change_of(p, flow, &density, -density.value * flow->expansion);
+    struct line thermal = find_line(p, p->limiter, PRIM_THERMAL, n, -1);
+    vec hotter = change_of(p, flow, &thermal, -p->gamma * thermal.value * flow->expansion);
+    if (p->barotrope.index > 0)
+        hotter += p->courant * flow->expansion * barotropic_relief(p, density.value, thermal.value);
+    flow->trusted = stays_positive(&density, denser, p->ndim) & stays_positive(&thermal, hotter, p->ndim);
+    if (p->marks)
+        flow->trusted &= ~near_mark(p->marks + n, p->next_mark);
 
-        vmask trusted = stays_positive(&r, change, PRIM_DENSITY, ndim) & stays_positive(&r, change, PRIM_THERMAL, ndim);
-        if (redo)
-            trusted &= ~near_mark(array_var(cells, GAS_MARK) + n, next);
-        vec_store(array_var(predicted, PRIM_ORDER) + n, only_where(trusted, vec_set(1)));
-        UNROLL
-        for (int v = 0; v < nvar; v++) {
-            r.value[v] += only_where(trusted, change[v]);
-            vec_store(array_var(predicted, v) + n, r.value[v]);
-            UNROLL
-            for (int a = 0; a < ndim; a++)
-                if (v != PRIM_FIELD + a)
-                    r.slope[a][v] = only_where(trusted, r.slope[a][v]);
-        }
-        const vec shrinks = -courant * expansion(&r, ndim);
-        if (has_cr)
-            vec_store(array_var(predicted, PRIM_GROWTH) + n, vec_max(1 + shrinks, vec_set(0)));
-        struct range densities = {0}, heats = {0};
-        if (bounded)
-            densities = range_of_faces(source[PRIM_DENSITY] + n, next, 1 + shrinks, ndim);
-        if (bounded && has_cr)
-            heats = range_of_faces(source[PRIM_THERMAL] + n, next, 1 + model.gamma * shrinks, ndim);
-        UNROLL
-        for (int a = 0; a < ndim; a++)
-            store_axis(slopes[a], n, &r, a, model.gamma, bounded ? &densities : NULL, bounded && has_cr ? &heats : NULL,
-                       has_cr);
-        if (ndim > 1 && model.solver == RIEMANN_HLLD)
-            store_squeeze(slopes, mhd->primitive, n, next, ndim);
+    const vec shrinks = only_where(flow->trusted, -p->courant * flow->expansion);
+    const bool bounded = can_overshoot(p->limiter);
+    advance(&density, denser, flow->trusted);
+    store_density(p, PRIM_DENSITY, SIDE_DENSITY, n, &density, bounded, 1 + shrinks);
+    advance(&thermal, hotter, flow->trusted);
+    store_density(p, PRIM_THERMAL, SIDE_THERMAL, n, &thermal, bounded && p->has_cr, 1 + p->gamma * shrinks);
+    vec_store(p->predicted + PRIM_DENSITY * p->pitch + n, density.value);
+    vec_store(array_var(p->halfway, HALF_THERMAL) + n, thermal.value);
+    vec_store(array_var(p->halfway, HALF_ORDER) + n, only_where(flow->trusted, vec_set(1)));
+    UNROLL
+    for (int a = 0; a < p->ndim; a++)
+        flow->force[a] = (1 - p->gamma) * thermal.slope[a];
+    if (p->has_cr) {
+        vec_store(array_var(p->halfway, HALF_GROWTH) + n, vec_max(1 + shrinks, vec_set(0)));
+        predict_cr_pressure(p, n, flow, &thermal);
     }
 }
 
-void mhd_find_primitives(struct mhd *mhd, const struct mhd_step *step)
+/* The tension leaves out the terms that cancel against the field's pressure, so the normal component needs no slope. */
+INLINE void predict_field(const struct plane *p, ptrdiff_t n, struct flow *flow, int c)
 {
-    SPECIALISE(mhd->model.ndim, find_primitives, mhd, step->old);
+    struct line line = find_line(p, p->field_limiter, PRIM_FIELD + c, n, c);
+    UNROLL
+    for (int a = 0; a < p->ndim; a++)
+        if (a != c) {
+            flow->force[a] -= line.value * line.slope[a];
+            flow->force[c] += vec_load(p->primitive + (PRIM_FIELD + a) * p->pitch + n) * line.slope[a];
+        }
+    const double *face = p->half_field + c * p->pitch + n;
+    advance(&line, 0.5 * (vec_load(face) + vec_load(face + p->next_face.along[c])) - line.value, flow->trusted);
+    store_component(p, PRIM_FIELD, SIDE_FIELD - 1, c, n, &line);
 }
 
-/* The usual limiters in 3D get loops of their own, without branches. */
-INLINE void predict_variables(const struct mhd *mhd, const struct mhd_step *step, int k, const int nvar)
+INLINE void predict_velocity(const struct plane *p, ptrdiff_t n, const struct flow *flow, vec volume, int c)
+{
+    struct line line = find_line(p, p->limiter, PRIM_VELOCITY + c, n, c);
+    line.slope[c] = flow->stretch[c];
+    advance(&line, change_of(p, flow, &line, flow->force[c] * volume), flow->trusted);
+    store_component(p, PRIM_VELOCITY, SIDE_VELOCITY, c, n, &line);
+}
+
+INLINE void predict_cells(struct plane p, int size, const ptrdiff_t pitch, const enum limiter limiter,
+                          const enum limiter field_limiter, const bool has_cr, const int ndim)
+{
+    p.pitch = pitch, p.limiter = limiter, p.field_limiter = field_limiter, p.has_cr = has_cr, p.ndim = ndim;
+    p.back.along[0] = -1, p.next.along[0] = p.next_face.along[0] = 1;
+    const struct box box = plane_box(ndim, -1, size + 1);
+    FOR_LINES (box, p.halfway.stride, n) {
+        const vec volume = 1 / vec_load(p.primitive + PRIM_DENSITY * pitch + n);
+        struct flow flow = find_flow(&p, n);
+        predict_density_and_heat(&p, n, &flow);
+        UNROLL
+        for (int c = 0; c < 3; c++)
+            predict_field(&p, n, &flow, c);
+        UNROLL
+        for (int c = 0; c < 3; c++)
+            predict_velocity(&p, n, &flow, volume, c);
+    }
+}
+
+/* The usual limiters in the usual tiles get loops of their own, without branches. */
+INLINE void choose_loop(const struct mhd *mhd, const struct plane *p, const bool has_cr)
 {
     const struct gas_model *model = &mhd->model;
-    if (model->ndim == 3 && model->limiter == LIMITER_CENTRAL && model->field_limiter == LIMITER_CENTRAL)
-        predict_cells(mhd, step, k, LIMITER_CENTRAL, LIMITER_CENTRAL, nvar, 3);
-    else if (model->ndim == 3 && model->limiter == LIMITER_MINMOD && model->field_limiter == LIMITER_MINMOD)
-        predict_cells(mhd, step, k, LIMITER_MINMOD, LIMITER_MINMOD, nvar, 3);
+    const bool usual = has_usual_pitch(mhd) && model->limiter == model->field_limiter && model->barotrope.index == 0;
+    struct plane adiabatic = *p;
+    adiabatic.barotrope.index = 0;
+    if (usual && model->limiter == LIMITER_CENTRAL)
+        predict_cells(adiabatic, model->block_size, USUAL_PITCH, LIMITER_CENTRAL, LIMITER_CENTRAL, has_cr, 3);
+    else if (usual && model->limiter == LIMITER_MINMOD)
+        predict_cells(adiabatic, model->block_size, USUAL_PITCH, LIMITER_MINMOD, LIMITER_MINMOD, has_cr, 3);
     else
-        SPECIALISE(model->ndim, predict_cells, mhd, step, k, model->limiter, model->field_limiter, nvar);
+        SPECIALISE(model->ndim, predict_cells, *p, model->block_size, mhd->primitive.first.var, model->limiter,
+                   model->field_limiter, has_cr);
 }
 
 void mhd_predict_plane(struct mhd *mhd, const struct mhd_step *step, int k)
 {
-    if (mhd->model.cr_pressure)
-        predict_variables(mhd, step, k, PRIM_CR_PRESSURE + 1);
+    const struct gas_model *model = &mhd->model;
+    const struct array cells = plane_of(step->old->cells, k);
+    struct plane p = {.primitive = ring_at(&mhd->primitive, k).data,
+                      .half_field = ring_at(&mhd->half_field, k).data,
+                      .predicted = ring_at(&mhd->predicted, k).data,
+                      .halfway = plane_of(mhd->halfway, k),
+                      .cr_stiffness = array_var(cells, model->cr_pressure + 1),
+                      .marks = step->redo ? array_var(cells, GAS_MARK) : NULL,
+                      .back = ring_steps(&mhd->primitive, k, model->ndim, -1),
+                      .next = ring_steps(&mhd->primitive, k, model->ndim, 1),
+                      .next_face = ring_steps(&mhd->half_field, k, model->ndim, 1),
+                      .next_mark = steps_of(cells, model->ndim),
+                      .gamma = model->gamma,
+                      .courant = step->dt / step->dx,
+                      .barotrope = model->barotrope};
+    for (int face = 0; face < 6; face++)
+        p.sides[face / 2][face % 2] = ring_at(&mhd->sides[face / 2][face % 2], k).data;
+    if (model->cr_pressure)
+        choose_loop(mhd, &p, true);
     else
-        predict_variables(mhd, step, k, PRIM_CR_PRESSURE);
+        choose_loop(mhd, &p, false);
 }

@@ -7,7 +7,7 @@
 /* What the loops read. It is passed by value, so that no store can change it. */
 struct mixture {
     struct array parts; /* SCALAR_VARIABLES for each scalar */
-    struct array cells, primitive, fluxes[3];
+    struct array cells, fluxes[3];
     const double *order, *scalars;
     double *volume; /* per mass */
     double courant;
@@ -104,7 +104,7 @@ INLINE void find_fluxes(struct mixture mix, int k, int axis, int count, int ndim
         UNROLL
         for (int a = 0; a < ndim; a++)
             reach[a] = a == axis ? vec_times_sign(vec_max(1 - per_mass * vec_abs(mass), vec_set(0)), mass)
-                                 : -mix.courant * UPWIND(array_var(mix.primitive, PRIM_VELOCITY + a) + n);
+                                 : -per_mass * UPWIND(array_var(mix.cells, GAS_MOMENTUM + a) + n);
         for (int s = 0; s < count; s++) {
             const vec below = KEPT(s, SCALAR_BELOW), above = KEPT(s, SCALAR_ABOVE);
             wanted[s] = vec_set(0);
@@ -142,11 +142,10 @@ void mhd_carry_scalars(struct mhd *mhd, const struct mhd_step *step)
     const struct gas_model *model = &mhd->model;
     const struct mixture mix = {.parts = mhd->scalars,
                                 .cells = step->old->cells,
-                                .primitive = mhd->primitive,
                                 .fluxes = {mhd->fluxes[0], mhd->fluxes[1], mhd->fluxes[2]},
-                                .order = array_var(mhd->predicted, PRIM_ORDER),
+                                .order = array_var(mhd->halfway, HALF_ORDER),
                                 .scalars = array_var(step->old->cells, model->scalars),
-                                .volume = mhd->spare.data,
+                                .volume = array_var(mhd->scalars, SCALAR_VARIABLES * model->nscalars),
                                 .courant = step->dt / step->dx,
                                 .size = model->block_size};
     /* Up to four scalars in 3D get loops of their own, which are unrolled. */

@@ -3,23 +3,32 @@
 #include "mhd/stages.h"
 #include "mhd/weight.h"
 
-/* A vector of cells of one row: where they lie in the scratch arrays and in the block.
- * The row's length is a power of two, so it serves every vector as `left` in vec_load_some(). */
+/* A vector of cells of one row: where they lie in the scratch arrays and in their block, and that block's number.
+ * A block's width is a power of two, so it serves every vector as `left` in vec_load_some(). */
 struct cursor {
     ptrdiff_t tile, block, left;
     ptrdiff_t end; /* of the row in the block */
+    int part;
 };
 
-INLINE struct cursor start_of_row(const struct gas_model *model, struct array shape, ptrdiff_t j, ptrdiff_t k)
+INLINE struct cursor start_of_row(struct array shape, int size, int half, int j, int k)
 {
-    const ptrdiff_t size = model->block_size, first = (k * size + j) * size;
-    return (struct cursor){j * shape.stride[1] + k * shape.stride[2], first, size, first + size};
+    const ptrdiff_t first = ((ptrdiff_t)(k & (size - 1)) * size + (j & (size - 1))) * size;
+    return (struct cursor){(ptrdiff_t)half * size + j * shape.stride[1] + k * shape.stride[2], first, size,
+                           first + size, half + 2 * (j >= size) + 4 * (k >= size)};
 }
 
-#define FOR_CURSORS(model, shape, at)                                                                                  \
+/* Over a tile in the order of its memory, whichever block the cells are in. */
+#define FOR_CURSORS(model, size, shape, at)                                                                            \
     FOR_ROWS (box_cube((model).ndim, 0, (model).block_size), j, k)                                                     \
-        for (struct cursor at = start_of_row(&(model), shape, j, k); at.block < at.end;                                \
-             at.tile += VEC_LANES, at.block += VEC_LANES)
+        for (int half = 0; half * (size) < (model).block_size; half++)                                                 \
+            for (struct cursor at = start_of_row(shape, size, half, j, k); at.block < at.end;                          \
+                 at.tile += VEC_LANES, at.block += VEC_LANES)
+
+INLINE int count_blocks(const struct gas_model *model, int size)
+{
+    return size < model->block_size ? 1 << model->ndim : 1;
+}
 
 INLINE vec read_tile(struct array array, int v, struct cursor at)
 {
@@ -35,6 +44,11 @@ INLINE vec net_outflow(const struct array fluxes[3], int v, struct cursor at, in
         sum += vec_load_some(flux + fluxes[a].stride[a], at.left) - vec_load_some(flux, at.left);
     }
     return sum;
+}
+
+INLINE vec sum_of_faces(const double *faces, ptrdiff_t next, struct cursor at)
+{
+    return vec_load_some(faces + at.tile, at.left) + vec_load_some(faces + at.tile + next, at.left);
 }
 
 /* Gives momentum the impulse of gravity over `dt`. Adds the kinetic energy gained along the axes in use to gained[0],
@@ -81,19 +95,21 @@ INLINE vec share_withheld(const struct mhd *mhd, const struct mhd_step *step, st
                                  step->dx * pull * read_tile(old, GAS_DENSITY, at));
 }
 
-INLINE void update_gas(const struct mhd *mhd, struct mhd_step own, struct array new, struct mhd_budget *budget,
-                       const int ndim)
+INLINE void update_gas(const struct mhd *mhd, struct mhd_step own, const struct gas *blocks, struct mhd_budget *budgets,
+                       const int size, const int ndim)
 {
     const struct mhd_step *step = &own; /* which no store can change */
     const struct gas_model model = mhd->model;
-    const struct array old = step->old->cells, primitive = mhd->primitive, predicted = mhd->predicted;
+    const struct array old = step->old->cells, halfway = mhd->halfway, new_field = mhd->new_field;
     const struct array fluxes[3] = {mhd->fluxes[0], mhd->fluxes[1], mhd->fluxes[2]};
-    const double *const faces[3] = {mhd->face_field[0].data, mhd->face_field[1].data, mhd->face_field[2].data};
+    const double *const faces[3] = {mhd->old_field_x.data, step->old->field[1].data, step->old->field[2].data};
     double *const compressions = mhd->compression, *const adiabatic = mhd->adiabatic_thermal;
     const struct steps next = steps_of(old, ndim);
     const double courant = step->dt / step->dx, half_dt = 0.5 * step->dt;
-    vec gravity_work = {0}, withheld = {0};
-    FOR_CURSORS (model, old, at) {
+    const ptrdiff_t cells = box_volume(box_cube(ndim, 0, size)), var = blocks[0].cells.var;
+    vec gravity_work[8] = {0}, withheld[8] = {0};
+    FOR_CURSORS (model, size, old, at) {
+        double *new = blocks[at.part].cells.data + at.block;
         const vec density = read_tile(old, GAS_DENSITY, at), thermal = read_tile(old, GAS_THERMAL, at);
         const vec new_density = density - courant * net_outflow(fluxes, FLUX_MASS, at, ndim);
         vec momentum[3], magnetic_loss = {0}, gained[2] = {0};
@@ -106,83 +122,100 @@ INLINE void update_gas(const struct mhd *mhd, struct mhd_step own, struct array 
         UNROLL
         for (int a = 0; a < 3; a++) {
             momentum[a] -= courant * net_outflow(fluxes, FLUX_MOMENTUM + a, at, ndim);
-            const vec before = read_tile(primitive, PRIM_FIELD + a, at);
-            const vec after = 0.5 * (vec_load_some(faces[a] + at.tile, at.left) +
-                                     vec_load_some(faces[a] + at.tile + next.along[a], at.left));
-            magnetic_loss += 0.5 * (before - after) * (before + after);
+            const vec before = sum_of_faces(faces[a], next.along[a], at);
+            const vec after = sum_of_faces(array_var(new_field, a), next.along[a], at);
+            magnetic_loss += (before - after) * (before + after);
         }
         /* The total energy is what is conserved; the thermal energy takes what the others leave. */
-        vec heat = (kinetic - 0.5 * squared_length(momentum) / new_density) + magnetic_loss -
+        vec heat = (kinetic - 0.5 * squared_length(momentum) / new_density) + 0.125 * magnetic_loss -
                    courant * net_outflow(fluxes, FLUX_ENERGY, at, ndim);
         if (model.gravity) {
             kick(momentum, new_density, mhd, at, half_dt, ndim, gained);
             const vec work = released(mhd, step, at, ndim);
             const vec spared = share_withheld(mhd, step, at, ndim) * (work - gained[0]);
             heat += (work - gained[0]) - spared;
-            withheld += spared;
-            gravity_work += work + gained[1];
+            withheld[at.part] += spared;
+            gravity_work[at.part] += work + gained[1];
         }
 
         const vec compression = -courant * net_outflow(fluxes, FLUX_VOLUME, at, ndim);
-        vec_store_some(compressions + at.block, compression, at.left);
-        vec_store_some(adiabatic + at.block,
+        vec_store_some(compressions + at.part * cells + at.block, compression, at.left);
+        vec_store_some(adiabatic + at.part * cells + at.block,
                        thermal - courant * net_outflow(fluxes, FLUX_THERMAL, at, ndim) +
-                           (model.gamma - 1) * read_tile(predicted, PRIM_THERMAL, at) * compression,
+                           (model.gamma - 1) * read_tile(halfway, HALF_THERMAL, at) * compression,
                        at.left);
-        vec_store_some(array_var(new, GAS_DENSITY) + at.block, new_density, at.left);
-        vec_store_some(array_var(new, GAS_THERMAL) + at.block, thermal + heat, at.left);
+        vec_store_some(new + GAS_DENSITY *var, new_density, at.left);
+        vec_store_some(new + GAS_THERMAL *var, thermal + heat, at.left);
         UNROLL
         for (int a = 0; a < 3; a++)
-            vec_store_some(array_var(new, GAS_MOMENTUM + a) + at.block, momentum[a], at.left);
+            vec_store_some(new + (GAS_MOMENTUM + a) * var, momentum[a], at.left);
     }
-    for (int c = 0; c < model.nscalars + model.nmoments; c++)
-        FOR_CURSORS (model, old, at)
-            vec_store_some(array_var(new, model.scalars + c) + at.block,
+    for (int part = 0; part < count_blocks(&model, size); part++) {
+        budgets[part].gravity += vec_sum(gravity_work[part], size);
+        budgets[part].pressure_fix -= vec_sum(withheld[part], size);
+    }
+}
+
+/* The scalars and the moments, from the one numbered `first` on. */
+INLINE void update_carried(const struct mhd *mhd, const struct mhd_step *step, const struct gas *blocks, int first,
+                           const int size, const int ndim)
+{
+    const struct gas_model model = mhd->model;
+    const struct array old = step->old->cells, fluxes[3] = {mhd->fluxes[0], mhd->fluxes[1], mhd->fluxes[2]};
+    const double courant = step->dt / step->dx;
+    for (int c = first; c < model.nscalars + model.nmoments; c++) {
+        const ptrdiff_t offset = (model.scalars + c) * blocks[0].cells.var;
+        FOR_CURSORS (model, size, old, at)
+            vec_store_some(blocks[at.part].cells.data + offset + at.block,
                            read_tile(old, model.scalars + c, at) -
                                courant * net_outflow(fluxes, FLUX_CARRIED + c, at, ndim),
                            at.left);
-    budget->gravity += vec_sum(gravity_work, model.block_size);
-    budget->pressure_fix -= vec_sum(withheld, model.block_size);
-}
-
-static void update_frozen(const struct mhd *mhd, const struct mhd_step *step, const struct gas *new)
-{
-    const struct gas_model model = mhd->model;
-    const struct box cells = box_cube(model.ndim, 0, model.block_size);
-    const struct array old = step->old->cells;
-    const double courant = step->dt / step->dx;
-    array_copy(new->cells, old, cells, model.moments);
-    for (int a = 0; a < 3; a++)
-        array_copy(new->field[a], step->old->field[a], box_faces(cells, model.ndim, a), 1);
-    FOR_CURSORS (model, old, at) {
-        vec_store_some(mhd->compression + at.block, -courant * net_outflow(mhd->fluxes, FLUX_VOLUME, at, model.ndim),
-                       at.left);
-        for (int m = 0; m < model.nmoments; m++)
-            vec_store_some(array_var(new->cells, model.moments + m) + at.block,
-                           read_tile(old, model.moments + m, at) -
-                               courant * net_outflow(mhd->fluxes, FLUX_CARRIED + model.nscalars + m, at, model.ndim),
-                           at.left);
     }
 }
 
-void mhd_update(struct mhd *mhd, const struct mhd_step *step, const struct gas *new, struct mhd_budget *budget)
+INLINE void update_cells(const struct mhd *mhd, const struct mhd_step *step, const struct gas *blocks,
+                         struct mhd_budget *budgets, const int size, const int ndim)
+{
+    if (!mhd->model.frozen)
+        update_gas(mhd, *step, blocks, budgets, size, ndim);
+    update_carried(mhd, step, blocks, mhd->model.frozen ? mhd->model.nscalars : 0, size, ndim);
+}
+
+/* Gives a block its field, and the variables that the step does not change. */
+static void copy_to_block(const struct mhd *mhd, const struct mhd_step *step, int size, int part, const struct gas *new)
 {
     const struct gas_model *model = &mhd->model;
-    const struct box cells = box_cube(model->ndim, 0, model->block_size);
-    if (model->frozen) {
-        update_frozen(mhd, step, new);
-        return;
-    }
+    const int origin[3] = {(part & 1) * size, (part >> 1 & 1) * size, (part >> 2) * size};
+    const struct gas old = gas_shifted(step->old, origin);
+    const struct box cells = box_cube(model->ndim, 0, size);
     for (int a = 0; a < 3; a++)
-        array_copy(new->field[a], mhd->face_field[a], box_faces(cells, model->ndim, a), 1);
-    if (model->gravity)
-        array_copy(array_from(new->cells, model->gravity), array_from(step->old->cells, model->gravity), cells,
+        array_copy(new->field[a], model->frozen ? old.field[a] : array_shifted(array_from(mhd->new_field, a), origin),
+                   box_faces(cells, model->ndim, a), 1);
+    if (model->frozen)
+        array_copy(new->cells, old.cells, cells, model->moments);
+    else if (model->gravity)
+        array_copy(array_from(new->cells, model->gravity), array_from(old.cells, model->gravity), cells,
                    model->scalars - model->gravity);
-    /* Rows of whole vectors in 3D get a loop of their own, without branches. */
-    if (model->ndim == 3 && model->block_size >= VEC_LANES)
-        update_gas(mhd, *step, new->cells, budget, 3);
+}
+
+void mhd_update(struct mhd *mhd, const struct mhd_step *step, int size, const struct gas *blocks,
+                struct mhd_budget *budgets)
+{
+    const struct gas_model *model = &mhd->model;
+    const ptrdiff_t cells = box_volume(box_cube(model->ndim, 0, size));
+    for (int part = 0; part < count_blocks(model, size); part++)
+        copy_to_block(mhd, step, size, part, &blocks[part]);
+    if (model->frozen)
+        FOR_CURSORS (*model, size, step->old->cells, at)
+            vec_store_some(mhd->compression + at.part * cells + at.block,
+                           -step->dt / step->dx * net_outflow(mhd->fluxes, FLUX_VOLUME, at, model->ndim), at.left);
+    /* The usual blocks get loops of their own, without branches. */
+    if (model->ndim == 3 && size == 8)
+        update_cells(mhd, step, blocks, budgets, 8, 3);
+    else if (model->ndim == 3 && size == 16)
+        update_cells(mhd, step, blocks, budgets, 16, 3);
     else
-        SPECIALISE(model->ndim, update_gas, mhd, *step, new->cells, budget);
+        SPECIALISE(model->ndim, update_cells, mhd, step, blocks, budgets, size);
 }
 
 /* A finer neighbour's fluxes, which no fall-back changes, can take more than a cell holds. It then keeps this share of
@@ -239,7 +272,7 @@ bool mhd_settle(struct mhd *mhd, const struct mhd_step *step, const struct gas *
     const double truncation = model.beta_fix * (step->dx / step->dt) * (step->dx / step->dt);
     vec fixed = {0}, floored = {0};
     vmask newly_marked = {0};
-    FOR_CURSORS (model, old, at) {
+    FOR_CURSORS (model, model.block_size, old, at) {
         const vec density = vec_load_some(array_var(cells, GAS_DENSITY) + at.block, at.left);
         const vec adiabatic = vec_load_some(adiabatics + at.block, at.left);
         vec thermal = vec_load_some(array_var(cells, GAS_THERMAL) + at.block, at.left);

@@ -2,7 +2,6 @@
 #ifndef AMARNA_MHD_WORK_H
 #define AMARNA_MHD_WORK_H
 
-#include "base/prefetch.h"
 #include "mhd/gas.h"
 
 /* What crosses a face. The passive scalars and then the cosmic rays' moments follow. */
@@ -23,32 +22,42 @@ static inline struct box mhd_box(const struct gas_model *model)
     return box;
 }
 
-/* Scratch memory for one block at a time. */
+/* Variables for the last few planes of a tile. Each plane reuses the memory of an older one, which is still in the
+ * cache. */
+struct ring {
+    struct array first;
+    ptrdiff_t slot; /* from one plane's memory to the next */
+    int depth;
+};
+
+/* Scratch memory for one tile at a time. The model's block_size is the tile's width. */
 struct mhd {
     struct gas_model model;
     int nfluxes;
     struct array fluxes[3]; /* through the faces normal to each axis */
     struct array edges[3];  /* the electric field on the edges along each axis */
-    double *compression;    /* -dt div(u) in each cell, x running fastest; from mhd_update() */
-
-    /* Cache lines that the caller will want next. mhd_find_fluxes() fetches some of them while it works. */
-    struct prefetch soon;
+    double *compression;    /* -dt div(u) in each cell of each block in turn, x running fastest; from mhd_update() */
 
     /* The rest is the room's own. */
-    struct array primitive, predicted, slopes[3], face_field[3], waves[3], spare, blend, carried, scalars, pull;
+    struct ring primitive, predicted, sides[3][2], half_edges, half_field, induction, centres, spare;
+    struct array halfway, new_field, carry, pull, scalars;
     struct array old_field_x; /* with the strides of the rest */
     double *adiabatic_thermal;
-    double *memory;
+    double *memory, *ring_memory;
 };
 
 struct mhd_step {
-    /* The block with MHD_GHOSTS layers around it, in scratch arrays over mhd_box(). Its faces normal to x may have any
+    /* The cells with MHD_GHOSTS layers around it, in scratch arrays over mhd_box(). Its faces normal to x may have any
      * strides. */
     const struct gas *old;
     double dt, dx;
     double sag;            /* see mhd/weight.h */
     bool redo;             /* the faces of marked cells are taken at first order, with the Lax-Friedrichs flux */
-    bool reflecting[3][2]; /* whether the block's lower and upper face along each axis lies on such a wall */
+    bool reflecting[3][2]; /* whether the tile's lower and upper face along each axis lies on such a wall */
+
+    /* If not NULL, called once the edges of index k along z are known, to replace some of them. */
+    void (*replace_edges)(void *context, int k);
+    void *context;
 };
 
 #endif

@@ -53,7 +53,7 @@ static struct fluxes solve(int solver, struct state left, struct state right)
     const struct face_state l = at_face(left), r = at_face(right);
     const vec fast = larger_fast_speed(&l, &r);
     const struct face_flux f =
-        solver == RIEMANN_HLLD ? riemann_hlld(&l, &r, fast) : riemann_hll(&l, &r, fast, solver == RIEMANN_LLF);
+        solver == RIEMANN_HLLD ? riemann_hlld(&l, &r) : riemann_hll(&l, &r, fast, solver == RIEMANN_LLF);
     return (struct fluxes){{f.carry[0][0] * left.density + f.carry[1][0] * right.density, f.momentum[0][0],
                             f.momentum[1][0], f.momentum[2][0], f.energy[0], f.field[1][0], f.field[2][0]}};
 }
@@ -173,7 +173,7 @@ static double rough(int variable, int i, int j, int k)
 
 static struct block create_block(int ndim, enum riemann_solver solver, enum limiter limiter)
 {
-    struct block b = {.model = {ndim, SIZE, GAMMA, 0.8, 1e-10, 1e-10, solver, limiter, limiter}};
+    struct block b = {.model = {ndim, SIZE, GAMMA, .courant_factor = 0.8, 1e-10, 1e-10, solver, limiter, limiter}};
     gas_lay_out(&b.model, 1, 0);
     const struct box all = mhd_box(&b.model), cells = box_cube(ndim, 0, SIZE);
     b.tile.cells = scratch_create(all, b.model.nvar + 3, &b.memory[0]);
@@ -227,8 +227,7 @@ START_TEST(a_step_conserves)
     const struct mhd_step step = {.old = &b.tile, .dt = gas_find_speeds(&b.model, &b.tile, 0.1).step, .dx = 0.1};
     struct mhd_budget budget = {0};
     mhd_find_fluxes(mhd, &step);
-    mhd_match_energy_flux(mhd, &step);
-    mhd_update(mhd, &step, &b.new, &budget);
+    mhd_update(mhd, &step, SIZE, &b.new, &budget);
     ck_assert(!mhd_settle(mhd, &step, &b.new, NULL, &budget));
     ck_assert_double_eq(budget.floors, 0);
 

@@ -1,0 +1,39 @@
+/* One step of the gas on one gathered tile: the scheme of the mhd room, joined to the walls and to the other levels. */
+#ifndef AMARNA_EVOLVE_GAS_TILE_H
+#define AMARNA_EVOLVE_GAS_TILE_H
+
+#include "amr/reflux.h"
+#include "evolve/compress.h"
+#include "gravity/self_gravity.h"
+#include "mhd/mhd.h"
+#include "run/simulation.h"
+#include "run/strata.h"
+
+/* What one block's step has added, in energy density; it is booked once the step stands. */
+struct block_budget {
+    struct mhd_budget gas;
+    struct spectral_budget spectrum;
+    double boundaries, uncoupled;
+};
+
+/* What the tiles of a level share in a step. */
+struct level_step {
+    struct simulation *sim;
+    int level;
+    struct mhd_step step; /* of the tile in hand */
+    struct strata strata;
+    const struct field *next;     /* for the new state */
+    struct block_budget *budgets; /* of each of the level's blocks */
+    struct reflux *reflux;
+    const struct compressor *compressor;
+    struct self_gravity *gravity; /* borrowed, and given the mass fluxes; NULL without it */
+};
+
+/* From the tile to the group's blocks of `next`. Returns whether a cell is newly in trouble. */
+bool gas_tile_advance(struct level_step *at, struct group group, struct mhd *mhd);
+
+/* Gives a block the outcome of block `model`, which `mhd` has just advanced. Both lie in the same uniform gas, without
+ * gravity, and beside no wall and no finer block. */
+void gas_tile_repeat(const struct level_step *at, const struct mhd *mhd, int model, int block);
+
+#endif
