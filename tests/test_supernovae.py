@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from scipy.integrate import trapezoid
+from scipy.special import erf
 
 from validation.gas_runs import OUTFLOW, PERIODIC, REFLECTING, Cells, drift, keys, walls
 from validation.report import require
@@ -107,6 +109,18 @@ def test_its_cosmic_rays_diffuse_at_once_however_old_the_run(amarna, delay):
     first, last = (Cells(path) for path in run.snapshots[1:])
     width = np.sqrt(np.average((first.x[0] - 0.5)**2, weights=first["cr_energy"]) + 2 * kappa * age)
     assert last.error("cr_energy", np.exp(-0.5 * ((last.x[0] - 0.5) / width)**2) / np.sqrt(2 * np.pi) / width) < 0.02
+
+
+def test_cosmic_rays_that_soon_diffuse_away_push_only_while_they_are_there(amarna):
+    """Heavy gas hardly moves. Its momentum on one side is then the time integral of the pressure in the middle."""
+    kappa, age = 0.05, 0.04
+    run = amarna(QUIET, "cr.cr_advect=T", f"cr.Dcr={kappa * 1e26}", "supernova.sn_f_cr=1", "amr.ndim=1",
+                 "amr.levelmin=8", "init.d_region=1e5", "init.A_region=1e-3", *listed(100),
+                 f"output.tout=100,{100 + age}", f"output.tend={100 + age}")
+    last, half = Cells(run.snapshots[-1]), 3 / 256
+    times = np.linspace(0, np.sqrt(age), 1001)[1:]**2
+    exact = trapezoid(erf(half / np.sqrt(4 * kappa * times)) / (2 * half) / 3, times)
+    assert last.mean(last["dens"] * last["velx"] * (last.x[0] > 0.5)) == pytest.approx(exact, rel=0.1)
 
 
 def test_random_ones_are_a_poisson_process_with_their_heights(amarna):
