@@ -20,6 +20,7 @@ import amarna
 
 BLAST, TRANSPORT, DEMO = "namelists/bench/blast.nml", "namelists/bench/transport.nml", "namelists/snr/demo.nml"
 REMNANT, SKY = "namelists/snr/d26.nml", "namelists/snr/sky.nml"
+VORTEX = "namelists/gas/orszag-tang.nml"
 LIGHT_SPEED = 100  # in TRANSPORT, whose box is a unit cube
 
 
@@ -61,8 +62,13 @@ def gas(bench: Bench) -> None:
     small, uniform = bench.time(BLAST, "amr.levelmin=5", "amr.block_size=16", repeats=1), bench.time(BLAST)
     print(f"MHD blast, 64^3 in 16^3 blocks: {uniform.nanoseconds('gas'):.0f} ns per cell and step, "
           f"{uniform.bytes_per_cell(small):.0f} bytes for each added cell")
+    print(f"The same in 8^3 blocks: {bench.time(BLAST, 'amr.block_size=8').nanoseconds('gas'):.0f} ns")
+    for size in 16, 8:
+        vortex = bench.time(VORTEX, "amr.ndim=3", "amr.levelmin=6", "amr.levelmax=6", f"amr.block_size={size}",
+                            "run.nstepmax=20")
+        print(f"A vortex, with no uniform gas, 64^3 in {size}^3 blocks: {vortex.nanoseconds('gas'):.0f} ns")
     large = bench.time(BLAST, "amr.levelmin=8", "run.nstepmax=4", repeats=1)
-    print(f"The same on 256^3: {large.nanoseconds('gas'):.0f} ns, {large.bytes_per_cell(small):.0f} bytes")
+    print(f"The blast on 256^3: {large.nanoseconds('gas'):.0f} ns, {large.bytes_per_cell(small):.0f} bytes")
     refined = bench.time(BLAST, "amr.levelmin=5", "amr.levelmax=7", "refine.err_grad_p=0.1")
     print(f"Blast on levels 5 to 7: {refined.report['seconds']:.2f} s in all, {refined.cells:.0f} cells at the end")
 

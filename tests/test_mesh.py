@@ -147,6 +147,16 @@ def test_on_one_level_the_block_size_changes_no_bit(amarna, ndim):
     assert all(np.array_equal(small.grid(field), large.grid(field)) for field in ("dens", "pres", "magx", "scalar_00"))
 
 
+@pytest.mark.parametrize("ndim, level", [(2, 6), (3, 5)])
+def test_uniform_tiles_that_are_stepped_once_change_no_bit(amarna, ndim, level):
+    """In small blocks most tiles hold only the wind; the one large block holds the ball too."""
+    small, large = (last(finish(amarna, BARE, 0.01, *blast(ndim),
+                                *keys("amr", levelmin=level, levelmax=level, block_size=size)))
+                    for size in (4, 2**level))
+    assert 0.5 < np.mean(small["dens"] == 1) < 1
+    assert all(np.array_equal(small.grid(field), large.grid(field)) for field in ("dens", "pres", "magx", "scalar_00"))
+
+
 def test_the_first_order_fall_back_has_the_same_bits_on_any_ranks(amarna):
     runs = [finish(amarna, "namelists/gas/low-beta-blast.nml", 0.004, *keys("amr", ndim=2, levelmin=4, levelmax=6,
                                                                             block_size=4), ranks=n) for n in (1, 3)]

@@ -3,30 +3,46 @@
 #include "base/memory.h"
 #include "base/vec.h"
 
-/* Averages rows of `width` coarse values. An axis with no pair to average has an offset of 0, and counts one value
+/* Averages a row of `width` coarse values. An axis with no pair to average has an offset of 0, and counts one value
  * twice, which is exact. */
+INLINE void average_row(double *restrict to, const double *a, ptrdiff_t y, ptrdiff_t z, const int width,
+                        const int pair_x)
+{
+    const double *b = a + y, *c = a + z, *d = c + y;
+    ptrdiff_t i = 0;
+    for (; pair_x && i + VEC_LANES <= width; i += VEC_LANES) {
+        vec columns[2], left = {0}, right = {0};
+        UNROLL
+        for (ptrdiff_t half = 0; half < 2; half++) {
+            const ptrdiff_t n = 2 * i + half * VEC_LANES;
+            columns[half] = (vec_load(a + n) + vec_load(b + n)) + (vec_load(c + n) + vec_load(d + n));
+        }
+        UNROLL
+        for (int lane = 0; lane < VEC_LANES; lane++) {
+            left[lane] = columns[2 * lane / VEC_LANES][2 * lane % VEC_LANES];
+            right[lane] = columns[2 * lane / VEC_LANES][2 * lane % VEC_LANES + 1];
+        }
+        vec_store(to + i, 0.125 * (left + right));
+    }
+    for (; i < width; i++) {
+        const ptrdiff_t left = 2 * i, right = 2 * i + pair_x;
+        to[i] = 0.125 * (((a[left] + b[left]) + (c[left] + d[left])) + ((a[right] + b[right]) + (c[right] + d[right])));
+    }
+}
+
 INLINE void average_rows(struct array coarse, struct array fine, struct box box, const int origin[3],
                          const ptrdiff_t pair[3], int nvar, const int width, const int pair_x)
 {
-    for (int v = 0; v < nvar; v++)
-        FOR_ROWS (box, j, k) {
-            double *restrict to = array_at(coarse, v, box.lo[0], j, k);
-            const double *restrict a =
-                array_at(fine, v, 2 * (box.lo[0] - origin[0]), 2 * (j - origin[1]), 2 * (k - origin[2]));
-            const double *restrict b = a + pair[1], *restrict c = a + pair[2], *restrict d = c + pair[1];
-            ptrdiff_t i = 0;
-            for (; pair_x && i + VEC_LANES / 2 <= width; i += VEC_LANES / 2) {
-                const vec column =
-                    (vec_load(a + 2 * i) + vec_load(b + 2 * i)) + (vec_load(c + 2 * i) + vec_load(d + 2 * i));
-                UNROLL
-                for (int lane = 0; lane < VEC_LANES; lane += 2)
-                    to[i + lane / 2] = 0.125 * (column[lane] + column[lane + 1]);
-            }
-            for (; i < width; i++) {
-                const ptrdiff_t left = 2 * i, right = 2 * i + pair_x;
-                to[i] = 0.125 *
-                        (((a[left] + b[left]) + (c[left] + d[left])) + ((a[right] + b[right]) + (c[right] + d[right])));
-            }
+    double *first = array_at(coarse, 0, box.lo[0], box.lo[1], box.lo[2]);
+    const double *source =
+        array_at(fine, 0, 2 * (box.lo[0] - origin[0]), 2 * (box.lo[1] - origin[1]), 2 * (box.lo[2] - origin[2]));
+    const ptrdiff_t y = pair[1], z = pair[2];
+    for (int v = 0; v < nvar; v++, first += coarse.var, source += fine.var)
+        for (ptrdiff_t k = 0; k < box.hi[2] - box.lo[2]; k++) {
+            double *to = first + k * coarse.stride[2];
+            const double *from = source + 2 * k * fine.stride[2];
+            for (int j = box.lo[1]; j < box.hi[1]; j++, to += coarse.stride[1], from += 2 * fine.stride[1])
+                average_row(to, from, y, z, width, pair_x);
         }
 }
 

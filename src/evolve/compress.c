@@ -82,7 +82,7 @@ struct stencil {
     const struct mhd *mhd;
     const struct mhd_step *step;
     ptrdiff_t at, left;
-    int moment;
+    int moment, ndim;
     vec gamma, unit; /* the energies are in units of the new one, before it is compressed */
 };
 
@@ -103,7 +103,7 @@ INLINE vec adiabatic_compression(const struct stencil *s)
     const struct gas_model *model = &s->mhd->model;
     const vec exponent = 1 / s->gamma;
     vec outflow = {0};
-    for (int axis = 0; axis < model->ndim; axis++) {
+    for (int axis = 0; axis < s->ndim; axis++) {
         const struct array fluxes = s->mhd->fluxes[axis];
         const double *of_energy = array_var(fluxes, FLUX_CARRIED + model->nscalars + s->moment) + s->at;
         const double *of_volume = array_var(fluxes, FLUX_VOLUME) + s->at;
@@ -126,7 +126,8 @@ INLINE vmask may_be_from_shock(const struct stencil *s)
 {
     const vec energy = old_energy(s, 0), density = old_value(s, GAS_DENSITY, 0);
     vec most = energy, least = density, of_energy = {0}, of_density = {0};
-    for (int face = 0; face < 2 * s->mhd->model.ndim; face++) {
+    UNROLL
+    for (int face = 0; face < 2 * s->ndim; face++) {
         const ptrdiff_t offset = (face % 2 ? 1 : -1) * s->step->old->cells.stride[face / 2];
         const vec e = old_energy(s, offset), d = old_value(s, GAS_DENSITY, offset);
         most = vec_max(most, e);
@@ -146,7 +147,8 @@ INLINE vec share_from_shock(const struct stencil *s)
         return vec_set(1);
     const vec per_energy = 1 / old_energy(s, 0), per_density = 1 / old_value(s, GAS_DENSITY, 0);
     vec explained = {0}, all = vec_set(1e-30);
-    for (int face = 0; face < 2 * s->mhd->model.ndim; face++) {
+    UNROLL
+    for (int face = 0; face < 2 * s->ndim; face++) {
         const ptrdiff_t offset = (face % 2 ? 1 : -1) * s->step->old->cells.stride[face / 2];
         const vec contrast = vec_log(old_energy(s, offset) * per_energy);
         explained += contrast * s->gamma * vec_log(old_value(s, GAS_DENSITY, offset) * per_density);
@@ -160,7 +162,8 @@ INLINE vec smoothness(const struct stencil *s, vec c)
 {
     const vec energy = old_energy(s, 0), adiabatic = s->gamma * c * energy;
     vec contrast = {0};
-    for (int face = 0; face < 2 * s->mhd->model.ndim; face++) {
+    UNROLL
+    for (int face = 0; face < 2 * s->ndim; face++) {
         const vec change = old_energy(s, (face % 2 ? 1 : -1) * s->step->old->cells.stride[face / 2]) - energy;
         contrast += 0.5 * change * change;
     }
@@ -176,8 +179,8 @@ INLINE vec smooth_compression(const struct stencil *s, vec c)
     return work * (6 + x) / (6 + 4 * x);
 }
 
-static void compress_bin(const struct compressor *compressor, const struct mhd *mhd, const struct mhd_step *step,
-                         int bin, int moment, const double *mixed)
+INLINE void compress_bin(const struct compressor *compressor, const struct mhd *mhd, const struct mhd_step *step,
+                         int bin, int moment, const double *mixed, const ptrdiff_t lanes, const int ndim)
 {
     const struct array old = step->old->cells;
     FOR_CELL_VECTORS (&mhd->model) {
@@ -188,7 +191,8 @@ static void compress_bin(const struct compressor *compressor, const struct mhd *
             /* The result is smooth in gamma, but is 0 / 0 at 1. */
             vec gamma = vec_max(vec_load_some(array_var(compressor->gamma, bin) + n, left), vec_set(0.5));
             gamma = vec_select(vec_abs(gamma - 1) < 1e-3, vec_set(1.001), gamma);
-            const struct stencil s = {mhd, step, array_at(old, 0, i, j, k) - old.data, left, moment, gamma, 1 / energy};
+            const struct stencil s = {mhd,   step,      array_at(old, 0, i, j, k) - old.data, lanes, moment, ndim,
+                                      gamma, 1 / energy};
             const vec smooth = smoothness(&s, compression);
             vec change = smooth * (smooth_compression(&s, compression) - compression);
             if (mhd->model.frozen || vec_any(corrected & may_be_from_shock(&s)))
@@ -209,7 +213,12 @@ struct spectral_budget compress_block(const struct compressor *compressor, const
     spectral_transport_factors(settings->spectral, spectra, 0, settings->nbins, NULL, compressor->gamma.data);
     for (int bin = 0; bin < settings->nbins; bin++) {
         const int moment = bin * settings->moments_per_bin;
-        compress_bin(compressor, mhd, step, bin, moment, spectra.moments + moment * spectra.stride);
+        const double *mixed = spectra.moments + moment * spectra.stride;
+        /* Rows of whole vectors in 3D get a loop of their own, without branches. */
+        if (mhd->model.ndim == 3 && mhd->model.block_size >= VEC_LANES)
+            compress_bin(compressor, mhd, step, bin, moment, mixed, VEC_LANES, 3);
+        else
+            compress_bin(compressor, mhd, step, bin, moment, mixed, mhd->model.block_size, mhd->model.ndim);
     }
     return spectral_compress_bins(settings->spectral, spectra, compressor->compression.data, true,
                                   compressor->work.data);

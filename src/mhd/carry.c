@@ -2,7 +2,7 @@
  * unit volume, so uniform cosmic rays stay uniform across a contact. */
 #include "mhd/stages.h"
 
-/* Of `spare`: how far each component of the velocity carries a slope in half a step, and a moment on the upper faces
+/* Of `spare`: how far each component of the velocity carries a slope in half a step, and two moments on the upper faces
  * along y. */
 enum { SPARE_DRIFT, SPARE_UPPER = SPARE_DRIFT + 3 };
 
@@ -65,28 +65,37 @@ INLINE void predict(const struct plane *plane, const double *values, ptrdiff_t n
 }
 
 /* The value on a cell's upper face waits for the next cell: along x in a register, along y in `spare`, and along z in
- * the flux itself. */
-INLINE void carry_moment(struct plane plane, const double *values, double *const fluxes[3], const enum limiter limiter,
-                         const int ndim)
+ * the flux itself. It takes `count` moments at once, which then read what they share once. */
+INLINE void carry_moments(struct plane plane, const double *values, double *const fluxes[3], const int count,
+                          const enum limiter limiter, const int ndim)
 {
-    double *flux_x = fluxes[0], *flux_y = fluxes[1], *flux_z = fluxes[2], *upper = array_var(plane.spare, SPARE_UPPER);
+    double *flux_x = fluxes[0], *flux_y = fluxes[1], *flux_z = fluxes[2];
     const struct steps next = steps_of(plane.carry, ndim);
-    vec before = {0};
+    vec before[2] = {0};
 #define CARRY(axis, side, at) vec_load(array_var(plane.carry, 2 * (axis) + (side)) + (at))
     FOR_LINES (plane.cells, plane.carry.stride, n) {
-        vec faces[3][2];
-        predict(&plane, values, n, limiter, ndim, faces);
-        if (plane.within)
-            vec_store(flux_x + n, CARRY(0, 0, n) * one_lane_back(before, faces[0][1]) + CARRY(0, 1, n) * faces[0][0]);
-        before = faces[0][1];
-        if (plane.within && ndim > 1) {
-            vec_store(flux_y + n, CARRY(1, 0, n) * vec_load(upper + n - next.along[1]) + CARRY(1, 1, n) * faces[1][0]);
-            vec_store(upper + n, faces[1][1]);
+        vec faces[2][3][2];
+        UNROLL
+        for (int m = 0; m < count; m++)
+            predict(&plane, values + m * plane.carry.var, n, limiter, ndim, faces[m]);
+        const vec x[2] = {CARRY(0, 0, n), CARRY(0, 1, n)}, y[2] = {CARRY(1, 0, n), CARRY(1, 1, n)};
+        const vec z[2] = {CARRY(2, 0, n + next.along[2]), CARRY(2, 1, n)};
+        UNROLL
+        for (int m = 0; m < count; m++) {
+            const ptrdiff_t at = m * plane.carry.var + n;
+            double *upper = array_var(plane.spare, SPARE_UPPER + m) + n;
+            if (plane.within)
+                vec_store(flux_x + at, x[0] * one_lane_back(before[m], faces[m][0][1]) + x[1] * faces[m][0][0]);
+            before[m] = faces[m][0][1];
+            if (plane.within && ndim > 1) {
+                vec_store(flux_y + at, y[0] * vec_load(upper - next.along[1]) + y[1] * faces[m][1][0]);
+                vec_store(upper, faces[m][1][1]);
+            }
+            if (plane.begun && ndim > 2)
+                vec_store(flux_z + at, vec_load(flux_z + at) + z[1] * faces[m][2][0]);
+            if (ndim > 2)
+                vec_store(flux_z + at + next.along[2], z[0] * faces[m][2][1]);
         }
-        if (plane.begun && ndim > 2)
-            vec_store(flux_z + n, vec_load(flux_z + n) + CARRY(2, 1, n) * faces[2][0]);
-        if (ndim > 2)
-            vec_store(flux_z + n + next.along[2], CARRY(2, 0, n + next.along[2]) * faces[2][1]);
     }
 #undef CARRY
 }
@@ -103,18 +112,20 @@ static void carry_plane(struct mhd *mhd, const struct mhd_step *step, int k)
                                 .within = within,
                                 .begun = k >= 0};
     find_drifts(plane, cells, step->dt / step->dx, model->ndim);
-    for (int m = 0; m < model->nmoments; m++) {
+    /* The usual limiters in 3D get loops of their own, without branches, for a bin's two moments. */
+    const bool usual = model->ndim == 3 && (model->limiter == LIMITER_MINMOD || model->limiter == LIMITER_CENTRAL);
+    const int count = usual && model->nmoments % 2 == 0 ? 2 : 1;
+    for (int m = 0; m < model->nmoments; m += count) {
         const double *values = array_var(cells, model->moments + m);
         double *fluxes[3];
         for (int a = 0; a < 3; a++)
             fluxes[a] = array_var(plane_of(mhd->fluxes[a], k), FLUX_CARRIED + model->nscalars + m);
-        /* The usual limiters in 3D get loops of their own, without branches. */
-        if (model->ndim == 3 && model->limiter == LIMITER_MINMOD)
-            carry_moment(plane, values, fluxes, LIMITER_MINMOD, 3);
-        else if (model->ndim == 3 && model->limiter == LIMITER_CENTRAL)
-            carry_moment(plane, values, fluxes, LIMITER_CENTRAL, 3);
+        if (count == 2 && model->limiter == LIMITER_MINMOD)
+            carry_moments(plane, values, fluxes, 2, LIMITER_MINMOD, 3);
+        else if (count == 2)
+            carry_moments(plane, values, fluxes, 2, LIMITER_CENTRAL, 3);
         else
-            SPECIALISE(model->ndim, carry_moment, plane, values, fluxes, model->limiter);
+            SPECIALISE(model->ndim, carry_moments, plane, values, fluxes, 1, model->limiter);
     }
 }
 

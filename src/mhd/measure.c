@@ -1,5 +1,6 @@
 #include "mhd/measure.h"
 
+#include "base/scratch.h"
 #include "mhd/lanes.h"
 
 void gas_centre_field(const struct gas_model *model, const struct gas *gas, int axis, double *field)
@@ -45,34 +46,57 @@ double gas_largest_divergence(const struct gas_model *model, const struct gas *g
     return vec_largest(largest);
 }
 
-struct gas_speeds gas_find_speeds(const struct gas_model *model, const struct gas *gas, double dx)
+/* Whether the speeds of some cells are surely below these, for a fast speed whose square is at most `fast2`. */
+INLINE bool are_slower(const vec flow[3], vec fast2, int ndim, vec most_sum, double most_signal)
 {
-    const double courant = model->courant_factor;
-    vec largest = vec_set(model->small_speed), signal = {0}, flow = {0}, alfven2 = {0}, poison = {0};
+    const vec room = vec_min(most_signal - vec_max(flow[0], vec_max(flow[1], flow[2])),
+                             (most_sum - (flow[0] + flow[1] + flow[2])) * (1.0 / ndim)); /* which keeps a NaN */
+    return !vec_any(~((fast2 > 0) & (fast2 < room * vec_abs(room))));
+}
+
+INLINE struct gas_speeds find_speeds(const struct gas_model *model, const struct gas *gas, double dx,
+                                     struct gas_speeds known, const int ndim)
+{
+    const double courant = model->courant_factor, margin = 1 - 1e-9;
+    const double known_sum = margin * courant * dx / known.step;
+    vec largest = vec_set(model->small_speed), signal = {0}, fastest_flow = {0}, alfven2 = {0}, poison = {0};
     FOR_CELL_VECTORS (model) {
         const double *cell = array_at(gas->cells, 0, i, j, k);
         const ptrdiff_t var = gas->cells.var;
-        vec field[3], sum = {0}, pull = {0};
-        load_cell_field(gas, model->ndim, i, j, k, left, field);
+        vec field[3], flow[3] = {0}, sum = {0}, pull = {0};
+        load_cell_field(gas, ndim, i, j, k, left, field);
         vec volume = 1 / vec_load_some(cell + GAS_DENSITY * var, left), field2 = squared_length(field);
         vec stiffness = gas_stiffness(model) * vec_load_some(cell + GAS_THERMAL * var, left);
         if (model->cr_pressure)
             stiffness += vec_load_some(cell + (model->cr_pressure + 1) * var, left);
-        for (int a = 0; a < model->ndim; a++) {
-            vec speed = vec_abs(vec_load_some(cell + (GAS_MOMENTUM + a) * var, left)) * volume;
-            flow = vec_max(flow, speed);
-            speed += vec_sqrt(fast_stiffness(stiffness, field2, field[a] * field[a]) * volume);
-            signal = vec_max(signal, speed);
-            sum += speed;
+        UNROLL
+        for (int a = 0; a < ndim; a++) {
+            flow[a] = vec_abs(vec_load_some(cell + (GAS_MOMENTUM + a) * var, left)) * volume;
+            fastest_flow = vec_max(fastest_flow, flow[a]);
             if (model->gravity)
                 pull += vec_abs(vec_load_some(cell + model->pull[a] * var, left));
+        }
+        alfven2 = vec_max(alfven2, field2 * volume);
+        if (are_slower(flow, (stiffness + field2) * volume, ndim, known_sum - 0.5 * known.step / margin * pull,
+                       margin * known.signal))
+            continue;
+        UNROLL
+        for (int a = 0; a < ndim; a++) {
+            const vec speed = flow[a] + vec_sqrt(fast_stiffness(stiffness, field2, field[a] * field[a]) * volume);
+            signal = vec_max(signal, speed);
+            sum += speed;
         }
         if (model->gravity) /* the speed S for which dt = C dx / S solves sum * dt + pull * dt^2 / 2 = C dx */
             sum = 0.5 * (sum + vec_sqrt(sum * sum + 2 * courant * dx * pull));
         largest = vec_max(largest, sum);
-        alfven2 = vec_max(alfven2, field2 * volume);
         poison += sum - sum; // NOLINT(misc-redundant-expression): zero, unless the sum is not finite
     }
     return (struct gas_speeds){courant * dx / vec_largest(largest) + vec_sum(poison, VEC_LANES), vec_largest(signal),
-                               sqrt(vec_largest(alfven2)), vec_largest(flow)};
+                               sqrt(vec_largest(alfven2)), vec_largest(fastest_flow)};
+}
+
+struct gas_speeds gas_find_speeds(const struct gas_model *model, const struct gas *gas, double dx,
+                                  struct gas_speeds known)
+{
+    return SPECIALISE(model->ndim, find_speeds, model, gas, dx, known);
 }

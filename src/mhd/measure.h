@@ -19,7 +19,9 @@ struct gas_speeds {
     double flow;   /* the largest speed of the gas along any one axis */
 };
 
-/* The step is the one that RAMSES users know: it adds the speeds along all axes. */
-struct gas_speeds gas_find_speeds(const struct gas_model *model, const struct gas *gas, double dx);
+/* The step is the one that RAMSES users know: it adds the speeds along all axes. Cells that could neither shorten the
+ * step of `known` nor raise its signal may be left out of those two, which spares their roots; zeros leave none out. */
+struct gas_speeds gas_find_speeds(const struct gas_model *model, const struct gas *gas, double dx,
+                                  struct gas_speeds known);
 
 #endif

@@ -76,13 +76,15 @@ INLINE struct line find_line(const struct plane *p, enum limiter limiter, int v,
     return line;
 }
 
-/* The change in half a step, by advection and by a source. */
-INLINE vec change_of(const struct plane *p, const struct flow *flow, const struct line *line, vec source)
+/* The change in half a step, by advection and by a source that is a product. No sum here or in the force adds two
+ * products: the compiler might fuse either with the sum, and choose differently in the loops for different blocks. */
+INLINE vec change_of(const struct plane *p, const struct flow *flow, const struct line *line, vec factor, vec source)
 {
+    vec sum = {0};
     UNROLL
     for (int a = 0; a < p->ndim; a++)
-        source -= flow->velocity[a] * line->slope[a];
-    return p->courant * source;
+        sum -= flow->velocity[a] * line->slope[a];
+    return p->courant * (sum + factor * source);
 }
 
 /* Whether a variable stays positive on every face. */
@@ -195,7 +197,7 @@ INLINE void predict_cr_pressure(const struct plane *p, ptrdiff_t n, struct flow 
     UNROLL
     for (int a = 0; a < p->ndim; a++)
         flow->force[a] -= line.slope[a];
-    advance(&line, change_of(p, flow, &line, -vec_load(p->cr_stiffness + n) * flow->expansion), flow->trusted);
+    advance(&line, change_of(p, flow, &line, -vec_load(p->cr_stiffness + n), flow->expansion), flow->trusted);
     vec_store(p->predicted + PRIM_CR_PRESSURE * p->pitch + n, line.value);
     UNROLL
     for (int face = 0; face < 2 * p->ndim; face++)
@@ -208,9 +210,9 @@ INLINE void predict_cr_pressure(const struct plane *p, ptrdiff_t n, struct flow 
 INLINE void predict_density_and_heat(const struct plane *p, ptrdiff_t n, struct flow *flow)
 {
     struct line density = find_line(p, p->limiter, PRIM_DENSITY, n, -1);
-    const vec denser = change_of(p, flow, &density, -density.value * flow->expansion);
+    const vec denser = change_of(p, flow, &density, -density.value, flow->expansion);
     struct line thermal = find_line(p, p->limiter, PRIM_THERMAL, n, -1);
-    vec hotter = change_of(p, flow, &thermal, -p->gamma * thermal.value * flow->expansion);
+    vec hotter = change_of(p, flow, &thermal, -p->gamma * thermal.value, flow->expansion);
     if (p->barotrope.index > 0)
         hotter += p->courant * flow->expansion * barotropic_relief(p, density.value, thermal.value);
     flow->trusted = stays_positive(&density, denser, p->ndim) & stays_positive(&thermal, hotter, p->ndim);
@@ -228,7 +230,7 @@ INLINE void predict_density_and_heat(const struct plane *p, ptrdiff_t n, struct 
     vec_store(array_var(p->halfway, HALF_ORDER) + n, only_where(flow->trusted, vec_set(1)));
     UNROLL
     for (int a = 0; a < p->ndim; a++)
-        flow->force[a] = (1 - p->gamma) * thermal.slope[a];
+        flow->force[a] -= (p->gamma - 1) * thermal.slope[a];
     if (p->has_cr) {
         vec_store(array_var(p->halfway, HALF_GROWTH) + n, vec_max(1 + shrinks, vec_set(0)));
         predict_cr_pressure(p, n, flow, &thermal);
@@ -254,7 +256,7 @@ INLINE void predict_velocity(const struct plane *p, ptrdiff_t n, const struct fl
 {
     struct line line = find_line(p, p->limiter, PRIM_VELOCITY + c, n, c);
     line.slope[c] = flow->stretch[c];
-    advance(&line, change_of(p, flow, &line, flow->force[c] * volume), flow->trusted);
+    advance(&line, change_of(p, flow, &line, flow->force[c], volume), flow->trusted);
     store_component(p, PRIM_VELOCITY, SIDE_VELOCITY, c, n, &line);
 }
 

@@ -42,7 +42,7 @@ enum { CENTRE_ELECTRIC, CENTRE_LEAN = 3, CENTRE_VARIABLES = CENTRE_LEAN + 3 };
 
 /* `induction` has the fluxes of the two tangential fields for each axis, and `carry` the two of struct face_flux. Each
  * stage may use `spare` as it likes. */
-enum { SPARE_VARIABLES = 4 };
+enum { SPARE_VARIABLES = 5 };
 
 /* Of `scalars`, for each: its value per unit mass, how far its neighbours' range reaches, and its half slopes. All but
  * the first are kept for two planes only. The volume of a unit of mass follows the last scalar. */

@@ -110,8 +110,9 @@ static void find_limits(const struct simulation *sim, int level, double time, do
     limits[LIMIT_STEP] = INFINITY;
     FOR_LEVEL_LEAVES (sim->mesh, level, block) {
         const struct gas gas = gas_of_block(&sim->gas, block);
+        const struct gas_speeds known = {.step = limits[LIMIT_STEP], .signal = -limits[LIMIT_SIGNAL]};
         struct gas_speeds speeds =
-            gas_find_speeds(&sim->settings->model, &gas, domain_dx(&sim->settings->domain, level));
+            gas_find_speeds(&sim->settings->model, &gas, domain_dx(&sim->settings->domain, level), known);
         boundaries_add_speeds(sim->settings, mesh_node(sim->mesh, block), time, &speeds);
         if (sim->settings->gravity.self && !sim->settings->model.frozen && speeds.step > 0)
             speeds.step = fmin(speeds.step, free_fall_step(sim, block));

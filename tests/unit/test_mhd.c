@@ -224,7 +224,8 @@ START_TEST(a_step_conserves)
 {
     struct block b = create_block(1 + _i % 3, (enum riemann_solver)(_i / 3 % SOLVERS), (enum limiter)(_i / 9));
     struct mhd *mhd = mhd_create(&b.model);
-    const struct mhd_step step = {.old = &b.tile, .dt = gas_find_speeds(&b.model, &b.tile, 0.1).step, .dx = 0.1};
+    const struct mhd_step step = {
+        .old = &b.tile, .dt = gas_find_speeds(&b.model, &b.tile, 0.1, (struct gas_speeds){0}).step, .dx = 0.1};
     struct mhd_budget budget = {0};
     mhd_find_fluxes(mhd, &step);
     mhd_update(mhd, &step, SIZE, &b.new, &budget);
@@ -250,6 +251,25 @@ START_TEST(a_step_conserves)
 }
 END_TEST
 
+START_TEST(cells_that_are_left_out_change_no_speed)
+{
+    struct block b = create_block(1 + _i, RIEMANN_HLLD, LIMITER_CENTRAL);
+    const struct gas_speeds all = gas_find_speeds(&b.model, &b.tile, 0.1, (struct gas_speeds){0});
+    for (int n = 0; n < 25; n++) {
+        const int of_step = n % 5, of_signal = n / 5;
+        const struct gas_speeds known = {all.step * (0.4 + 0.3 * of_step), all.signal * (0.6 + 0.3 * of_signal), 0, 0};
+        const struct gas_speeds some = gas_find_speeds(&b.model, &b.tile, 0.1, known);
+        ck_assert_double_eq(fmin(some.step, known.step), fmin(all.step, known.step));
+        ck_assert_double_eq(fmax(some.signal, known.signal), fmax(all.signal, known.signal));
+        ck_assert_double_eq(some.flow, all.flow);
+    }
+    *array_at(b.tile.cells, GAS_MOMENTUM, 3, 0, 0) = NAN;
+    ck_assert(isnan(gas_find_speeds(&b.model, &b.tile, 0.1, (struct gas_speeds){1e-9, 1e9, 0, 0}).step));
+    free(b.memory[0]);
+    free(b.memory[1]);
+}
+END_TEST
+
 Suite *suite(void)
 {
     Suite *all = suite_create("mhd");
@@ -260,6 +280,7 @@ Suite *suite(void)
     tcase_add_test(riemann, hlld_resolves_contacts_and_rotations);
     tcase_add_loop_test(riemann, the_flux_is_continuous_in_the_normal_field, 0, SOLVERS);
     tcase_add_loop_test(block, a_step_conserves, 0, 3 * SOLVERS * 4);
+    tcase_add_loop_test(block, cells_that_are_left_out_change_no_speed, 0, 3);
     suite_add_tcase(all, riemann);
     suite_add_tcase(all, block);
     return all;
