@@ -10,6 +10,7 @@ libamarna_a_SOURCES += \
     src/cr/moments.h \
     src/cr/omega.c \
     src/cr/omega.h \
+    src/cr/streaming.h \
     src/cr/walls.c \
     src/cr/walls.h
 

@@ -2,6 +2,7 @@
 #include "cr/cr.h"
 
 #include "base/scratch.h"
+#include "cr/streaming.h"
 
 struct cr *cr_create(const struct cr_model *model)
 {
@@ -9,21 +10,25 @@ struct cr *cr_create(const struct cr_model *model)
     cr->model = *model;
     /* The spare variables at each end are for the values that the gaps between rows read. */
     const struct box box = box_cube(model->ndim, -1, model->block_size + 1);
-    const struct array all = scratch_create(box, 10, &cr->memory);
+    const struct array all = scratch_create(box, 11, &cr->memory);
     cr->ones = array_from(all, 1);
     cr->ones.var = 0;
     cr->omega = array_from(all, 2);
     cr->weighted = array_from(all, 4);
-    cr->slopes = array_from(all, 5);
-    cr->work = array_from(all, 8);
+    cr->slopes = array_from(all, 6);
+    cr->work = array_from(all, 9);
     for (ptrdiff_t n = all.var; n < 4 * all.var; n++)
         cr->memory[n] = 1;
+    cr->streams = (struct stream *)memory_doubles((size_t)(all.stride[2] + 2 * VEC_MAX_LANES) * sizeof(struct stream) /
+                                                  sizeof(vec));
     return cr;
 }
 
 void cr_free(struct cr *cr)
 {
-    if (cr)
-        free(cr->memory);
+    if (!cr)
+        return;
+    free(cr->memory);
+    free(cr->streams);
     free(cr);
 }

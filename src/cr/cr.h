@@ -73,6 +73,7 @@ struct cr {
     /* The rest is the room's own. */
     struct array ones, omega, weighted, slopes, work;
     double *memory;
+    struct stream *streams; /* for a plane of faces */
 };
 
 struct cr *cr_create(const struct cr_model *model);

@@ -8,10 +8,6 @@
 #include "base/limiter.h"
 #include "cr/geometry.h"
 
-#include <float.h>
-
-#define SMOOTH_SHARE 0.002
-
 /* One moment of one block, over its tile. */
 struct moment {
     const double *ahead, *extrapolation, *omega, *stream_speed, *per_kappa;
@@ -33,44 +29,26 @@ struct rates {
 struct faces {
     ptrdiff_t cell, back, at; /* the cell above them, from there to the one below, and their place among the faces */
     vec b_normal, omega;
-    vec normal, along, length2; /* the gradient across the faces and along the field, and its squared length */
-    vec along_smooth;           /* that along the field, for streaming */
+    vec normal; /* the gradient across the faces */
 };
 
-/* Streaming takes its direction from the sign of the gradient, however small. A limiter that clips a smooth crest would
- * let it erode that crest across the field, on any mesh. So streaming takes the central slope, as far as that is within
- * SMOOTH_SHARE of the lower cell's value from the limited one; at a sharp front it may then undershoot by a few
- * percent. */
-INLINE vec smooth_slope(const double *upper, ptrdiff_t back, ptrdiff_t aside, vec limited)
+INLINE struct faces faces_at(const struct moment *in, struct array geometry, ptrdiff_t cell, ptrdiff_t back,
+                             ptrdiff_t at)
 {
-    const double *lower = upper + back;
-    const vec central = 0.25 * ((vec_load(upper + aside) - vec_load(upper - aside)) +
-                                (vec_load(lower + aside) - vec_load(lower - aside)));
-    const vec leeway = SMOOTH_SHARE * vec_abs(vec_min(vec_load(upper), vec_load(lower)));
-    return vec_clamp(central, limited - leeway, limited + leeway);
+    return (struct faces){cell,
+                          back,
+                          at,
+                          cr_geometry_load(geometry, CR_DIRECTION, at),
+                          vec_max(vec_load(in->omega + cell), vec_load(in->omega + cell + back)),
+                          vec_load(in->weighted + cell) - vec_load(in->weighted + cell + back)};
 }
 
-INLINE void find_gradient(const struct moment *in, struct array geometry, const ptrdiff_t stride[3], int axis, int ndim,
-                          struct faces *f)
+/* A quarter of the gradient along the faces, on one axis. Limited once more, it cannot push a flux up the gradient
+ * (Sharma & Hammett 2007). */
+INLINE vec quarter_slope(const struct moment *in, const struct faces *f, int axis)
 {
-    f->b_normal = cr_geometry_load(geometry, CR_DIRECTION, f->at);
-    f->omega = vec_max(vec_load(in->omega + f->cell), vec_load(in->omega + f->cell + f->back));
-    f->normal = vec_load(in->weighted + f->cell) - vec_load(in->weighted + f->cell + f->back);
-    f->length2 = f->normal * f->normal;
-    /* Limited once more, a slope along the face cannot push a flux up the gradient (Sharma & Hammett 2007). */
-    vec sideways = {0}, smooth = {0};
-    UNROLL
-    for (int turn = 1; turn < 3; turn++)
-        if ((axis + turn) % 3 < ndim) {
-            const double *slope = in->slopes[(axis + turn) % 3] + f->cell;
-            const vec quarter = limiter_half_central(vec_load_once(slope), vec_load_once(slope + f->back));
-            const vec b = cr_geometry_load(geometry, CR_DIRECTION + turn, f->at);
-            sideways += b * quarter;
-            smooth += b * smooth_slope(in->weighted + f->cell, f->back, stride[(axis + turn) % 3], 4 * quarter);
-            f->length2 += 16 * quarter * quarter;
-        }
-    f->along = f->b_normal * f->normal + 4 * sideways;
-    f->along_smooth = f->b_normal * f->normal + smooth;
+    const double *slope = in->slopes[axis] + f->cell;
+    return limiter_half_central(vec_load_once(slope), vec_load_once(slope + f->back));
 }
 
 INLINE vec mean_across(const double *at, ptrdiff_t back)
@@ -86,74 +64,26 @@ INLINE vec damping_gradient(const struct moment *in, const struct faces *f, stru
            (vec_load(in->extrapolation + f->cell) - vec_load(in->extrapolation + f->cell + f->back));
 }
 
-/* One step of a flux without streaming. The harmonic mean of kappa keeps the flux continuous. */
-INLINE vec diffuse(const struct moment *in, const struct faces *f, struct rates rates, vec flux, const bool plain)
+/* One step of a flux without streaming. The harmonic mean of kappa keeps the flux continuous. The division does not
+ * wait for the limiter. */
+INLINE vec diffuse(const struct moment *in, const struct faces *f, struct array geometry, struct rates rates, vec flux,
+                   const bool plain, const int axis, const int ndim)
 {
-    vec pushed = f->omega * flux - rates.across * f->normal - rates.along * f->b_normal * f->along;
+    const vec along = rates.along * f->b_normal;
+    vec pushed = f->omega * flux - (rates.across + along * f->b_normal) * f->normal;
     vec friction = vec_set(rates.friction);
     if (!plain && in->per_kappa)
         friction = rates.reach * mean_across(in->per_kappa + f->cell, f->back);
     if (!plain && rates.damping > 0)
         pushed -= rates.along * damping_gradient(in, f, rates);
-    return pushed / (f->omega + friction);
-}
-
-/* One step of a flux that tends to -push / dx within the time 3 kappa omega / c^2. */
-INLINE vec relax(const struct faces *f, struct rates rates, vec flux, vec kappa, vec push)
-{
-    const vec inertia = kappa * f->omega;
-    return (inertia * flux - rates.reach / rates.dx * push) / (inertia + rates.reach);
-}
-
-/* Streaming counts as the diffusion that carries the same flux. */
-struct kappas {
-    vec diffusion, streaming; /* along the field */
-    vec across;               /* of both */
-};
-
-INLINE struct kappas find_kappas(const struct cr_model *model, const struct moment *in, const struct faces *f,
-                                 struct rates rates, vec alfven)
-{
-    const vec diffusion = in->per_kappa ? 1 / mean_across(in->per_kappa + f->cell, f->back) : vec_set(rates.kappa);
-    const vec flux_dx = alfven * rates.dx * mean_across(in->stream_speed + f->cell, f->back) *
-                        mean_across(in->ahead + f->cell, f->back);
-    const vec cap = vec_set(model->stream_cap);
-    struct kappas kappas = {diffusion,
-                            vec_min(model->stream_along * flux_dx / (vec_abs(f->along_smooth) + DBL_MIN), cap),
-                            model->perp_factor * diffusion};
-    if (model->stream_across > 0)
-        kappas.across += model->stream_across * vec_min(flux_dx / (vec_sqrt(f->length2) + DBL_MIN), cap);
-    return kappas;
-}
-
-/* Where streaming has flattened the cosmic rays along the field, kappa there is all but infinite and the flux has no
- * friction. A flux across the field that matters must then relax on its own, and is kept in `across`. The flux is
- * capped here already, so that its losses are those of a flux that can flow. */
-INLINE vec stream(const struct cr_model *model, const struct moment *in, const struct faces *f, struct rates rates,
-                  vec alfven, vec flux, double *across)
-{
-    const struct kappas kappa = find_kappas(model, in, f, rates, alfven);
-    const vec lowest = -rates.drift * vec_load(in->ahead + f->cell);
-    const vec highest = rates.drift * vec_load(in->ahead + f->cell + f->back);
-    const vec kappa_along = kappa.diffusion + kappa.streaming;
-    const vec push = kappa.diffusion * f->along + kappa.streaming * f->along_smooth;
-    const vec push_across = kappa.across * (f->normal - f->b_normal * f->along);
-    vec push_along = f->b_normal * push, crossing = {0};
-    if (rates.damping > 0)
-        push_along += kappa.diffusion * damping_gradient(in, f, rates);
-    if (across) {
-        const vec before = vec_load(across + f->at);
-        crossing = vec_clamp(relax(f, rates, before, kappa.across, push_across), lowest, highest);
-        vec_store(across + f->at, crossing);
-        flux = crossing + relax(f, rates, flux - before, kappa_along, push_along);
-    } else {
-        flux = relax(f, rates, flux, vec_max(kappa_along, kappa.across), push_along + push_across);
-    }
-    flux = vec_clamp(flux, lowest, highest);
-    if (in->loss_rate)
-        vec_store(in->loss_rate + f->cell, vec_times_sign(-alfven * f->b_normal * (flux - crossing), push) /
-                                               (3 * kappa_along * f->omega + DBL_MIN));
-    return flux;
+    const vec share = 1 / (f->omega + friction);
+    vec sideways = vec_set(-0.0); /* unlike 0, it can be dropped from a sum */
+    UNROLL
+    for (int turn = 1; turn < 3; turn++)
+        if ((axis + turn) % 3 < ndim)
+            sideways +=
+                cr_geometry_load(geometry, CR_DIRECTION + turn, f->at) * quarter_slope(in, f, (axis + turn) % 3);
+    return share * pushed - share * (4 * along) * sideways;
 }
 
 #endif

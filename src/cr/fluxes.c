@@ -2,7 +2,7 @@
 #include "cr/fluxes.h"
 
 #include "base/scratch.h"
-#include "cr/faces.h"
+#include "cr/streaming.h"
 
 /* The loops go a cache line at a time. */
 enum { LINE = VEC_MAX_LANES };
@@ -38,12 +38,16 @@ INLINE void find_omega(const struct cr *cr, const struct cr_block *block, struct
                        const int ndim)
 {
     const struct omega fit = *block->omega;
-    const struct array ahead = block->ahead, omega = cr->omega;
+    const struct array ahead = block->ahead, omega = cr->omega, weighted = cr->weighted;
     FOR_TILE (size, ndim, n) {
+        const vec moments[2] = {vec_load(array_var(ahead, 0) + n), vec_load(array_var(ahead, 1) + n)};
         vec values[2];
-        omega_find(&fit, vec_load(array_var(ahead, 0) + n), vec_load(array_var(ahead, 1) + n), values);
-        vec_store(array_var(omega, 0) + n, values[0]);
-        vec_store(array_var(omega, 1) + n, values[1]);
+        omega_find(&fit, moments[0], moments[1], values);
+        UNROLL
+        for (int m = 0; m < 2; m++) {
+            vec_store(array_var(omega, m) + n, values[m]);
+            vec_store(array_var(weighted, m) + n, values[m] * moments[m]);
+        }
         prefetch_some(soon, 1);
     }
 }
@@ -84,36 +88,52 @@ static struct rates rates_of(const struct cr_model *model, const struct cr_block
                           .drift = fmin(block->top_speed / sqrt(3), block->dx / block->dt)};
 }
 
+/* Runs `f` over the vectors of faces in a plane, and counts them in `v`. */
+#define FOR_FACES(f, v)                                                                                                \
+    for (int j = 0, v = 0; j < runs.count; j++)                                                                        \
+        for (ptrdiff_t line = runs.start; line < runs.end; line += LINE)                                               \
+    UNROLL for (int i = 0; i < LINE;                                                                                   \
+                i += VEC_LANES,                                                                                        \
+                v++) for (struct faces f = faces_at(&in, geometry, line + i + j * row + k * stride[2], -stride[axis],  \
+                                                    line + i + j * geometry.stride[1] + k * geometry.stride[2]);       \
+                          f.back; f.back = 0)
+
 /* The structs come by value, so that no store can change them. */
-INLINE void advance_faces(const struct cr_model model, const struct cr_block *block, const struct moment in,
+INLINE void advance_faces(const struct cr *cr, const struct cr_block *block, const struct moment in,
                           const struct rates rates, int m, struct prefetch *soon, const int axis, const enum kind kind,
                           const int size, const int ndim)
 {
     const ptrdiff_t row = size + 2, stride[3] = {1, row, vec_padded(row * row)};
+    const struct cr_model model = cr->model;
     const struct array geometry = block->geometry[axis];
     const struct box box = box_faces(box_cube(ndim, 0, size), ndim, axis);
     const struct runs runs = runs_of(box, row);
     double *fluxes = array_var(block->flux[axis], m);
     double *across = block->across[axis].data ? array_var(block->across[axis], m) : NULL;
+    struct stream *streams = cr->streams;
 
-    for (int k = 0; k < box.hi[2]; k++)
-        for (int j = 0; j < runs.count; j++)
-            for (ptrdiff_t line = runs.start; line < runs.end; line += LINE) {
-                const ptrdiff_t cell = line + j * row + k * stride[2];
-                const ptrdiff_t at = line + j * geometry.stride[1] + k * geometry.stride[2];
-                prefetch_some(soon, 2);
-                UNROLL
-                for (int i = 0; i < LINE; i += VEC_LANES) {
-                    struct faces f = {.cell = cell + i, .back = -stride[axis], .at = at + i};
-                    find_gradient(&in, geometry, stride, axis, ndim, &f);
-                    const vec flux = vec_load(fluxes + f.at);
-                    vec_store(fluxes + f.at,
-                              kind == STREAMING
-                                  ? stream(&model, &in, &f, rates, cr_geometry_load(geometry, CR_ALFVEN_SPEED, f.at),
-                                           flux, across)
-                                  : diffuse(&in, &f, rates, flux, kind == PLAIN));
-                }
-            }
+    for (int k = 0; k < box.hi[2] && kind != STREAMING; k++)
+        FOR_FACES (f, v) {
+            prefetch_some(soon, i ? 0 : 2);
+            vec_store(fluxes + f.at,
+                      diffuse(&in, &f, geometry, rates, vec_load(fluxes + f.at), kind == PLAIN, axis, ndim));
+        }
+    for (int k = 0; k < box.hi[2] && kind == STREAMING; k++) {
+        FOR_FACES (f, v) {
+            prefetch_some(soon, i ? 0 : 2);
+            stream_find_gradient(&in, &f, geometry, stride, &streams[v], axis, ndim);
+        }
+        FOR_FACES (f, v)
+            stream_find_pushes(&model, &in, &f, rates, cr_geometry_load(geometry, CR_ALFVEN_SPEED, f.at), &streams[v]);
+        FOR_FACES (f, v) {
+            const vec flux = stream_relax(&in, &f, rates, vec_load(fluxes + f.at), across, &streams[v]);
+            vec_store(fluxes + f.at, flux);
+            if (in.loss_rate)
+                vec_store(in.loss_rate + f.cell,
+                          stream_loss_rate(&f, cr_geometry_load(geometry, CR_ALFVEN_SPEED, f.at),
+                                           across ? flux - streams[v].crossing : flux, &streams[v]));
+        }
+    }
 }
 
 /* Shares the streaming loss on each face between its two cells. */
@@ -143,7 +163,6 @@ INLINE void advance_fluxes(struct cr *cr, const struct cr_block *block, const en
     if (block->omega)
         find_omega(cr, block, &soon, size, ndim);
     for (int m = 0; m < cr->model.moments; m++) {
-        double *weighted = cr->weighted.data;
         const double *ahead = array_var(block->ahead, m), *omega = array_var(block->omega ? cr->omega : cr->ones, m);
         const struct moment moment = {
             .ahead = ahead,
@@ -151,19 +170,16 @@ INLINE void advance_fluxes(struct cr *cr, const struct cr_block *block, const en
             .omega = omega,
             .stream_speed = block->stream_speed ? block->stream_speed : cr->ones.data,
             .per_kappa = block->per_kappa,
-            .weighted = block->omega ? weighted : ahead,
+            .weighted = block->omega ? array_var(cr->weighted, m) : ahead,
             .slopes = {array_var(cr->slopes, 0), array_var(cr->slopes, 1), array_var(cr->slopes, 2)},
             .loss_rate = block->loss && m == 0 ? cr->work.data : NULL};
-        if (block->omega)
-            FOR_TILE (size, ndim, n)
-                vec_store(weighted + n, vec_load(omega + n) * vec_load(ahead + n));
         UNROLL
         for (int axis = 0; axis < ndim; axis++)
             if (ndim > 1)
                 find_slopes(moment.weighted, array_var(cr->slopes, axis), &soon, axis, size, ndim);
         UNROLL
         for (int axis = 0; axis < ndim; axis++) {
-            advance_faces(cr->model, block, moment, rates, m, &soon, axis, kind, size, ndim);
+            advance_faces(cr, block, moment, rates, m, &soon, axis, kind, size, ndim);
             if (kind == STREAMING && moment.loss_rate)
                 add_losses(cr, block, axis);
         }

@@ -15,7 +15,7 @@ struct view {
     struct array flux[3];
     double *moment, *ahead, *extrapolation;
     const double *source;
-    double courant, share, left, lead, beam;
+    double courant, share, left, lead, beam, drift;
 };
 
 INLINE struct view view_of(const struct cr_model *model, const struct cr_block *block, int m)
@@ -29,6 +29,7 @@ INLINE struct view view_of(const struct cr_model *model, const struct cr_block *
                         .left = block->left,
                         .lead = block->look_ahead / block->dt,
                         .beam = block->top_speed / sqrt(3)};
+    view.drift = fmin(view.beam, MOST_GIVEN / view.courant);
     for (int a = 0; a < model->ndim; a++)
         view.flux[a] = array_from(block->flux[a], m);
     return view;
@@ -53,12 +54,16 @@ INLINE void store_ahead(const struct view *view, int n, vec moment, vec change, 
         vec_store_some(view->extrapolation + n, ahead - moment, size);
 }
 
-/* The flux that a cell has to give. It keeps back what its negative sources will still take. */
-INLINE vec spare_flux(const struct view *view, int n)
+/* A cell keeps back what its negative sources will still take. */
+INLINE vec spare_content(const struct view *view, int n)
 {
     const vec source = view->source ? vec_load(view->source + n) : (vec){0};
-    const vec spare = vec_load(view->moment + n) + vec_min(view->share * source, view->left * source);
-    return MOST_GIVEN / view->courant * vec_max(spare, vec_set(0));
+    return vec_load(view->moment + n) + vec_min(view->share * source, view->left * source);
+}
+
+INLINE vec spare_flux(const struct view *view, int n)
+{
+    return MOST_GIVEN / view->courant * vec_max(spare_content(view, n), vec_set(0));
 }
 
 INLINE vec beam_flux(const struct view *view, int n)
@@ -105,10 +110,24 @@ INLINE unsigned scale_outflows(const struct view *view, const struct cr_block *b
     return sides;
 }
 
+/* A quick test that clears nearly every cell: all its fluxes together are less than it could give. */
+INLINE bool may_give_too_much(const struct view *view, int i, int j, int k, int n, const int ndim)
+{
+    vec all = {0};
+    UNROLL
+    for (int a = 0; a < ndim; a++) {
+        const double *face = array_at(view->flux[a], 0, i, j, k);
+        all += vec_abs(vec_load(face)) + vec_abs(vec_load(face + view->flux[a].stride[a]));
+    }
+    return vec_any(all > view->drift * spare_content(view, n));
+}
+
 INLINE unsigned limit_outflows(const struct view *view, const struct cr_block *block, const int size, const int ndim)
 {
     unsigned sides = 0;
     FOR_CELLS (size, ndim) {
+        if (!may_give_too_much(view, i, j, k, n, ndim))
+            continue;
         vec total = {0}, squares = {0};
         UNROLL
         for (int a = 0; a < ndim; a++) {
