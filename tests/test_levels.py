@@ -25,6 +25,10 @@ def test_a_blast_is_as_accurate_as_with_a_shared_step(amarna):
     require(levels.blast_rows(amarna, "streaming"))
 
 
+def test_the_chosen_light_speed_keeps_up_with_a_weak_old_wave(amarna):
+    require(levels.old_wave_rows(amarna))
+
+
 @pytest.mark.parametrize("ndim", [2, 3])
 def test_gas_and_transport_grow_no_checkerboard_between_them(amarna, ndim):
     require(levels.checkerboard_rows(amarna, ndim))

@@ -28,11 +28,11 @@ def gas_updates(result: Any) -> float:
     return float(json.loads((result.directory / "timing.json").read_text())["parts"]["gas"]["updates"])
 
 
-def sound(run: Program, kappa: float, level: int, *overrides: str) -> tuple[float, Any]:
-    """The error after a period of a sound wave that diffusion damps (Ptuskin 1981), over its amplitude; and the run."""
+def sound(run: Program, kappa: float, level: int, *overrides: str, periods: int = 1) -> tuple[float, Any]:
+    """The error after some periods of a sound wave that diffusion damps (Ptuskin 1981), over its amplitude; and the run."""
     gas, cosmic, rate = 5 / 3 * GAS * WAVE**2, 4 / 3 * COSMIC * WAVE**2, 1j * kappa * WAVE**2
     omega = max(np.roots([1, rate, -gas - cosmic, -gas * rate]), key=np.real)
-    period = float(2 * np.pi / omega.real)
+    period = float(periods * 2 * np.pi / omega.real)
 
     def wave(ratio: complex, x: Reals, y: Reals, time: float = 0) -> Reals:
         return np.asarray(np.real(AMPLITUDE * ratio * np.exp(2j * np.pi * (x + y) - 1j * omega * time)))
@@ -55,6 +55,14 @@ def sound_rows(run: Program, kappa: float, level: int) -> list[Row]:
             Row(case, "density, over the error without the finer levels", error / coarse_error, 1.5),
             Row(case, "updates of a cell in a coarse step, of the 8 of the finest", updates, 4.5),
             Row(case, "the ledger", drift(own.history), 1e-13)]
+
+
+def old_wave_rows(run: Program) -> list[Row]:
+    """The wave is too weak to count as a change of the cosmic rays, and old enough for a long lag."""
+    chosen, fast = (Cells(sound(run, 0.02, 4, *more, periods=6)[1].snapshots[-1])["dens"] - 1
+                    for more in ([], ["cr.cr_c_fraction=1e-9"]))
+    return [Row("Sound, after 6 periods", "density, against a high light speed",
+                float(abs(chosen - fast).sum() / abs(fast).sum()), 0.02)]
 
 
 def blast_rows(run: Program, case: str, *overrides: str) -> list[Row]:
@@ -94,5 +102,5 @@ def validate(run: Program) -> list[Section]:
     rows = [row for kappa in (0, 0.02, 0.2, 1) for row in sound_rows(run, kappa, 5)]
     rows += blast_rows(run, "Blast, streaming")
     rows += blast_rows(run, "Blast, diffusion", "cr.cr_streaming_diffusion=F", "cr.cr_streaming_heating=F")
-    rows += checkerboard_rows(run, 2) + checkerboard_rows(run, 3)
+    rows += old_wave_rows(run) + checkerboard_rows(run, 2) + checkerboard_rows(run, 3)
     return [Section("levels", "Sub-cycling with cosmic rays", text, rows)]

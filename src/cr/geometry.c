@@ -44,7 +44,21 @@ static void round_to_single(struct array geometry, struct array scratch, struct 
         }
 }
 
-void cr_find_geometry(const struct cr_model *model, struct array density, const struct array field[3],
+static bool field_vanishes(const struct cr_model *model, const struct array field[3])
+{
+    const int size = model->block_size;
+    vmask any = {0};
+    FOR_ROWS (box_cube(model->ndim, 0, size), j, k)
+        for (int i = 0; i < size; i += VEC_LANES) {
+            vmask zero = ~(vmask){0};
+            for (int a = 0; a < 3; a++)
+                zero &= vec_load_some(array_at(field[a], 0, i, j, k), size - i) == 0;
+            any |= zero;
+        }
+    return vec_any(any);
+}
+
+bool cr_find_geometry(const struct cr_model *model, struct array density, const struct array field[3],
                       struct array scratch, const struct array geometry[3])
 {
     for (int axis = 0; axis < model->ndim; axis++) {
@@ -53,4 +67,5 @@ void cr_find_geometry(const struct cr_model *model, struct array density, const 
                         box_faces(box_cube(model->ndim, 0, model->block_size), model->ndim, axis),
                         model->streaming ? CR_GEOMETRY : CR_ALFVEN_SPEED);
     }
+    return field_vanishes(model, field);
 }

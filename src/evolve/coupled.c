@@ -1,5 +1,6 @@
 #include "evolve/coupled.h"
 
+#include "evolve/flags.h"
 #include "evolve/sources.h"
 #include "transport/pace.h"
 
@@ -20,7 +21,8 @@ struct step_limits coupled_limits(const struct simulation *sim, double longest, 
     const struct pace pace = pace_survey(sim);
     struct step_limits limits = {.coarsest = coarsest_with_leaves(sim),
                                  .finest = sim->mesh->tree->finest,
-                                 .coarse = fmin(longest, pace_coarse_step(sim, &pace))};
+                                 .coarse = fmin(longest, pace_coarse_step(sim, &pace)),
+                                 .mesh_moves = flags_follow_state(settings)};
     for (int level = limits.coarsest; level <= limits.finest; level++) {
         limits.step[level] = pace_level_step(sim, &pace, level, fmin(limits.coarse, sim->speeds[level].step));
         limits.waiting[level] = settings_levels_may_wait(settings) ? limits.step[level] : 0;

@@ -205,6 +205,16 @@ static struct field surveyed_variables(const struct simulation *sim)
     return read;
 }
 
+bool flags_follow_state(const struct settings *settings)
+{
+    bool any = settings->patch->refine;
+    for (int c = 0; c < CRITERIA; c++)
+        any |= is_on(settings, c);
+    for (int n = 0; n <= settings_entry(settings, settings->domain.levelmax); n++)
+        any |= settings->refine.mass[n] > 0 || settings->refine.jeans[n] > 0;
+    return any && !settings->run.static_all;
+}
+
 struct tree *flags_find_tree(const struct simulation *sim, double reach, bool keep)
 {
     const struct domain *domain = &sim->settings->domain;

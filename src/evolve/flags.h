@@ -8,4 +8,7 @@
  * present one. With `keep`, no block is removed. */
 struct tree *flags_find_tree(const struct simulation *sim, double reach, bool keep);
 
+/* Whether any criterion depends on the state, so that the refined region must keep ahead of features. */
+bool flags_follow_state(const struct settings *settings);
+
 #endif

@@ -4,6 +4,8 @@
 
 /* Waiting has some costs of its own, so it must save at least this share of the updates. */
 #define LEAST_SAVING 0.05
+/* For each of its steps between regrids, a level that follows a shell needs about this share more leaves. */
+#define BUFFER 0.04
 
 /* A level waits only if all coarser ones do, and takes no longer a step than they. */
 static void find_longest_waits(const struct step_limits *limits, double *longest)
@@ -13,13 +15,13 @@ static void find_longest_waits(const struct step_limits *limits, double *longest
         longest[level] = least = fmin(least, limits->waiting[level]);
 }
 
-/* Each level doubles the step of the next finer one where it may. */
-static struct substeps nest(const struct step_limits *limits, const double *longest, double finest_step)
+/* Each level doubles the step of the next finer one where it may, up to `most` of the finest. */
+static struct substeps nest(const struct step_limits *limits, const double *longest, double finest_step, int most)
 {
     struct substeps steps = {.lead = limits->finest};
     double dt = steps.dt[limits->finest] = finest_step;
     for (int level = limits->finest - 1; level >= limits->coarsest; level--) {
-        if (limits->most[level] > 1 && 2 * dt <= fmin(longest[level], MAX_SUBSTEPS * finest_step))
+        if (limits->most[level] > 1 && 2 * dt <= fmin(longest[level], most * finest_step))
             dt *= 2;
         steps.dt[level] = dt;
         steps.lead = dt == finest_step ? level : steps.lead;
@@ -30,8 +32,10 @@ static struct substeps nest(const struct step_limits *limits, const double *long
 static double cost_of(const struct step_limits *limits, const struct substeps *steps)
 {
     double cost = 0;
-    for (int level = limits->coarsest; level <= limits->finest; level++)
-        cost += limits->leaves[level] / steps->dt[level];
+    for (int level = limits->coarsest; level <= limits->finest; level++) {
+        const double count = steps->dt[limits->coarsest] / steps->dt[level];
+        cost += limits->leaves[level] * (1 + limits->mesh_moves * BUFFER * (count - 1)) / steps->dt[level];
+    }
     return cost;
 }
 
@@ -41,17 +45,19 @@ struct substeps substeps_choose(const struct step_limits *limits)
     double longest[MAX_LEVEL + 1] = {0}, shared = limits->coarse;
     for (int level = limits->coarsest; level <= limits->finest; level++)
         shared = fmin(shared, limits->step[level]);
-    struct substeps best = nest(limits, longest, shared);
+    struct substeps best = nest(limits, longest, shared, 1);
     double least = (1 - LEAST_SAVING) * cost_of(limits, &best);
     find_longest_waits(limits, longest);
     for (int level = limits->finest; level >= limits->coarsest; level--) {
         double finest_step = level == limits->finest ? shared : longest[level];
         while (finest_step > shared && isfinite(finest_step))
             finest_step *= 0.5;
-        const struct substeps steps = nest(limits, longest, fmin(finest_step, shared));
-        if (finest_step > 0 && cost_of(limits, &steps) < least) {
-            best = steps;
-            least = cost_of(limits, &steps);
+        for (int most = MAX_SUBSTEPS; most > 1 && finest_step > 0; most /= 2) {
+            const struct substeps steps = nest(limits, longest, fmin(finest_step, shared), most);
+            if (cost_of(limits, &steps) < least) {
+                best = steps;
+                least = cost_of(limits, &steps);
+            }
         }
     }
     return best;

@@ -12,6 +12,7 @@ enum { MAX_SUBSTEPS = 64 };
 struct step_limits {
     int coarsest, finest;
     double coarse;                 /* of the coarse step */
+    bool mesh_moves;               /* with the gas, so that a longer coarse step needs more leaves */
     double step[MAX_LEVEL + 1];    /* the longest that each level can take... */
     double waiting[MAX_LEVEL + 1]; /* ...and if it waits; no longer than that, and 0 if it may not */
     int most[MAX_LEVEL + 1];       /* steps of the next finer level in one of its own: 1 or 2 */

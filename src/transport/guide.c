@@ -1,5 +1,6 @@
 #include "transport/guide.h"
 
+#include "base/parallel.h"
 #include "cr/geometry.h"
 #include "run/boundaries.h"
 #include "transport/ionised.h"
@@ -30,6 +31,7 @@ void guide_find(struct transport *transport, const struct simulation *sim, const
     const struct halo_rules rules = boundaries_rules(&boundaries);
     const struct tile *tile = &transport->gas_tile;
     const struct field needed = simulation_guiding_gas(sim);
+    bool vanishes = false;
     for (int level = step->span.first; level <= step->span.last; level++) {
         halo_exchange(sim->halo, level, &needed, &needed);
         FOR_LEVEL_LEAVES (sim->mesh, level, block) {
@@ -40,8 +42,9 @@ void guide_find(struct transport *transport, const struct simulation *sim, const
             if (sim->settings->scattering.ions_stream)
                 ionised_keep_ions(sim->settings, tile->part[0]);
             const struct tile geometry = tile_of_block(&transport->geometry, block);
-            cr_find_geometry(&transport->cr->model, tile->part[0], tile->part + 1, transport->geometry_tile.part[0],
-                             geometry.part + 1);
+            vanishes |= cr_find_geometry(&transport->cr->model, tile->part[0], tile->part + 1,
+                                         transport->geometry_tile.part[0], geometry.part + 1);
         }
     }
+    transport->stints[step->span.first].field_vanishes = parallel_max(vanishes) > 0;
 }

@@ -8,6 +8,9 @@
  */
 #define SHARE_OF_AGE 0.016
 #define SHARE_OF_CHANGE 0.04
+/* Weak waves in the gas do not show as such a change, but go on for any age. A flux lags the longest by 0.04 radians.
+ */
+#define SHARE_OF_CROSSING 0.006
 
 /* Cosmic rays that move at the speed v feel a kappa that is too low by 3 v^2 / c^2. */
 #define FLOW_MARGIN 12
@@ -59,8 +62,9 @@ bool light_is_chosen(const struct light_case *at)
 static double courant_number(const struct light_case *at, double damping)
 {
     const double slope_waves = at->has_bins ? fmax(1, 1 - at->keys->diffusivity_slope) : 1;
+    const int axes = at->guided && at->ndim == 3 ? 2 : at->ndim; /* one for a straight field, but it may bend */
     return (at->ndim == 1 && !at->keys->streaming ? 1 : COURANT) /
-           sqrt(slope_waves * fmax(1, (1 + damping / 3) * at->ndim / 3));
+           sqrt(slope_waves * fmax(1, (axes + damping * at->ndim / 3) / 3));
 }
 
 /* Friction lets a sub-cycle s be longer: it is stable while (s / (courant dx))^2 <= 1 / c^2 + s * friction(). The limit
@@ -83,7 +87,9 @@ static double allowed_lag(const struct light_case *at, struct light_bin bin)
 {
     const double youngest = at->age - at->last_burst + at->interval;
     const double by_change = fmin(SHARE_OF_AGE * youngest, SHARE_OF_CHANGE / bin.rate);
-    const double lag = at->sudden ? fmin(by_change, 0.25 * at->interval) : by_change;
+    double lag = at->sudden ? fmin(by_change, 0.25 * at->interval) : by_change;
+    if (at->sound_crossing > 0)
+        lag = fmin(lag, SHARE_OF_CROSSING * at->sound_crossing);
     return fmax(lag, SHARE_OF_AGE * at->dx * at->dx / light_kappa(bin));
 }
 

@@ -17,12 +17,14 @@ struct light_case {
     bool has_bins;
     bool sudden;      /* a patch can add cosmic rays at once, unforeseen */
     bool patch_kappa; /* so that most cells may have far less than a bin's largest */
+    bool guided;      /* a field guides the cosmic rays everywhere, and they hardly cross it */
     double true_speed;
     double typical_alfven; /* over the largest; see survey_alfven() */
     double largest_kappa;  /* of the namelist's */
     double dx;             /* of the finest level */
     double extent;         /* the longest side of the box */
     double wall_dx;        /* of the finest cells on a boundary that drains them; infinite without one */
+    double sound_crossing; /* see survey_sound_crossing(); 0 if unknown, or for frozen gas */
     double age, interval;  /* of the run so far, and of the transport to come */
     double last_burst;     /* the time at which a supernova last made cosmic rays, or 0 */
     struct gas_speeds gas; /* over all levels */

@@ -26,6 +26,7 @@ struct transport_bin {
 struct stint {
     double time, length;
     const struct field *sources; /* what momentum space adds meanwhile, in a field like the gas; or NULL */
+    bool field_vanishes;         /* anywhere */
     double ion_wave;             /* see ionised_fastest_wave() */
     struct kappa_seen kappas[SPECTRAL_MAX_BINS];
 };
@@ -44,8 +45,8 @@ struct transport {
     /* Of the coarse step under way. The leading levels share the stint of the first of them. */
     int coarsest, lead;
     struct stint stints[MAX_LEVEL + 1];
-    double wall_dx, typical_alfven; /* see transport/light.h */
-    struct turnover *turnovers;     /* see transport/survey.h */
+    double wall_dx, typical_alfven, sound_crossing; /* see transport/light.h */
+    struct turnover *turnovers;                     /* see transport/survey.h */
 
     struct field geometry, compression; /* see transport/guide.h */
     struct field ahead, next_ahead;     /* of one bin; see cr/cr.h */

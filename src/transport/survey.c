@@ -142,6 +142,28 @@ double survey_pressure_loss(const struct simulation *sim, struct span span, cons
     return parallel_max(highest);
 }
 
+double survey_sound_crossing(const struct simulation *sim)
+{
+    const struct gas_model *model = &sim->settings->model;
+    const struct domain *domain = &sim->settings->domain;
+    const ptrdiff_t count = simulation_block_cells(sim);
+    struct sum speed = {0};
+    FOR_LEAVES (sim->mesh, block) {
+        const struct array cells = field_cells(&sim->gas, block);
+        const double stiffness = model->gamma * (model->gamma - 1) * sum_values(array_var(cells, GAS_THERMAL), count) +
+                                 sum_values(array_var(cells, model->cr_pressure + 1), count);
+        sum_add(&speed, (double)count * simulation_cell_volume(sim, block) *
+                            sqrt(stiffness / sum_values(array_var(cells, GAS_DENSITY), count)));
+    }
+    sum_over_ranks(&speed, 1);
+    double volume = 1, longest = 0;
+    for (int a = 0; a < domain->ndim; a++) {
+        volume *= domain->boxes[a] * domain->boxlen;
+        longest = fmax(longest, domain->boxes[a] * domain->boxlen);
+    }
+    return longest * volume / sum_value(&speed);
+}
+
 double survey_alfven(const struct simulation *sim)
 {
     const struct settings *settings = sim->settings;

@@ -33,6 +33,9 @@ struct losses survey_losses(const struct simulation *sim, struct span span, doub
 /* The highest rate at which that changes their pressure in any block. */
 double survey_pressure_loss(const struct simulation *sim, struct span span, const struct losses *losses);
 
+/* The time that sound takes across the box, at its mean speed by volume. */
+double survey_sound_crossing(const struct simulation *sim);
+
 /* The mean Alfven speed over the largest. It is weighted by the cosmic rays' energy or by volume, whichever gives more.
  */
 double survey_alfven(const struct simulation *sim);

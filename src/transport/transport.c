@@ -10,6 +10,9 @@
 #include "transport/survey.h"
 #include "transport/sweep.h"
 
+/* A factor across the field that does not matter for stability. */
+#define HARDLY_ACROSS 0.1
+
 void transport_begin(struct transport *transport, struct simulation *sim, int coarsest, int lead)
 {
     transport->coarsest = coarsest;
@@ -20,6 +23,7 @@ void transport_begin(struct transport *transport, struct simulation *sim, int co
     const struct light_case at = pace_case(sim);
     transport->wall_dx = ends_finest_drain(sim);
     transport->typical_alfven = sim->settings->cr.streaming && light_is_chosen(&at) ? survey_alfven(sim) : 0;
+    transport->sound_crossing = !sim->settings->model.frozen && light_is_chosen(&at) ? survey_sound_crossing(sim) : 0;
 }
 
 /* Finds kappa in every cell of some levels, if it varies. */
@@ -138,8 +142,12 @@ static struct light_case find_case(struct transport *transport, const struct sim
     at.wall_dx = transport->wall_dx;
     at.typical_alfven = transport->typical_alfven;
     watch_ions(transport, sim, leading);
-    for (int level = transport->coarsest; level <= transport->lead; level++)
+    at.sound_crossing = transport->sound_crossing;
+    at.guided = !at.keys->streaming && at.keys->perp_factor < HARDLY_ACROSS;
+    for (int level = transport->coarsest; level <= transport->lead; level++) {
         at.gas.alfven = fmax(at.gas.alfven, transport->stints[level].ion_wave);
+        at.guided &= !transport->stints[level].field_vanishes;
+    }
     return at;
 }
 
@@ -151,10 +159,10 @@ void transport_advance(struct transport *transport, struct simulation *sim, cons
         return;
     }
     timing_enter(&sim->timing, PART_TRANSPORT);
+    guide_find(transport, sim, step, step->time + step->dt);
     const struct light_case at = find_case(transport, sim, step->span);
     notices_check_flow(&at, &transport->notices);
     notices_check_field(sim->settings, &at, &transport->notices);
-    guide_find(transport, sim, step, step->time + step->dt);
     for (struct transport_step left = *step; left.dt > 0; left.flows = false) {
         left.dt -= take_part(transport, sim, at, &left, ending);
         left.time = step->time + (step->dt - left.dt);

@@ -47,6 +47,16 @@ START_TEST(a_few_fine_leaves_shorten_their_step_for_many_coarse_ones)
 }
 END_TEST
 
+START_TEST(a_few_coarse_leaves_are_not_worth_a_wider_buffer)
+{
+    struct step_limits limits = even_levels(3);
+    limits.leaves[1] = 1;
+    limits.mesh_moves = true;
+    const struct substeps steps = substeps_choose(&limits);
+    ck_assert(steps.dt[1] == 2 && steps.dt[2] == 2 && steps.dt[3] == 1);
+}
+END_TEST
+
 START_TEST(a_short_coarse_step_is_filled_with_few_fine_ones)
 {
     const struct step_limits limits = even_levels(4);
@@ -64,6 +74,7 @@ Suite *suite(void)
     tcase_add_test(tests, no_level_waits_that_is_finer_than_one_that_may_not);
     tcase_add_test(tests, a_few_fine_leaves_shorten_their_step_for_many_coarse_ones);
     tcase_add_test(tests, a_short_coarse_step_is_filled_with_few_fine_ones);
+    tcase_add_test(tests, a_few_coarse_leaves_are_not_worth_a_wider_buffer);
     suite_add_tcase(suite, tests);
     return suite;
 }
