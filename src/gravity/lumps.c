@@ -5,8 +5,9 @@
 #include "base/units.h"
 #include "base/vec.h"
 
-/* A lump is 8 cells of the base level wide, as far as these limits on their number allow. */
-enum { LUMP_DEPTH = 3, FEWEST_LUMPS = 512, MOST_LUMPS = 4096 };
+/* A lump is 8 cells of the base level wide, or less if the box would have too few across; or more if it would have
+ * too many in all. */
+enum { LUMP_DEPTH = 3, FEWEST_ACROSS_3D = 8, FEWEST_ACROSS_2D = 16, MOST_LUMPS = 4096 };
 
 /* The mass, its first moments, and the second ones xx, yy, zz, yz, zx and xy. */
 enum { MASS, FIRST, SQUARE = FIRST + 3, MIXED = SQUARE + 3, MOMENTS = MIXED + 3 };
@@ -30,22 +31,27 @@ struct lumps lumps_create(const struct domain *domain)
     struct lumps lumps = {.domain = *domain, .level = domain->levelmin - LUMP_DEPTH};
     for (int a = 0; a < domain->ndim; a++)
         lumps.open += lumps.is_open[a] = domain->boundary[a][0] != BOUNDARY_PERIODIC;
-    while (lumps.open > 1 && lumps.level < domain->levelmin && count_on(&lumps, lumps.level + 1) <= FEWEST_LUMPS)
-        lumps.level++;
+    for (int a = 0; a < domain->ndim; a++)
+        while (lumps.is_open[a] && lumps.level < domain->levelmin &&
+               ldexp(domain->boxes[a], lumps.level) < (lumps.open == 3 ? FEWEST_ACROSS_3D : FEWEST_ACROSS_2D))
+            lumps.level++;
     while (count_on(&lumps, lumps.level) > (lumps.open > 1 ? MOST_LUMPS : 1)) /* a sheet's centre tells all */
         lumps.level--;
     lumps.count = (int)count_on(&lumps, lumps.level);
     lumps.side = domain_dx(domain, lumps.level);
     lumps.sums = NEW(int64_t, MOMENTS * lumps.count);
-    lumps.moments.var = vec_padded(lumps.count);
-    lumps.moments.data = memory_doubles((size_t)(MOMENTS * lumps.moments.var));
+    for (int layer = 0; layer < LAYERS; layer++) {
+        lumps.moments[layer].var = vec_padded(lumps.count);
+        lumps.moments[layer].data = memory_doubles((size_t)(MOMENTS * vec_padded(lumps.count)));
+    }
     return lumps;
 }
 
 void lumps_free(struct lumps *lumps)
 {
     free(lumps->sums);
-    free(lumps->moments.data);
+    for (int layer = 0; layer < LAYERS; layer++)
+        free(lumps->moments[layer].data);
 }
 
 /* Of a cube of cells. Cell (0, 0, 0) lies at `first`, and the others `step` apart. */
@@ -105,17 +111,21 @@ static void add_block(struct lumps *lumps, const struct grid *grid, const struct
 }
 
 /* From the sums to the mass, its centre, and its second moments about that centre for each unit of mass. */
-static void describe(struct lumps *lumps, ptrdiff_t lump, double unit)
+static void describe(struct lumps *lumps, int lump, double unit)
 {
-    const int64_t *sums = lumps->sums + lump * MOMENTS;
+    const int64_t *sums = lumps->sums + (ptrdiff_t)lump * MOMENTS;
     const double per_mass = sums[MASS] > 0 ? 1 / (double)sums[MASS] : 0, area = lumps->side * lumps->side;
-    double *moments = lumps->moments.data + lump, centre[3];
-    const ptrdiff_t var = lumps->moments.var;
+    const int *along = lumps->along, at[3] = {lump % along[0], lump / along[0] % along[1], lump / along[0] / along[1]};
+    enum layer layer = LAYER_INNER;
+    for (int a = 0; a < 3; a++)
+        if (lumps->is_open[a] && (at[a] == 0 || at[a] == along[a] - 1))
+            layer = LAYER_OUTER;
+    double *moments = lumps->moments[layer].data + lumps->in_layer[layer]++, centre[3];
+    const ptrdiff_t var = lumps->moments[layer].var;
     moments[MASS * var] = (double)sums[MASS] * unit;
-    for (ptrdiff_t a = 0, rest = lump; a < 3; rest /= lumps->along[a++]) {
+    for (int a = 0; a < 3; a++) {
         centre[a] = (double)sums[FIRST + a] * per_mass;
-        moments[(FIRST + a) * var] =
-            lumps->is_open[a] ? ((double)(rest % lumps->along[a]) + 0.5 + centre[a]) * lumps->side : 0;
+        moments[(FIRST + a) * var] = lumps->is_open[a] ? (at[a] + 0.5 + centre[a]) * lumps->side : 0;
     }
     for (int a = 0; a < 3; a++) {
         moments[(SQUARE + a) * var] = ((double)sums[SQUARE + a] * per_mass - centre[a] * centre[a]) * area;
@@ -136,16 +146,17 @@ void lumps_gather(struct lumps *lumps, const struct grids *grids, double mass)
     double unit = mass / WHOLE_MASS;
     for (int a = 0; a < domain->ndim; a++)
         unit /= lumps->is_open[a] ? 1 : domain->boxes[a] * domain->boxlen;
+    memset(lumps->in_layer, 0, sizeof lumps->in_layer);
     for (int lump = 0; lump < lumps->count; lump++)
         describe(lumps, lump, unit);
 }
 
-double lumps_potential(const struct lumps *lumps, const double x[3])
+double lumps_potential(const struct lumps *lumps, enum layer layer, const double x[3])
 {
-    const struct array moments = lumps->moments;
-    const double nearest = lumps->open > 1 ? NEAREST * lumps->side : 0;
+    const struct array moments = lumps->moments[layer];
+    const double nearest = (lumps->open > 1 ? NEAREST : 1e-30) * lumps->side;
     vec sum = {0};
-    for (int n = 0; n < lumps->count; n += VEC_LANES) {
+    for (int n = 0; n < lumps->in_layer[layer]; n += VEC_LANES) {
         vec r[3], squared = {0}, trace = {0}, radial = {0};
         UNROLL
         for (int a = 0; a < 3; a++)

@@ -11,6 +11,9 @@
  * residual of the potential as it stands. */
 enum { SWEEPS = 2 };
 
+/* The first grids are cheap, and too coarse to have the longest waves right, which hold most of the energy. */
+enum { FIRST_GRIDS = 5, FIRST_SWEEPS = 6 };
+
 /* The residual that round-off leaves, over the size of its terms. */
 #define ROUND_OFF (2 * DBL_EPSILON)
 
@@ -101,7 +104,8 @@ static void ascend(struct grids *grids, int n, struct equation equation)
     FOR_GRID (grid, member)
         stencil_correct(&grid->stencil, member->change, member->potential);
     grids_share_coarser(grids, n);
-    for (int pass = 0; pass < 2 * SWEEPS; pass++) {
+    const int sweeps = n < FIRST_GRIDS && n < grids->base ? FIRST_SWEEPS : SWEEPS;
+    for (int pass = 0; pass < 2 * sweeps; pass++) {
         grids_share_sides(grids, n);
         FOR_GRID (grid, member) {
             stencil_gather(&grid->stencil, member->potential, member->sides);

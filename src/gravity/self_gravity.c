@@ -10,6 +10,10 @@
 /* Of the first solve, so that a state in balance starts in balance. */
 #define FIRST_TOLERANCE 1e-12
 
+/* At the end of a coarse step. The residual says little of the smoothest errors, which one cycle would leave at some
+ * 1e-4 of the energy. */
+enum { FEWEST_CYCLES = 2 };
+
 /* A predicted density is at least this share of the last one. */
 #define LEAST_PREDICTED 0.1
 
@@ -204,8 +208,10 @@ struct failure self_gravity_advance(struct self_gravity *solver, struct simulati
         add_multiple(sim, block, POTENTIAL_VALUE, dt, POTENTIAL_RATE);
         add_multiple(sim, block, POTENTIAL_RATE, -per_time, POTENTIAL_VALUE);
     }
-    const double tolerance = sim->settings->gravity.tolerance * (coarsest > base ? LAGGING_SLACK : 1);
-    const struct failure failure = solve(solver, sim, find_density(solver, coarsest, time), tolerance, 1, time);
+    const struct field *density = find_density(solver, coarsest, time);
+    const double tolerance = sim->settings->gravity.tolerance;
+    const struct failure failure = coarsest > base ? solve(solver, sim, density, LAGGING_SLACK * tolerance, 1, time)
+                                                   : solve(solver, sim, density, tolerance, FEWEST_CYCLES, time);
     if (failure.reason)
         return failure;
     FOR_LEAVES (sim->mesh, block) {

@@ -7,12 +7,14 @@
 static const double over_relaxation[4] = {0, 1, 1.05, 1.15};
 
 /* Calls an inlined function with the dimension and the width as its last arguments: constants for the usual blocks. */
-#define SHAPED(stencil, function, ...)                                                                                 \
-    ((stencil)->ndim == 3 && (stencil)->width == 8    ? function(stencil, __VA_ARGS__, 3, 8)                           \
-     : (stencil)->ndim == 3 && (stencil)->width == 16 ? function(stencil, __VA_ARGS__, 3, 16)                          \
-     : (stencil)->ndim == 3 && (stencil)->width == 4                                                                   \
-         ? function(stencil, __VA_ARGS__, 3, 4)                                                                        \
-         : function(stencil, __VA_ARGS__, (stencil)->ndim, (stencil)->width))
+// clang-format off
+#define SHAPED(stencil, function, ...) \
+    ((stencil)->ndim == 1     ? function(stencil, __VA_ARGS__, 1, (stencil)->width) \
+     : (stencil)->ndim == 2   ? function(stencil, __VA_ARGS__, 2, (stencil)->width) \
+     : (stencil)->width == 8  ? function(stencil, __VA_ARGS__, 3, 8) \
+     : (stencil)->width == 16 ? function(stencil, __VA_ARGS__, 3, 16) \
+                              : function(stencil, __VA_ARGS__, 3, (stencil)->width))
+// clang-format on
 
 /* A row of the tile starts on a whole vector, and has one to spare for its ghost cells. */
 INLINE ptrdiff_t tile_stride(int width, int axis)
