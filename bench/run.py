@@ -20,7 +20,7 @@ import amarna
 
 BLAST, TRANSPORT, DEMO = "namelists/bench/blast.nml", "namelists/bench/transport.nml", "namelists/snr/demo.nml"
 REMNANT, SKY = "namelists/snr/d26.nml", "namelists/snr/sky.nml"
-VORTEX = "namelists/gas/orszag-tang.nml"
+VORTEX, COLLAPSE = "namelists/gas/orszag-tang.nml", "namelists/gravity/collapse.nml"
 LIGHT_SPEED = 100  # in TRANSPORT, whose box is a unit cube
 
 
@@ -71,6 +71,20 @@ def gas(bench: Bench) -> None:
     print(f"The blast on 256^3: {large.nanoseconds('gas'):.0f} ns, {large.bytes_per_cell(small):.0f} bytes")
     refined = bench.time(BLAST, "amr.levelmin=5", "amr.levelmax=7", "refine.err_grad_p=0.1")
     print(f"Blast on levels 5 to 7: {refined.report['seconds']:.2f} s in all, {refined.cells:.0f} cells at the end")
+
+
+def gravity(bench: Bench) -> None:
+    for title, namelist, *keys in (
+            ("Periodic blast, 64^3 in 8^3 blocks", BLAST, "amr.block_size=8"),
+            ("The same in 16^3 blocks", BLAST),
+            *((f"Isolated collapse, {2**level}^3 in 8^3 blocks", COLLAPSE, f"amr.levelmin={level}",
+               f"amr.levelmax={level}", "amr.block_size=8", f"run.nstepmax={steps}")
+              for level, steps in ((6, 20), (7, 6), (8, 4))),
+            ("The same on levels 5 to 7", COLLAPSE, "run.nstepmax=20")):
+        timing = bench.time(namelist, "run.poisson=T", "output.foutput=0", *keys, repeats=1)
+        updates = {part: values["updates"] for part, values in timing.report["parts"].items()}
+        print(f"{title}: {1e9 * timing.seconds('gravity') / updates['gas']:.0f} ns per cell and step in "
+              f"{updates['gravity'] / updates['gas']:.1f} cycles, beside {timing.nanoseconds('gas'):.0f} for the gas")
 
 
 def time_transport(bench: Bench, title: str, *overrides: str, bins: int = 5, repeats: int = 1) -> None:
@@ -171,7 +185,7 @@ def program(name: str) -> Callable[[Bench], Any]:
 
 
 USUAL: dict[str, Callable[[Bench], Any]] = {"gas": gas, "transport": transport, "spectral": program("spectral"),
-                                            "demo": demo, "sky": sky, "scaling": program("scaling")}
+                                            "gravity": gravity, "demo": demo, "sky": sky, "scaling": program("scaling")}
 PARTS = {**USUAL, "choices": choices, "light": light, "large": large, "remnant": remnant}
 
 

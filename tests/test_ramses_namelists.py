@@ -83,6 +83,14 @@ def test_sedov2d_starts_at_its_full_depth(ramses):
     assert run.history["step"][-1] == 20 and Cells(run.snapshots[-1]).dx.min() == 2**-10 and drift(run.history) < 1e-12
 
 
+def test_p_pointmass_has_the_potential_of_a_periodic_point(ramses):
+    """Near the point, Ewald's sum is -1/r + 2.837297 - 2 pi r^2 / 3."""
+    cells = Cells(ramses("p-pointmass", 3, "amr.levelmax=6").snapshots[0])
+    r = np.linalg.norm(cells.x - 0.5, axis=0)
+    near = (r > 0.08) & (r < 0.2)
+    assert cells["gpot"][near] == pytest.approx((2.837297 - 1 / r - 2 * np.pi / 3 * r**2)[near], abs=0.03)
+
+
 @pytest.mark.parametrize("name, physics", [("cosmo", ["cosmology", "particles"]), ("stromgren", ["radiation"])])
 def test_missing_physics_is_refused_by_name(ramses, name, physics):
     run = ramses(name, 3, status=2)

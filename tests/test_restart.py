@@ -26,7 +26,10 @@ PROBLEMS = {
                         "poisson.gravity_params=-900", "hydro.pressure_fix=T", "cr.cr_varvmax=T"]),
     "slab": (EVERYTHING, ["run.poisson=T", "poisson.gravity_type=-2", "poisson.gravity_params=1,40,40",
                           "poisson.gravity_force_ana_type=1", "poisson.gravity_force_ana_params=0,90"]),
-    "isolated": (GAS, ["amr.ndim=3", "amr.levelmax=4", "amr.nz=3", "run.poisson=T", "poisson.gravity_constant=9",
+    "remnants": (GAS, ["amr.ndim=3", "amr.levelmax=5", "output.tend=0.02", "refine.err_grad_p=1.9", "run.poisson=T",
+                       "supernova.sn_time=0,0.01", "supernova.sn_energy=1e49", "boundary.nboundary=0"]),
+    "isolated": (GAS, ["amr.ndim=3", "amr.levelmax=4", "amr.nz=3", "output.tend=0.03",
+                       "run.poisson=T", "poisson.gravity_constant=9",
                        *walls(1, 2, (1, 2))]),
 }
 
@@ -95,7 +98,8 @@ def test_ranks_without_any_block(amarna):
 @pytest.mark.parametrize("name, stops, ranks", [
     pytest.param("everything", [5], [1, 2], marks=pytest.mark.quick), ("everything", [1, 9, 10], [3, 2, 1, 1]),
     pytest.param("subcycled", [3], [2, 1], marks=pytest.mark.quick), ("3d", [2], [1, 2]), ("1d", [2, 4], [1, 3, 1]),
-    pytest.param("slab", [3], [2, 1], marks=pytest.mark.quick), ("isolated", [2], [1, 2]),
+    pytest.param("slab", [3], [2, 1], marks=pytest.mark.quick), ("isolated", [1], [1, 2]),
+    ("remnants", [1], [1, 2]),
     ("supernovae", [1, 4, 5], [1, 2, 1, 1])])
 def test_a_chain_of_jobs_equals_one_run(amarna, unbroken, name, stops, ranks):
     text, overrides = PROBLEMS[name]

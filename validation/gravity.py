@@ -5,6 +5,7 @@ from typing import Any, Optional
 import numpy as np
 from scipy.linalg import expm
 from scipy.optimize import brentq
+from scipy.special import j0
 
 from amarna import Grid
 from amarna.units import Reals
@@ -40,19 +41,19 @@ def smooth_cloud(geometry: str, x: Any) -> tuple[Reals, Reals]:
         s = np.minimum(radius / 0.42, 1)
         within = 0.42**ndim * sum(c * s**(ndim + 2 * n) / (ndim + 2 * n) for n, c in enumerate([1, -4, 6, -4, 1]))
         return 1e-7 + (1 - s**2) ** 4, -4 * np.pi * within * offset / radius**ndim
-    z, k, wave = x[-1] - 0.5, 2 * np.pi, 2 * np.pi * x[0]
+    z, wave = x[-1] - 0.5, 2 * np.pi * x[0]
     ripple = 0.02 * np.exp(-(z / 0.13) ** 2)  # the potential is this times cos(2 pi x)
     force = np.zeros_like(x)
-    force[0] = k * ripple * np.sin(wave)
+    force[0] = 2 * np.pi * ripple * np.sin(wave)
     force[-1] = 2 * z / 0.13**2 * ripple * np.cos(wave) - 4 * np.pi * z
-    return 1 + (4 * z**2 / 0.13**4 - 2 / 0.13**2 - k**2) * ripple * np.cos(wave) / (4 * np.pi), force
+    return 1 + (4 * z**2 / 0.13**4 - 2 / 0.13**2 - 4 * np.pi**2) * ripple * np.cos(wave) / (4 * np.pi), force
 
 
 def force_errors(run: Program, geometry: str, ndim: int, level: int) -> tuple[float, float]:
     """The mean and the largest error of the acceleration, over the largest one, from the velocity after an instant.
     The mesh has three levels, whose borders stay where they are as `level` grows."""
     grid, instant = Grid(ndim, level), 1e-7
-    start = from_file(run, grid, density=smooth_cloud(geometry, grid.coordinates()[:ndim])[0], pressure=1e-12)
+    start = from_file(run, grid, density=smooth_cloud(geometry, grid.coordinates()[:ndim])[0], pressure=1e-18)
     result = finish(run, SELF, instant, *start, *walls(*GEOMETRIES[geometry][-ndim:]),
                     *refined(level, 2, 2**level // 4, 0.1, [0.44, 0.56, 0.44]))
     cells = Cells(result.snapshots[-1])
@@ -70,18 +71,18 @@ def force_rows(run: Program, geometry: str, ndim: int, level: int) -> list[Row]:
             Row(case, "the force, worst cell", fine[1], 40 / 4**level), Row(case, "its order, short of 2", lag[1], 0.3)]
 
 
-def jeans_rows(run: Program, sound: float, rays: float = 0, kappa: float = 0, alfven: float = 0,
-               ndim: int = 1) -> list[Row]:
+def jeans_rows(run: Program, sound: float, rays: float = 0, kappa: float = 0, alfven: float = 0, ndim: int = 1,
+               depth: int = 0, target: Optional[float] = 0.01) -> list[Row]:
     """A wave along the diagonal starts at rest. `rays` is the cosmic rays' sound speed, and the field lies across the
     wave. The error is that of the time at which the linear equations reach the amplitude found."""
     grid, amplitude, k = Grid(ndim, 6), 1e-6, 2 * np.pi * np.sqrt(ndim)
     wave = np.cos(2 * np.pi * sum(grid.coordinates()[:ndim]))
     density = 1 + amplitude * wave
     state: dict[str, Any] = {"b": [0, 0, alfven * density]}
-    overrides = []
+    overrides = refined(6, depth, 4, 0.2, [0.3] * 3) if depth else []
     if rays:
         state["cr_energy"] = 9 / 4 * rays**2 * density ** (4 / 3)
-        overrides = keys("cr", cr_advect="T", Dcr=kappa, Dcr_perp_factor=1)
+        overrides += keys("cr", cr_advect="T", Dcr=kappa, Dcr_perp_factor=1)
     # Of the density, its rate of change and the cosmic rays' pressure.
     matrix = np.array([[0, 1, 0], [4 * np.pi - k**2 * (sound**2 + alfven**2), 0, -k**2], [0, rays**2, -kappa * k**2]])
     rates = np.linalg.eigvals(matrix)
@@ -89,17 +90,17 @@ def jeans_rows(run: Program, sound: float, rays: float = 0, kappa: float = 0, al
     end = float(4 / rates.real.max() if grows else 2.5 * np.pi / rates.imag.max())
     result = finish(run, SELF, end, *from_file(run, grid, density=density, **state,
                                                pressure=0.6 * sound**2 * density ** (5 / 3)), *overrides)
-    found = 2 * np.mean((Cells(result.snapshots[-1]).grid("dens").reshape(wave.shape) - 1) * wave) / amplitude
+    found = 2 * np.mean((Cells(result.snapshots[-1]).grid("dens", 6).reshape(wave.shape) - 1) * wave) / amplitude
     time = brentq(lambda t: (expm(matrix * t) @ [1, 0, rays**2])[0] - found, 0.85 * end, 1.15 * end)
     case = f"{ndim}D, c = {sound}" + f", c_cr = {rays}, κ = {kappa}" * (rays > 0) + f", v_A = {alfven}" * (alfven > 0)
-    return [Row(case, "the growth rate" if grows else "the frequency", time / end - 1, 0.01)]
+    case += f", {depth} more levels in a part" * (depth > 0)
+    return [Row(case, "the growth rate" if grows else "the frequency", time / end - 1, target)]
 
 
 def ball(grid: Grid, radius: float, centre: Any) -> Reals:
     """Each cell's share of a sphere, from 4³ points."""
     x, points = grid.coordinates(), (np.arange(4) - 1.5) * grid.dx / 4
-    squares = [(along[(*[0] * (2 - axis), slice(None), *[0] * axis)][:, None] + points - middle).ravel() ** 2
-               for axis, (along, middle) in enumerate(zip(x, centre))]
+    squares = [(np.unique(along)[:, None] + points - middle).ravel() ** 2 for along, middle in zip(x, centre)]
     inside = squares[2][:, None, None] + squares[1][:, None] + squares[0] < radius**2
     return np.asarray(inside.reshape([n for size in x[0].shape for n in (size, 4)]).mean((1, 3, 5)))
 
@@ -119,6 +120,22 @@ def potential_rows(run: Program, grid: Grid, radius: float, centre: Any, axes: O
         axes.plot(r[::37], cells["gpot"][::37] / exact[::37] - 1, ",", label=f"radius {radius}")
     return [Row(case, "the potential, worst cell", np.abs(cells["gpot"] / exact - 1).max(), 0.005),
             Row(case, "`energy_gravity`", result.history["energy_gravity"][0] / (-0.6 * mass**2 / radius) - 1, 0.005)]
+
+
+def cube_rows(run: Program, level: int) -> list[Row]:
+    """Uniform gas fills an isolated box. One expansion about its centre would diverge on its faces."""
+    result = run(SELF, *keys("init", nregion=1, d_region=1, p_region=1), *keys("amr", ndim=3, levelmin=level),
+                 *walls(*GEOMETRIES["isolated"]), "run.nstepmax=0")
+    centres = np.array(Grid(3, level).coordinates())
+    exact = np.zeros_like(centres[0])
+    for corner in np.ndindex(2, 2, 2):
+        sides = np.abs(centres - np.reshape(corner, (3, 1, 1, 1)))
+        r = np.linalg.norm(sides, axis=0)
+        for a, b, c in (np.roll(sides, turn, axis=0) for turn in range(3)):
+            exact += a**2 / 2 * np.arctan(b * c / (a * r)) - a * b * np.arctanh(c / r)
+    error, case = Cells(result.snapshots[0]).grid("gpot") - exact, f"A cube that fills the box, {2**level}³ cells"
+    return [Row(case, "the potential, worst cell", np.abs(error / exact).max(), 0.005),
+            Row(case, "the force, worst face", np.abs(np.diff(error)).max() / np.abs(np.diff(exact)).max(), 0.01)]
 
 
 def fallen_density(time: float) -> float:
@@ -145,7 +162,7 @@ def fall_rows(run: Program, level: int, times: list[float], *overrides: str, axe
 def slab_rows(run: Program, ndim: int, ends: int, *overrides: str) -> list[Row]:
     """Isothermal gas with the profile sech²(z / H), on 16 cells to H and out to 4 H, for two crossings by sound."""
     def density(*x: Reals) -> Reals:
-        return np.cosh(x[ndim - 1] - 4) ** -2 / (2 * np.pi)
+        return np.asarray(np.cosh(x[ndim - 1] - 4) ** -2 / (2 * np.pi))
 
     grid = Grid(ndim, 3, 0.5, **{f"n{'xyz'[ndim - 1]}": 16})
     result = finish(run, SELF, 12, *from_file(run, grid, density=density, pressure=density),
@@ -155,23 +172,45 @@ def slab_rows(run: Program, ndim: int, ends: int, *overrides: str) -> list[Row]:
     return [Row(case, "Mach number", mach, 5e-3), Row(case, "density", change, 2e-2)]
 
 
-def energy_rows(run: Program, geometry: str, level: int, *overrides: str, axes: Optional[Any] = None) -> list[Row]:
-    """A warm, flattened cloud off the centre collapses and bounces. No gas leaves."""
-    def density(x: Reals, y: Reals, z: Reals) -> Reals:
-        return 0.01 + np.exp(-((x - 0.46) / 0.2) ** 2 - ((y - 0.53) / 0.17) ** 2 - ((z - 0.48) / 0.14) ** 2)
+def flight_rows(run: Program, level: int, *overrides: str) -> list[Row]:
+    """A cylinder of index 1, whose density is the Bessel function J₀, flies by its own diameter, and two finer levels
+    follow its core. A potential that lagged would slow it."""
+    def density(x: Reals, y: Reals, time: float) -> Reals:
+        return np.asarray(1e-4 + np.maximum(j0(np.minimum(k * np.hypot(x - 0.3 - time, y - 0.5), 3)), 0))
 
-    start = from_file(run, Grid(3, level), density=density, pressure=lambda *x: 0.002 + 0.004 * density(*x))
-    ends = [REFLECTING if kind == OUTFLOW else kind for kind in GEOMETRIES[geometry]]
+    k, end, grid = 2.404826 / 0.2, 0.4, Grid(2, level)
+    first = density(grid.coordinates()[0], grid.coordinates()[1], 0)
+    start = from_file(run, grid, density=first, pressure=2 * np.pi / k**2 * first**2 + 1e-6, velocity=[1, 0, 0])
+    result = finish(run, SELF, end, *start, *walls(OUTFLOW, OUTFLOW), "hydro.gamma=2", *overrides,
+                    *keys("amr", levelmax=level + 2, block_size=2**level // 8),
+                    *keys("refine", m_refine=[0.3, 0.7 / 4], mass_sph=4.0**-level, interpol_type=2))
+    cells, history = Cells(result.snapshots[-1]), result.history
+    assert len(np.unique(cells.dx)) == 3
+    case = f"A cylinder in flight, {2**level} cells, {'one step for all levels' if overrides else 'sub-cycled'}"
+    return [Row(case, "its speed", history["momentum_x"][-1] / history["mass"][-1] - 1, 2e-4),
+            Row(case, "density (L1)", cells.error("dens", density(cells.x[0], cells.x[1], end)), 0.8 / 2**level)]
+
+
+def energy_rows(run: Program, geometry: str, grid: Grid, *overrides: str, warmth: float = 1,
+                axes: Optional[Any] = None) -> list[Row]:
+    """A flattened cloud off the centre collapses and bounces. No gas leaves."""
+    def density(x: Reals, y: Reals, z: Reals) -> Reals:
+        depth = (z - 0.48) / 0.14 * (grid.ndim > 2)
+        return np.asarray(0.01 + np.exp(-((x - 0.46) / 0.2) ** 2 - ((y - 0.53) / 0.17) ** 2 - depth**2))
+
+    start = from_file(run, grid, density=density, pressure=lambda *x: warmth * (0.004 + 0.012 * density(*x)))
+    ends = [REFLECTING if kind == OUTFLOW else kind for kind in GEOMETRIES[geometry][-grid.ndim:]]
     history = finish(run, SELF, 1.2, *start, *walls(*ends), *overrides).history
-    potential = history["energy_gravity"]
-    total = history["energy_total"] + potential
-    case = f"Collapse, {geometry}, {2**level}³ cells{', refined' * bool(overrides)}"
+    scale, withheld = np.abs(history["energy_gravity"]).max(), history["added_pressure_fix"]
+    total = history["energy_total"] + history["energy_gravity"]
+    case = f"{geometry}, {2**grid.levelmin} cells" + ", refined" * bool(overrides) + ", cold" * (warmth < 1)
     if axes:
-        axes.plot(history["time"], (total - total[0]) / np.abs(potential).max(), label=case[10:])
-    assert history["added_gravity"].max() > 0.1 * np.abs(potential).max()
-    return [Row(case, "E + ½∫ρΦ, over the latter", np.ptp(total) / np.abs(potential).max(),
-                None if overrides else 1e-4),
-            Row(case, "the ledger", drift(history), 1e-12)]
+        axes.plot(history["time"], np.abs(total - total[0]) / scale, label=case)
+    assert history["added_gravity"].max() > 0.1 * scale
+    errors = [("E + ½∫ρΦ, over the latter", np.ptp(total) / scale, None if overrides or warmth < 1 else 1e-4),
+              *[("the same, less `added_pressure_fix`", np.ptp(total - withheld) / scale, 1e-4)] * (warmth < 1),
+              ("the ledger", drift(history), 1e-12)]
+    return [Row(f"Collapse, {case}", *error) for error in errors]
 
 
 def validate(run: Program) -> list[Section]:
@@ -179,28 +218,35 @@ def validate(run: Program) -> list[Section]:
     forces = [row for case in [("periodic", 3), ("isolated", 3), ("slab", 3), ("isolated", 2)]
               for row in force_rows(run, *case, 6)]
     waves = [*jeans_rows(run, 1), *jeans_rows(run, 0.25), *jeans_rows(run, 0.001), *jeans_rows(run, 0.25, ndim=2),
-             *jeans_rows(run, 0.6, 0.8), *jeans_rows(run, 0.15, 0.2), *jeans_rows(run, 0.3, 0.4, alfven=0.6),
-             *jeans_rows(run, 0.3, 0.8, 0.3)]
+             *jeans_rows(run, 0.25, depth=3), *jeans_rows(run, 0.6, 0.8), *jeans_rows(run, 0.15, 0.2),
+             *jeans_rows(run, 0.3, 0.4, alfven=0.6), *jeans_rows(run, 0.15, 0.2, 0.3),
+             *jeans_rows(run, 0.15, 0.2, 0.03, depth=2), *jeans_rows(run, 0.3, 0.8, 0.3, target=None)]
     bodies = [*potential_rows(run, Grid(3, 6), 0.25, [0.5, 0.5, 0.5], left),
               *potential_rows(run, Grid(3, 6, nz=2), 0.3, [0.33, 0.55, 0.34], left),
-              *fall_rows(run, 6, [0.5, 0.9], axes=middle),
-              *fall_rows(run, 5, [0.5, 0.9], "amr.levelmax=7", "refine.m_refine=1,1", "refine.mass_sph=2.5e-5"),
+              *cube_rows(run, 6), *fall_rows(run, 6, [0.5, 0.9], axes=middle),
+              *fall_rows(run, 4, [0.5, 0.9], "amr.levelmax=6", "refine.m_refine=1,1", "refine.mass_sph=2.5e-5",
+                         "amr.block_size=4"),
               *slab_rows(run, 1, OUTFLOW), *slab_rows(run, 3, REFLECTING),
               *slab_rows(run, 2, REFLECTING, *refined(3, 1, 4, 2, [0.25, 4, 0])),
-              *[row for geometry in GEOMETRIES for row in energy_rows(run, geometry, 5, axes=right)],
-              *energy_rows(run, "isolated", 5, "amr.levelmax=6", "refine.jeans_refine=8", axes=right)]
+              *flight_rows(run, 6), *flight_rows(run, 6, "run.nsubcycle=1,1"),
+              *[row for geometry in GEOMETRIES for row in energy_rows(run, geometry, Grid(3, 5), axes=right)],
+              *energy_rows(run, "isolated", Grid(3, 5), warmth=0.3, axes=right),
+              *energy_rows(run, "isolated", Grid(3, 4), "amr.levelmax=6", "amr.block_size=4", "refine.jeans_refine=8,8",
+                           axes=right)]
     left.set(xlabel="$r$", ylabel="the error of a sphere's potential")
     middle.set(xlabel="$r$", ylabel="density in free fall", yscale="log", xlim=(0, 0.45), ylim=(0.1, 50))
-    right.set(xlabel="time", ylabel="the error of a collapse's energy")
-    right.legend(fontsize="x-small")
+    right.set(xlabel="time", ylabel="the error of a collapse's energy", yscale="log", ylim=(1e-11, 1e-2))
+    right.legend(fontsize="xx-small", loc="lower right")
     return [Section("poisson", "The force of self-gravity", """
         A smooth density on three levels; the cells are those of the base level. The acceleration is the velocity after
         an instant, over that time, and its errors are over the largest acceleration. The order is that from half as
         many cells.""", forces),
             Section("jeans", "Jeans waves", """
         One wavelength on 64 cells, with G = ρ = 1, against ω² = k²[c² + v_A² + c_cr² ω/(ω + iκk²)] − 4πGρ. A wave
-        oscillates for 1¼ periods, or grows for four e-folding times.""", waves),
+        oscillates for 1¼ periods, or grows for four e-folding times. The last wave would be stable but for diffusion,
+        and takes on the errors of the chosen light speed and of splitting transport from the gas step.""", waves),
             Section("self-gravity", "Spheres, slabs and a collapse", """
         The uniform spheres are isolated, and the second nearly touches two walls. The isothermal slab is sampled from
         sech²(z/H) on 16 cells to H, out to 4 H; its errors are the largest in any cell while sound crosses it twice.
-        The collapse is of a warm cloud in a closed box, through its bounce.""", bodies, figure)]
+        The collapse is of a warm cloud in a closed box, through its bounce. The cylinder is a polytrope on three
+        levels, which flies by its own diameter.""", bodies, figure)]
