@@ -84,11 +84,11 @@ def test_sedov2d_starts_at_its_full_depth(ramses):
 
 
 def test_p_pointmass_has_the_potential_of_a_periodic_point(ramses):
-    """Near the point, Ewald's sum is -1/r + 2.837297 - 2 pi r^2 / 3."""
-    cells = Cells(ramses("p-pointmass", 3, "amr.levelmax=6").snapshots[0])
+    """Near the point, Ewald's sum is -1/r + 2.837297 - 2 pi r^2 / 3. The mesh adds up to dx^2 / 4 r^3, or 0.015."""
+    cells = Cells(ramses("p-pointmass", 3).snapshots[0])
     r = np.linalg.norm(cells.x - 0.5, axis=0)
-    near = (r > 0.08) & (r < 0.2)
-    assert cells["gpot"][near] == pytest.approx((2.837297 - 1 / r - 2 * np.pi / 3 * r**2)[near], abs=0.03)
+    near = (r > 0.1) & (r < 0.2)
+    assert cells["gpot"][near] == pytest.approx((2.837297 - 1 / r - 2 * np.pi / 3 * r**2)[near], abs=0.02)
 
 
 @pytest.mark.parametrize("name, physics", [("cosmo", ["cosmology", "particles"]), ("stromgren", ["radiation"])])
