@@ -1,5 +1,6 @@
 /* Runs a halo's plan for one tile. */
 #include "amr/halo.h"
+#include "base/vec.h"
 
 /* Along each axis a tile takes from its one or two blocks, and from a neighbour at each end. */
 enum { MOST_ACROSS = 4 };
@@ -19,27 +20,22 @@ struct gather {
     struct piece pieces[MOST_ACROSS][MOST_ACROSS][MOST_ACROSS]; /* from the tile's level, by z, y and x */
 };
 
-static inline struct box box_of(const struct piece *piece, const struct field *field, int part)
+/* In the indices of the member that gets it. */
+INLINE struct array contents(const struct route *route, const struct parcel *parcel, const struct field *field,
+                             int part)
 {
-    return field_part_box(field, part, box_shifted(piece->parcel->box, piece->shift));
+    return parcel->from_block >= 0
+               ? route_sender(field, parcel, part)
+               : route_contents(route, route->in.buffer, parcel, part, field_part_box(field, part, parcel->box));
 }
 
-static inline struct array contents(const struct route *route, const struct piece *piece, const struct field *field,
-                                    int part)
-{
-    const struct parcel *parcel = piece->parcel;
-    const struct array own = parcel->from_block >= 0 ? route_sender(field, parcel, part)
-                                                     : route_contents(route, route->in.buffer, parcel, part,
-                                                                      field_part_box(field, part, parcel->box));
-    return array_shifted(own, (int[3]){-piece->shift[0], -piece->shift[1], -piece->shift[2]});
-}
-
-static void unpack(const struct route *route, const struct piece *piece, const struct field *field, int part,
+INLINE void unpack(const struct route *route, const struct piece *piece, const struct field *field, int part,
                    const struct tile *tile)
 {
-    if (piece->parcel && piece->parcel->size[part] > 0)
-        array_copy(tile->part[part], contents(route, piece, field, part), box_of(piece, field, part),
-                   field_part_count(field, part));
+    const struct parcel *parcel = piece->parcel;
+    if (parcel && parcel->size[part] > 0)
+        array_copy(array_shifted(tile->part[part], piece->shift), contents(route, parcel, field, part),
+                   field_part_box(field, part, parcel->box), field_part_count(field, part));
 }
 
 /* Copies what comes from the level above into the coarse tile, and puts the rest in `pieces`. */
@@ -73,19 +69,21 @@ static void unpack_row(const struct gather *gather, const struct piece row[MOST_
     for (int n = 0; n < count; n++)
         whole &= row[n].parcel != NULL;
     for (int part = 0; part < field_parts(field); part++) {
-        struct array from[MOST_ACROSS];
-        for (int n = 0; n < count; n++)
-            if (whole)
-                from[n] = contents(gather->route, &row[n], field, part);
-            else
+        if (!whole) {
+            for (int n = 0; n < count; n++)
                 unpack(gather->route, &row[n], field, part, gather->tile);
-        if (!whole)
             continue;
-        struct box middle = box_of(&row[1], field, part);
+        }
+        struct array from[MOST_ACROSS];
+        for (int n = 0; n < count; n++) {
+            from[n] = contents(gather->route, row[n].parcel, field, part);
+            from[n].data -= row[n].shift[0];
+        }
+        struct box middle = field_part_box(field, part, row[1].parcel->box);
         middle.hi[0] = gather->group.width;
         const int ghosts = gather->halo->plan.ghosts;
-        array_join(gather->tile->part[part], from, count, middle, (int[2]){ghosts, ghosts + (part == 1)},
-                   field_part_count(field, part));
+        array_join(array_shifted(gather->tile->part[part], row[1].shift), from, count, middle,
+                   (int[2]){ghosts, ghosts + (part == 1)}, field_part_count(field, part));
     }
 }
 

@@ -189,20 +189,26 @@ INLINE void interpolate_plainly(struct array fine, struct array coarse, struct b
     const int count = thin ? thin & 2 : 2 * VEC_LANES; /* in a row, unless it is one */
     const struct box parents = {{box.lo[0] >> 1, box.lo[1] >> 1, box.lo[2] >> 1},
                                 {(box.hi[0] + 1) >> 1, (box.hi[1] + 1) >> 1, (box.hi[2] + 1) >> 1}};
-    for (int v = 0; v < nvar; v++)
-        FOR_ROWS (parents, pj, pk)
-            for (int pi = parents.lo[0]; pi < parents.hi[0]; pi += VEC_LANES) {
+    FOR_ROWS (parents, pj, pk) {
+        double *rows[4]; /* of the children; NULL outside the box */
+        UNROLL
+        for (int child = 0; child < 4; child++) {
+            const int j = 2 * pj + child % 2, k = 2 * pk + child / 2;
+            const bool inside = j >= box.lo[1] && j < box.hi[1] && k >= box.lo[2] && k < box.hi[2];
+            rows[child] = inside ? array_at(fine, 0, box.lo[0], j, k) : NULL;
+        }
+        for (int pi = parents.lo[0]; pi < (thin ? parents.lo[0] + 1 : parents.hi[0]); pi += VEC_LANES)
+            for (int v = 0; v < nvar; v++) {
                 const struct stencil s = load_stencil(array_at(coarse, v, pi, pj, pk), coarse.stride, ndim, NO_AXIS);
                 vec step[3];
                 find_steps(&s, INTERPOLATE_MINMOD, false, step);
                 UNROLL
                 for (int child = 0; child < 4; child++) {
-                    const int j = 2 * pj + child % 2, k = 2 * pk + child / 2;
-                    if (j < box.lo[1] || j >= box.hi[1] || k < box.lo[2] || k >= box.hi[2])
+                    if (!rows[child])
                         continue;
                     const vec centre = s.centre + ((child % 2 ? step[1] : -step[1]) + (child / 2 ? step[2] : -step[2]));
                     const vec lower = centre - step[0], upper = centre + step[0];
-                    double *row = array_at(fine, v, thin ? box.lo[0] : 2 * pi, j, k);
+                    double *row = rows[child] + v * fine.var + 2L * (pi - parents.lo[0]);
                     if (thin == 1)
                         *row = box.lo[0] & 1 ? upper[0] : lower[0];
                     UNROLL
@@ -210,6 +216,7 @@ INLINE void interpolate_plainly(struct array fine, struct array coarse, struct b
                         row[i] = i % 2 ? upper[i / 2] : lower[i / 2];
                 }
             }
+    }
 }
 
 void prolong_outer(const struct field *field, const struct tile *fine, const struct tile *coarse, struct box fine_cells,

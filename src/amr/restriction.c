@@ -90,11 +90,9 @@ static int list_children(const void *context, const struct tree *tree, int node,
         struct parcel parcel = {.from = child, .box = border_only ? border_of(tree, child) : box_cube(ndim, 0, half)};
         if (parcel.box.lo[0] >= parcel.box.hi[0])
             continue;
-        for (int a = 0; a < ndim; a++) {
+        for (int a = 0; a < ndim; a++)
             parcel.origin[a] = (octant >> a & 1) * half;
-            parcel.box.lo[a] += parcel.origin[a];
-            parcel.box.hi[a] += parcel.origin[a];
-        }
+        parcel.box = box_shifted(parcel.box, parcel.origin);
         parcel_size_for_field(&parcel, ndim);
         parcels[count++] = parcel;
     }

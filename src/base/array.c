@@ -24,9 +24,7 @@ INLINE void copy_rows(const struct array *to, const struct array *from, const st
     const ptrdiff_t to_row = to->stride[inner], to_plane = to->stride[outer], to_var = to->var;
     const ptrdiff_t from_row = from->stride[inner], from_plane = from->stride[outer], from_var = from->var;
     for (int v = 0; v < nvar; v++, target += to_var, source += from_var)
-        for (int k = 0; k < planes; k++) {
-            for (int j = 0; j < rows && width > 1 && v + 1 < nvar; j++)
-                __builtin_prefetch(source + from_var + k * from_plane + j * from_row);
+        for (int k = 0; k < planes; k++)
             if (rows == 8) {
                 UNROLL
                 for (int j = 0; j < 8; j++)
@@ -35,7 +33,6 @@ INLINE void copy_rows(const struct array *to, const struct array *from, const st
                 for (int j = 0; j < rows; j++)
                     copy_row(target + k * to_plane + j * to_row, source + k * from_plane + j * from_row, width);
             }
-        }
 }
 
 void array_copy(struct array to, struct array from, struct box box, int nvar)
