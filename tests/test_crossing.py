@@ -9,7 +9,8 @@ from validation.report import require
 
 @pytest.mark.parametrize("mach, share, solver, slope, frame, ndim", [
     pytest.param(10, 0.5, "hlld", 2, 1, 1, marks=pytest.mark.quick), (3, 0.1, "hll", 1, 0, 1),
-    (100, 0.9, "llf", 7, 4, 1), (10, 0.5, "hllc", 2, -2, 2)])
+    (100, 0.9, "llf", 7, 4, 1), (10, 0.5, "hllc", 2, -2, 2), (100, 0.3, "hlld", 2, 0.2, 1),
+    (50, 0.3, "hll", 2, 1, 1)])
 def test_the_grey_group(amarna, mach, share, solver, slope, frame, ndim):
     require(crossing.grey_rows(amarna, mach, share, *keys("hydro", riemann=solver, slope_type=slope), frame=frame,
                                ndim=ndim))

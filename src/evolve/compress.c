@@ -157,17 +157,26 @@ INLINE vec share_from_shock(const struct stencil *s)
     return vec_clamp((MARGIN * explained / all - LEAST_SHARE) / (1 - LEAST_SHARE), vec_set(0), vec_set(1));
 }
 
-/* 1 where a bin varies far less from cell to cell than a compression c would make it, and 0 where it varies as much. */
+/* 1 where a bin varies far less from cell to cell than a compression c would make it, and 0 where it varies as much.
+ * A slow shock can be so steep that one step's c exceeds its whole jump, so the bin must be smoother than the gas too.
+ */
 INLINE vec smoothness(const struct stencil *s, vec c)
 {
     const vec energy = old_energy(s, 0), adiabatic = s->gamma * c * energy;
-    vec contrast = {0};
+    const vec density = old_value(s, GAS_DENSITY, 0);
+    vec contrast = {0}, of_density = 0.1 * density * density; /* a gentle contrast counts as smooth in any gas */
     UNROLL
     for (int face = 0; face < 2 * s->ndim; face++) {
-        const vec change = old_energy(s, (face % 2 ? 1 : -1) * s->step->old->cells.stride[face / 2]) - energy;
+        const ptrdiff_t offset = (face % 2 ? 1 : -1) * s->step->old->cells.stride[face / 2];
+        const vec change = old_energy(s, offset) - energy, rise = old_value(s, GAS_DENSITY, offset) - density;
         contrast += 0.5 * change * change;
+        of_density += 0.5 * rise * rise;
     }
-    return vec_max(1 - contrast / (adiabatic * adiabatic + 1e-300), vec_set(0));
+    const vec smooth = vec_max(1 - contrast / (adiabatic * adiabatic + 1e-300), vec_set(0));
+    if (s->mhd->model.frozen)
+        return smooth;
+    const vec tied = s->gamma * s->gamma * energy * energy * of_density; /* the contrast if it followed the gas */
+    return vec_min(smooth, vec_max(2 - 6 * contrast * density * density / (tied + 1e-300), vec_set(0)));
 }
 
 /* Diffusion takes away what a smooth bin gains as it gains it, so the work is (gamma - 1) c times the old energy, and
