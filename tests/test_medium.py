@@ -132,6 +132,7 @@ def test_an_isothermal_shock_compresses_by_the_square_of_its_mach_number(amarna,
 @pytest.mark.parametrize("overrides, words", [
     ([], "barotropic_eos_form .*T2_star"),
     ([*form("polytrope"), "cooling.polytrope_index=1.4"], "polytrope_rho .*give the density"),
+    ([*form("isothermal"), "shock.shocks=T"], "shocks .*barotropic"),
     (["cooling.barotropic_eos=F", "sf.T2_star=100"], "T2_star .*polytropic floor"),
     (keys("cooling", barotropic_eos="F", cooling="T", cooling_ism="T", cooling_table="a"), "cooling_table .*only one")])
 def test_what_cannot_be_meant_is_refused(amarna, overrides, words):

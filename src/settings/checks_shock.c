@@ -23,6 +23,9 @@ void checks_shocks(struct settings *settings)
     const char *by = shock->efficiency > 0 ? "efficiency" : "efficiency_model";
     shock->injects = shock->on && (shock->efficiency > 0 || shock->model == EFFICIENCY_KANG_RYU);
     checks_shares(settings, "SHOCK", "shock_share", shock->share, shock->injects);
+    if (shock->on && settings->barotrope.on)
+        namelist_error(settings->namelist, "SHOCK", "shocks",
+                       "they are found by their heat, and barotropic gas keeps none; use cooling instead");
     if (!shock->on)
         checks_idle_keys(settings, "SHOCK", "efficiency efficiency_model", "without shocks=.true.");
     if (!shock->injects)
