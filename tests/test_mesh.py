@@ -288,8 +288,9 @@ def test_the_interpolations_differ_as_they_should(amarna):
         "refine", interpol_type=kind, interpol_mag_type=3 - kind, interpol_var=kind % 2)) for kind in range(4)]
     for field, order in [("dens", 1), ("magy", -1)]:
         copy, minmod, bounded, central = [cells.error(field, density(cells.x[0])) for cells in map(last, runs)][::order]
-        assert copy > 5 * minmod and minmod > bounded > central
+        assert copy > 5 * minmod and minmod > bounded and (central == bounded if field == "dens" else central < bounded)
     x = Grid(1, 5).coordinates()[0]
+    assert max(last(run)["dens"].max() for run in runs) <= density(x).max()
     total = np.mean(1.5 + (density(x) + 1) * density(x) ** 2 / 2)
     for run in runs[::2]:
         assert run.history["energy_total"][0] == pytest.approx(total, 1e-13)

@@ -83,6 +83,18 @@ def test_a_cold_cloud_falls_unchanged(amarna, pressure, fix):
     assert Cells(run.snapshots[-1])["pres"] == pytest.approx(pressure, rel=1e-9) and drift(run.history) < 1e-12
 
 
+def test_a_cold_cloud_falls_through_a_hot_atmosphere_without_heating_it(amarna):
+    """The cloud hardly slows, and no pressure exceeds by much that of the flow that it stops."""
+    start = from_file(amarna, Grid(2, 5, 0.5, ny=4), pressure=lambda x, y, z: np.exp(-y),
+                      density=lambda x, y, z: np.exp(-y) * np.where(np.hypot(x - 0.25, y - 1.7) < 0.1, 1e4, 1))
+    run = finish(amarna, BARE, 1.3, *start, *walls(PERIODIC, REFLECTING), *atmospheres.gravity(1, [0, -1]))
+    cells = Cells(run.snapshots[-1])
+    cloud = cells["dens"] > 100
+    assert np.average(cells["vely"][cloud], weights=cells["dens"][cloud]) == pytest.approx(-1.3, rel=0.01)
+    assert np.ptp(cells.x[0][cells["dens"] > 10]) < 0.22
+    assert (cells["pres"] * np.exp(cells.x[1])).max() < 3.3 and drift(run.history) < 1e-12
+
+
 @pytest.mark.parametrize("gravity_type, ndim", [(1, 3), pytest.param(2, 2, marks=quick), (3, 1)])
 def test_gravitys_work_is_the_loss_of_potential_energy(amarna, gravity_type, ndim):
     require(atmospheres.work_rows(amarna, gravity_type, ndim))
@@ -92,7 +104,9 @@ def test_gravitys_work_is_the_loss_of_potential_energy(amarna, gravity_type, ndi
     (2, 5, (1, 3), []), (2, 4, (0.1, -0.03), ["hydro.riemann=llf"]), (3, 4, (3, -1, 0.5), ["hydro.slope_type=7"]),
     (2, 4, (3, 1), keys("spectral", nbins=2, p_min=1, p_max=10)),
     pytest.param(2, 4, (-3, 1), [*keys("amr", levelmax=5, block_size=4, nexpand=0), *pitfalls.PART_REFINED,
-                                 "refine.interpol_type=2"], marks=quick)])
+                                 "refine.interpol_type=2"], marks=quick),
+    (2, 4, (-3, 1), [*keys("amr", levelmax=5, block_size=4, nexpand=0), *pitfalls.PART_REFINED,
+                     "refine.interpol_type=3"])])
 def test_advection_makes_no_new_extremum(amarna, ndim, level, velocity, overrides):
     require(pitfalls.cloud_rows(amarna, ndim, level, velocity, *overrides))
 

@@ -26,6 +26,7 @@ INLINE struct stencil load_stencil(const double *at, const ptrdiff_t stride[3], 
 INLINE void find_steps(const struct stencil *s, enum interpolation kind, bool positive, vec step[3])
 {
     vec centre = s->centre, lowest = centre, highest = centre, reach = {0};
+    kind = positive && kind == INTERPOLATE_CENTRAL ? INTERPOLATE_BOUNDED : kind;
     UNROLL
     for (int a = 0; a < 3; a++) {
         step[a] = (vec){0};
@@ -83,7 +84,8 @@ INLINE struct stencil per_carrier(struct stencil s, const struct carrier *carrie
     return s;
 }
 
-/* The steps of the ratios of `count` mixed variables, by axis and then variable. They never leave their range. */
+/* The steps of the ratios of `count` mixed variables, by axis and then variable. A steeper slope than minmod's
+ * would let a finer level, over two steps, draw more of a part from a coarse cell than it holds. */
 static void find_mixed_steps(const double *first, struct array coarse, int ndim, int count,
                              const struct carrier *carrier, enum interpolation kind, vec steps[3][MIXTURE_MOST])
 {
@@ -92,7 +94,7 @@ static void find_mixed_steps(const double *first, struct array coarse, int ndim,
         const struct stencil s =
             per_carrier(load_stencil(first + n * coarse.var, coarse.stride, ndim, NO_AXIS), carrier);
         vec step[3];
-        find_steps(&s, kind == INTERPOLATE_CENTRAL ? INTERPOLATE_BOUNDED : kind, false, step);
+        find_steps(&s, kind == INTERPOLATE_COPY ? kind : INTERPOLATE_MINMOD, false, step);
         for (int a = 0; a < 3; a++) {
             steps[a][n] = step[a];
             central[a][n] = 0.125 * (s.above[a] - s.below[a]);

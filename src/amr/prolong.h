@@ -9,7 +9,7 @@ enum interpolation {
     INTERPOLATE_COPY,
     INTERPOLATE_MINMOD,
     INTERPOLATE_BOUNDED, /* monotonised central, scaled so that the children stay within the neighbours' range */
-    INTERPOLATE_CENTRAL,
+    INTERPOLATE_CENTRAL, /* with no limiter, but a `positive` variable is bounded all the same */
 };
 
 /* Fills the cells, and those faces that lie on coarse faces. With faces, `fine_cells` covers whole coarse cells. */

@@ -87,12 +87,15 @@ INLINE vec share_withheld(const struct mhd *mhd, const struct mhd_step *step, st
 {
     const struct gas_model *model = &mhd->model;
     const struct array old = step->old->cells;
-    vec pull = {0};
+    const double *density = array_var(old, GAS_DENSITY) + at.tile;
+    vec weight = {0};
     UNROLL
-    for (int a = 0; a < ndim; a++)
-        pull += vec_abs(read_tile(old, model->pull[a], at));
-    return weight_share_withheld(model, read_tile(old, GAS_THERMAL, at),
-                                 step->dx * pull * read_tile(old, GAS_DENSITY, at));
+    for (int a = 0; a < ndim; a++) { /* a dense neighbour's flux works on this cell too */
+        const vec beside = vec_max(vec_load_some(density - old.stride[a], at.left),
+                                   vec_load_some(density + old.stride[a], at.left));
+        weight += vec_abs(read_tile(old, model->pull[a], at)) * vec_max(beside, vec_load_some(density, at.left));
+    }
+    return weight_share_withheld(model, read_tile(old, GAS_THERMAL, at), step->dx * weight);
 }
 
 INLINE void update_gas(const struct mhd *mhd, struct mhd_step own, const struct gas *blocks, struct mhd_budget *budgets,

@@ -166,7 +166,7 @@ static const struct param refine_keys[] = {
     REAL(exponent, "exp_refine", 2, AT_LEAST(0), "", "By level: its shape, as for exp_region"),
     INTEGER(interpol_var, "interpol_var", 0, BETWEEN(0, 2), "A regrid keeps the total energy (0) or the thermal (1, 2)"),
     INTEGER(interpol_type, "interpol_type", 1, BETWEEN(0, 4),
-            "Interpolation between levels: 0 copy, 1 minmod, 2 bounded central, 3 central; 4 runs as 2"),
+            "Interpolation between levels: 0 copy, 1 minmod, 2 bounded central, 3 that but unlimited for velocity and field; 4 runs as 2"),
     INTEGER(interpol_mag_type, "interpol_mag_type", -1, BETWEEN(-1, 4), "The same for the field; -1 means interpol_type"),
     ABSENT_WITH("RUN", "poisson", "ivar_refine", -1, "zoom refinement"),
     UNUSED("var_cut_refine"), UNUSED("mass_cut_refine"), UNUSED("sink_refine"), UNUSED("err_grad_prad"),
