@@ -25,6 +25,12 @@ struct kappa_seen {
     double energy, sum; /* with self-confinement, sum / energy is the kappa that the cosmic rays typically have */
 };
 
+static inline double kappa_typical(struct kappa_seen seen)
+{
+    const double mean = seen.energy > 0 ? seen.sum / seen.energy : 0;
+    return mean > 0 && mean < seen.largest ? mean : seen.largest;
+}
+
 /* Collective. Finds each bin's largest kappa, self-confinement aside. A patch is asked in every leaf of the span, and
  * 1 / kappa goes into `per_kappa` unless that is NULL. */
 void kappa_survey(const struct simulation *sim, struct span span, double time, const struct field *per_kappa,

@@ -118,25 +118,29 @@ void momentum_advance(struct simulation *sim, const struct transport_step *step,
 }
 
 /* `after` becomes the change that leads to it from `before`, once that is as it was before its compression. */
-static void take_difference(struct spectra before, struct spectra after, int nmoments, const double *compression)
+static void take_difference(const struct settings *settings, struct spectra before, struct spectra after,
+                            const double *compression, const double *shares)
 {
-    for (ptrdiff_t n = 0; n < before.count; n += VEC_LANES) {
-        const ptrdiff_t left = before.count - n;
-        const vec growth = compression ? 1 + TYPICAL_GAMMA * vec_load_some(compression + n, left) : vec_set(1);
-        const vec undone = 1 / vec_max(growth, vec_set(0.5));
-        for (ptrdiff_t at = n; at < nmoments * before.stride; at += before.stride) {
-            const vec start = undone * vec_load_some(before.moments + at, left);
-            vec_store_some(before.moments + at, start, left);
-            vec_store_some(after.moments + at, vec_load_some(after.moments + at, left) - start, left);
+    const ptrdiff_t of_bin = settings->moments_per_bin * before.stride;
+    for (int bin = 0; bin < settings->nbins; bin++)
+        for (ptrdiff_t n = 0; n < before.count; n += VEC_LANES) {
+            const ptrdiff_t left = before.count - n;
+            const vec change =
+                compression ? TYPICAL_GAMMA * shares[bin] * vec_load_some(compression + n, left) : vec_set(0);
+            const vec undone = 1 / vec_max(1 + change, vec_set(0.5));
+            for (ptrdiff_t at = bin * of_bin + n; at < (bin + 1) * of_bin; at += before.stride) {
+                const vec start = undone * vec_load_some(before.moments + at, left);
+                vec_store_some(before.moments + at, start, left);
+                vec_store_some(after.moments + at, vec_load_some(after.moments + at, left) - start, left);
+            }
         }
-    }
 }
 
 bool momentum_find_sources(struct simulation *sim, const struct transport_step *step, struct array scratch,
-                           struct feed feed, const struct field *per_kappa, const struct field *compression)
+                           struct feed feed, const struct field *per_kappa, const struct compression *compression)
 {
     const int nmoments = sim->settings->model.nmoments;
-    if (!compression && !feed.add && !has_processes(sim->settings))
+    if (!compression->field && !feed.add && !has_processes(sim->settings))
         return false;
     timing_enter(&sim->timing, PART_SPECTRAL);
     FOR_SPAN_LEAVES (sim->mesh, step->span, block) {
@@ -144,7 +148,8 @@ bool momentum_find_sources(struct simulation *sim, const struct transport_step *
         const struct spectra copy = simulation_spectra(sim, step->idle, block);
         memcpy(copy.moments, own.moments, (size_t)(nmoments * own.stride) * sizeof(double));
         feed_and_advance(sim, scratch, feed, per_kappa, block, copy, step->time, step->dt);
-        take_difference(own, copy, nmoments, compression ? field_cells(compression, block).data : NULL);
+        take_difference(sim->settings, own, copy,
+                        compression->field ? field_cells(compression->field, block).data : NULL, compression->shares);
     }
     return true;
 }

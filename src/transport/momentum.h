@@ -20,12 +20,18 @@ int momentum_scratch(const struct settings *settings);
 void momentum_advance(struct simulation *sim, const struct transport_step *step, struct array scratch,
                       struct feed feed);
 
+/* The gas's -dt div(u), and the share of it that each bin is to get little by little. */
+struct compression {
+    const struct field *field; /* NULL if there is none */
+    double shares[SPECTRAL_MAX_BINS];
+};
+
 /* The same, but the change goes into the moments of the step's `idle`, for the sub-cycles to add little by little. So
- * does what the gas has just done by its `compression`, unless that is NULL; it is taken out of the moments meanwhile.
+ * does what the gas has just done by its `compression`, which is taken out of the moments meanwhile.
  * Returns false, and does nothing, if there is no change of either kind. `per_kappa` is as for reaccelerate_prepare().
  */
 bool momentum_find_sources(struct simulation *sim, const struct transport_step *step, struct array scratch,
-                           struct feed feed, const struct field *per_kappa, const struct field *compression);
+                           struct feed feed, const struct field *per_kappa, const struct compression *compression);
 
 /* After the sub-cycles: mends the spectra, and applies each bin's streaming losses unless `losses` is NULL. */
 void momentum_finish(struct simulation *sim, struct span span, struct array scratch, const struct field *losses);

@@ -46,9 +46,8 @@ static void describe_bins(const struct transport *transport, struct simulation *
             const struct kappa_seen own = transport->stints[level].kappas[n];
             all = (struct kappa_seen){fmax(all.largest, own.largest), all.energy + own.energy, all.sum + own.sum};
         }
-        const double mean = all.sum / all.energy;
         if (transport->confine)
-            sim->typical_kappa[n] = mean > 0 && mean < all.largest ? mean : all.largest;
+            sim->typical_kappa[n] = kappa_typical(all);
         bins[n] = (struct light_bin){.kappa = all.largest,
                                      .omega = transport->bins[n].largest_omega,
                                      .typical = transport->confine ? sim->typical_kappa[n] : 0};
@@ -66,13 +65,27 @@ static void find_rates(struct transport *transport, const struct simulation *sim
         bins[n].rate = rates[n];
 }
 
+/* Streaming keeps a shock sharp unless diffusion crosses a cell within the step. To take the compression out of so
+ * sharp a shock would leave a hole, into which cosmic rays stream from afar. */
+static struct compression share_compression(const struct transport *transport, const struct simulation *sim,
+                                            const struct transport_step *step)
+{
+    const double dx = domain_dx(&sim->settings->domain, step->span.last);
+    struct compression compression = {.field = step->flows ? &transport->compression : NULL};
+    for (int n = 0; n < transport->nbins; n++) {
+        const double crossed = 2 * kappa_typical(transport->stints[step->span.first].kappas[n]) * step->dt / (dx * dx);
+        compression.shares[n] = sim->settings->cr.streaming ? fmin(1, crossed * crossed) : 1;
+    }
+    return compression;
+}
+
 /* Works out what momentum space will add in a stint, for the sub-cycles to spread over it. */
 static void begin_stint(struct transport *transport, struct simulation *sim, const struct transport_step *step)
 {
     struct stint *stint = &transport->stints[step->span.first];
     const struct field *for_fermi = transport->confine ? &transport->for_fermi : &transport->per_kappa;
-    const bool changes = momentum_find_sources(sim, step, transport->scratch, transport->feed, for_fermi,
-                                               step->flows ? &transport->compression : NULL);
+    const struct compression compression = share_compression(transport, sim, step);
+    const bool changes = momentum_find_sources(sim, step, transport->scratch, transport->feed, for_fermi, &compression);
     stint->time = step->time;
     stint->length = step->dt;
     stint->sources = changes ? step->idle : NULL;
