@@ -2,7 +2,6 @@
 #include "cr/cr.h"
 
 #include "base/scratch.h"
-#include "cr/streaming.h"
 
 struct cr *cr_create(const struct cr_model *model)
 {
@@ -19,8 +18,7 @@ struct cr *cr_create(const struct cr_model *model)
     cr->work = array_from(all, 9);
     for (ptrdiff_t n = all.var; n < 4 * all.var; n++)
         cr->memory[n] = 1;
-    cr->streams = (struct stream *)memory_doubles((size_t)(all.stride[2] + 2 * VEC_MAX_LANES) * sizeof(struct stream) /
-                                                  sizeof(vec));
+    cr->stages = memory_doubles((size_t)(all.stride[2] + 2 * (ptrdiff_t)VEC_MAX_LANES) * CR_STAGED);
     return cr;
 }
 
@@ -29,6 +27,6 @@ void cr_free(struct cr *cr)
     if (!cr)
         return;
     free(cr->memory);
-    free(cr->streams);
+    free(cr->stages);
     free(cr);
 }

@@ -65,6 +65,8 @@ struct cr_block {
     double share, left;
 };
 
+enum { CR_STAGED = 9 };
+
 /* Scratch memory for one block at a time. */
 struct cr {
     struct cr_model model;
@@ -73,7 +75,7 @@ struct cr {
     /* The rest is the room's own. */
     struct array ones, omega, weighted, slopes, work;
     double *memory;
-    struct stream *streams; /* for a plane of faces */
+    double *stages; /* CR_STAGED values for each face of a plane; see cr/streaming.h */
 };
 
 struct cr *cr_create(const struct cr_model *model);

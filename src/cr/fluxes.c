@@ -110,7 +110,7 @@ INLINE void advance_faces(const struct cr *cr, const struct cr_block *block, con
     const struct runs runs = runs_of(box, row);
     double *fluxes = array_var(block->flux[axis], m);
     double *across = block->across[axis].data ? array_var(block->across[axis], m) : NULL;
-    struct stream *streams = cr->streams;
+    struct stream *streams = (struct stream *)cr->stages;
 
     for (int k = 0; k < box.hi[2] && kind != STREAMING; k++)
         FOR_FACES (f, v) {

@@ -18,6 +18,7 @@ struct stream {
     vec kappa_along, kappa_across, push, push_along, push_across; /* a push is kappa times a gradient */
     vec crossing;                                                 /* the flux across the field, if that is kept apart */
 };
+_Static_assert(sizeof(struct stream) == CR_STAGED * sizeof(vec), "the scratch must hold it");
 
 /* Streaming takes its direction from the sign of the gradient, however small. A limiter that clips a smooth crest would
  * let it erode that crest across the field, on any mesh. So streaming takes the central slope, as far as that is within
