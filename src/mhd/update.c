@@ -91,8 +91,8 @@ INLINE vec share_withheld(const struct mhd *mhd, const struct mhd_step *step, st
     vec weight = {0};
     UNROLL
     for (int a = 0; a < ndim; a++) { /* a dense neighbour's flux works on this cell too */
-        const vec beside = vec_max(vec_load_some(density - old.stride[a], at.left),
-                                   vec_load_some(density + old.stride[a], at.left));
+        const vec beside =
+            vec_max(vec_load_some(density - old.stride[a], at.left), vec_load_some(density + old.stride[a], at.left));
         weight += vec_abs(read_tile(old, model->pull[a], at)) * vec_max(beside, vec_load_some(density, at.left));
     }
     return weight_share_withheld(model, read_tile(old, GAS_THERMAL, at), step->dx * weight);
