@@ -73,6 +73,13 @@ def gas(bench: Bench) -> None:
     print(f"Blast on levels 5 to 7: {refined.report['seconds']:.2f} s in all, {refined.cells:.0f} cells at the end")
 
 
+def levels(bench: Bench) -> None:
+    own, shared = (bench.time("namelists/bench/levels.nml", "output.tend=0.6", f"run.nsubcycle=4*{most}", repeats=1)
+                   for most in (2, 1))
+    print(f"Five levels with five bins, {own.cells:.0f} cells: {own.seconds():.1f} s, and {shared.seconds():.1f} s "
+          f"with a shared step, {shared.seconds() / own.seconds():.1f} times as long")
+
+
 def gravity(bench: Bench) -> None:
     for title, namelist, *keys in (
             ("Periodic blast, 64^3 in 8^3 blocks", BLAST, "amr.block_size=8"),
@@ -170,7 +177,7 @@ def scramble(snapshot: Path) -> None:
 
 
 def sky(bench: Bench) -> None:
-    """The full remnant takes an hour, so a first snapshot with as many cells, and with electrons, stands in for it."""
+    """The full remnant takes long, so a first snapshot with as many cells, and with electrons, stands in for it."""
     observe(bench, "The demo's gamma rays", bench.time(DEMO, repeats=1, ranks=2).run.directory, "--distance 2kpc")
     full = bench.time(SKY, "amr.boxlen=200", "amr.levelmin=6", "amr.levelmax=8", "snr.r_sn=66", "run.nstepmax=0",
                       repeats=1)
@@ -185,7 +192,8 @@ def program(name: str) -> Callable[[Bench], Any]:
 
 
 USUAL: dict[str, Callable[[Bench], Any]] = {"gas": gas, "transport": transport, "spectral": program("spectral"),
-                                            "gravity": gravity, "demo": demo, "sky": sky, "scaling": program("scaling")}
+                                            "levels": levels, "gravity": gravity, "demo": demo, "sky": sky,
+                                            "scaling": program("scaling")}
 PARTS = {**USUAL, "choices": choices, "light": light, "large": large, "remnant": remnant}
 
 
