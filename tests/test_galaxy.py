@@ -1,10 +1,14 @@
 """The stratified start, the history's flows through heights, and the box that uses both."""
 
+import shutil
+import sys
+
 import numpy as np
 import pytest
 
 import amarna as package
 from problems import LATEST, assert_same_end
+from validation import galaxy
 from validation.gas_runs import BARE, OUTFLOW, PERIODIC, REFLECTING, Cells, drift, from_file, keys, walls
 
 # In pc and Myr, with the disc of Kuijken & Gilmore (1989).
@@ -151,3 +155,13 @@ def test_the_boxes_have_the_column_of_the_solar_neighbourhood(amarna, name, widt
     run = amarna(f"namelists/ism/{name}.nml", "amr.levelmin=3", "amr.levelmax=3", "run.nstepmax=0")
     mass = package.read_history(run.directory)["mass_within_3"].to_value("Msun")
     assert mass[0] / width**2 == pytest.approx(10, rel=0.02)
+
+
+def test_the_page_is_redrawn_from_the_runs(boxes, tmp_path, monkeypatch):
+    (tmp_path / "figures").mkdir()
+    shutil.copy(galaxy.DOC / "galaxy.md", tmp_path)
+    monkeypatch.setattr(sys, "argv", ["galaxy", str(boxes["none"].directory.parent), "--doc", str(tmp_path)])
+    galaxy.main()
+    before, after = ((folder / "galaxy.md").read_text().splitlines() for folder in (galaxy.DOC, tmp_path))
+    assert len(before) == len(after) and any(line.startswith("| Means from 0.4 to 0.8 Myr") for line in after)
+    assert len(list((tmp_path / "figures").iterdir())) == 2

@@ -7,4 +7,8 @@ validate: all
 	AMARNA="$(abs_builddir)/amarna" PYTHONDONTWRITEBYTECODE=1 OPENBLAS_NUM_THREADS=1 \
 	    PYTHONPATH="$(abs_srcdir):$(abs_srcdir)/python:$(abs_srcdir)/tests" $(PYTHON) -m validation $(FAMILIES)
 
-PHONY_TARGETS += validate
+# `make galaxy RUNS=folder` redraws doc/galaxy.md from its three runs.
+galaxy:
+	PYTHONDONTWRITEBYTECODE=1 PYTHONPATH="$(abs_srcdir):$(abs_srcdir)/python" $(PYTHON) -m validation.galaxy "$(RUNS)"
+
+PHONY_TARGETS += galaxy validate
