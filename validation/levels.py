@@ -29,7 +29,7 @@ def gas_updates(result: Any) -> float:
 
 
 def sound(run: Program, kappa: float, level: int, *overrides: str, periods: int = 1) -> tuple[float, Any]:
-    """The error after some periods of a sound wave that diffusion damps (Ptuskin 1981), over its amplitude; and the run."""
+    """The error of a sound wave that diffusion damps (Ptuskin 1981), over its first amplitude; and the run."""
     gas, cosmic, rate = 5 / 3 * GAS * WAVE**2, 4 / 3 * COSMIC * WAVE**2, 1j * kappa * WAVE**2
     omega = max(np.roots([1, rate, -gas - cosmic, -gas * rate]), key=np.real)
     period = float(periods * 2 * np.pi / omega.real)
