@@ -125,7 +125,8 @@ INLINE vec larger_fast_speed(const struct face_state *left, const struct face_st
 INLINE void fan_find_contact(const struct face_state *left, const struct face_state *right, struct fan *fan)
 {
     const vec ul = left->velocity[0], ur = right->velocity[0];
-    const vec sl = vec_min(ul, ur) - fan->fast, sr = vec_max(ul, ur) + fan->fast; /* (67) */
+    const vec fast = vec_max(1e-14 * vec_abs(ul), fan->fast); /* or it would be lost in the flow's round-off */
+    const vec sl = vec_min(ul, ur) - fast, sr = vec_max(ul, ur) + fast; /* (67) */
     const vec ml = left->density * (sl - ul), mr = right->density * (sr - ur);
     const vec push = (mr * ur - ml * ul) + (fan->pressure[0] - fan->pressure[1]);
     const vmask from_left = fan->from_left = push >= 0;
