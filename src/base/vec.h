@@ -215,6 +215,16 @@ INLINE void vec_gather_pair(const double *table, vmask index, vec pair[2])
                                        _mm_loadu_pd(table + index[i + 2]), 1);
     pair[0] = _mm256_unpacklo_pd(both[0], both[1]);
     pair[1] = _mm256_unpackhi_pd(both[0], both[1]);
+#elif VEC_LANES == 8
+    __m256d half[4];
+    UNROLL
+    for (int i = 0; i < 4; i++) /* of lanes 0 and 2, 1 and 3, 4 and 6, 5 and 7 */
+        half[i] = _mm256_insertf128_pd(_mm256_castpd128_pd256(_mm_loadu_pd(table + index[i + (i & 2)])),
+                                       _mm_loadu_pd(table + index[i + (i & 2) + 2]), 1);
+    const vec even = _mm512_insertf64x4(_mm512_castpd256_pd512(half[0]), half[2], 1);
+    const vec odd = _mm512_insertf64x4(_mm512_castpd256_pd512(half[1]), half[3], 1);
+    pair[0] = _mm512_unpacklo_pd(even, odd);
+    pair[1] = _mm512_unpackhi_pd(even, odd);
 #else
     pair[0] = vec_gather(table, index);
     pair[1] = vec_gather(table + 1, index);
