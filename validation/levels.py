@@ -13,7 +13,6 @@ from .report import Program, Row, Section
 
 AMPLITUDE, GAS, COSMIC = 1e-5, 0.3, 0.6  # the last two are pressures
 WAVE = 2 * np.pi * np.sqrt(2)
-SHARED = "run.nsubcycle=10*1"
 BLAST = "namelists/transport/blast.nml"
 
 
@@ -43,7 +42,7 @@ def sound(run: Program, kappa: float, level: int, *overrides: str, periods: int 
                       cr_energy=lambda x, y, z: 3 * COSMIC * (1 + wave(4 / 3 * omega / (omega + rate), x, y)))
     result = finish(run, BARE, period, *start, *keys("cr", cr_advect="T", Dcr=kappa), *overrides)
     cells = Cells(result.snapshots[-1])
-    return cells.mean(abs(cells["dens"] - 1 - wave(1, *cells.x, period))) / AMPLITUDE, result
+    return cells.mean(abs(cells["dens"] - 1 - wave(1, cells.x[0], cells.x[1], period))) / AMPLITUDE, result
 
 
 def sound_rows(run: Program, kappa: float, level: int) -> list[Row]:
@@ -59,8 +58,8 @@ def sound_rows(run: Program, kappa: float, level: int) -> list[Row]:
 
 def old_wave_rows(run: Program) -> list[Row]:
     """The wave is too weak to count as a change of the cosmic rays, and old enough for a long lag."""
-    chosen, fast = (Cells(sound(run, 0.02, 4, *more, periods=6)[1].snapshots[-1])["dens"] - 1
-                    for more in ([], ["cr.cr_c_fraction=1e-9"]))
+    chosen, fast = (Cells(sound(run, 0.02, 4, key, periods=6)[1].snapshots[-1])["dens"] - 1
+                    for key in ("cr.cr_advect=T", "cr.cr_c_fraction=1e-9"))
     return [Row("Sound, after 6 periods", "density, against a high light speed",
                 float(abs(chosen - fast).sum() / abs(fast).sum()), 0.02)]
 
@@ -69,7 +68,7 @@ def blast_rows(run: Program, case: str, *overrides: str) -> list[Row]:
     """In 1D, where a mesh that is as fine as the finest level everywhere costs little."""
     start = ("amr.ndim=1", "refine.err_grad_d=-1", "refine.err_grad_p=-1", "spectral.slope_init=4.3",
              "output.tend=0.08", "cr.cr_region_u(1,1)=0.01", *overrides)
-    own, shared = (run(BLAST, *start, *nested(6, 4), "amr.levelmin=6", *more) for more in ([], [SHARED]))
+    own, shared = (run(BLAST, *start, *nested(6, 4), "amr.levelmin=6", f"run.nsubcycle=4*{n}") for n in (2, 1))
     fine = Cells(run(BLAST, *start, "amr.levelmin=10", "amr.levelmax=10", "amr.block_size=16").snapshots[-1])
 
     def error(result: Any, field: str) -> float:

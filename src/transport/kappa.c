@@ -75,7 +75,7 @@ void kappa_survey(const struct simulation *sim, struct span span, double time, c
 {
     const struct settings *settings = sim->settings;
     const double unit = units_diffusivity(&settings->units);
-    struct question questions[SPECTRAL_MAX_BINS];
+    struct question questions[SPECTRAL_MAX_BINS] = {0};
     double largest[SPECTRAL_MAX_BINS] = {0};
     for (int bin = 0; bin < settings->nbins; bin++) {
         seen[bin] = (struct kappa_seen){.largest = kappa_of_bin(settings, bin)};
