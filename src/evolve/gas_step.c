@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "run/faults.h"
+#include "transport/pace.h"
 
 #include <string.h>
 
@@ -24,6 +25,8 @@ struct gas_solver *gas_step_create(const struct simulation *sim)
 {
     struct gas_solver *solver = NEW(struct gas_solver, 1);
     solver->next = simulation_new_gas(sim->settings);
+    if (sim->settings->spectral && pace_has_transport(sim->settings))
+        solver->compression = field_create(&sim->settings->domain, 1, 0, 0);
     const struct gas_model model = sim->settings->model;
     solver->scratch[0] = create_scratch(model, model.block_size);
     if (box_volume(box_cube(model.ndim, 0, 2 * model.block_size)) <= MOST_JOINED)
@@ -36,6 +39,7 @@ struct gas_solver *gas_step_create(const struct simulation *sim)
 void gas_step_free(struct gas_solver *solver)
 {
     field_free(&solver->next);
+    field_free(&solver->compression);
     for (int n = 0; n < 2; n++) {
         mhd_free(solver->scratch[n].mhd);
         tile_free(&solver->scratch[n].tile);
@@ -57,6 +61,7 @@ void gas_step_plan(struct gas_solver *solver, const struct mesh *mesh)
     reflux_free(solver->reflux);
     solver->reflux = reflux_create(mesh, !solver->mhd->model.frozen);
     field_resize(&solver->next, mesh->count);
+    field_resize(&solver->compression, solver->compression.ncells ? mesh->count : 0);
     free(solver->uniform);
     solver->uniform = NEW(bool, mesh->count);
     RESERVE(solver->budgets, solver->budget_capacity, mesh->count + 1);
@@ -157,6 +162,7 @@ struct failure gas_step_leaves(struct gas_solver *solver, struct simulation *sim
                             .step = {.dt = dt, .dx = domain_dx(&sim->settings->domain, level), .sag = sim->sag},
                             .strata = {.boundaries = {sim->settings, time}, .sag = sim->sag},
                             .next = &solver->next,
+                            .compression = &solver->compression,
                             .budgets = solver->budgets,
                             .reflux = solver->reflux,
                             .compressor = &solver->compressor,

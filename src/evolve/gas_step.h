@@ -14,6 +14,7 @@ struct gas_scratch {
 /* The gas solver's memory and plans. */
 struct gas_solver {
     struct field next; /* a step writes it, and swaps it with the state; between steps its values are of no use */
+    struct field compression;      /* -dt div(u) of the last step, where cosmic rays are to diffuse meanwhile */
     struct self_gravity *gravity;  /* borrowed, and given the mass fluxes; NULL without it */
     struct mhd *mhd;               /* that of scratch[0] */
     struct gas_scratch scratch[2]; /* for one block, and for joined siblings if blocks are small */

@@ -53,6 +53,8 @@ static const double *compress_cosmic_rays(const struct level_step *at, const str
         return NULL;
     const struct spectra spectra = simulation_spectra(sim, at->next, member->block);
     const double *work = at->compressor->work.data;
+    if (at->compression->ncells)
+        memcpy(at->compression->blocks[member->block], member->mhd.compression, (size_t)spectra.count * sizeof(double));
     budget->gas.floors += spectral_mend(settings->spectral, spectra);
     budget->spectrum = compress_block(at->compressor, settings, &member->mhd, step, spectra);
     if (settings->cr.gas_coupled && !settings->model.frozen)

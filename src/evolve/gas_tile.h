@@ -22,8 +22,9 @@ struct level_step {
     int level;
     struct mhd_step step; /* of the tile in hand */
     struct strata strata;
-    const struct field *next;     /* for the new state */
-    struct block_budget *budgets; /* of each of the level's blocks */
+    const struct field *next;        /* for the new state */
+    const struct field *compression; /* gets -dt div(u), if it has a variable */
+    struct block_budget *budgets;    /* of each of the level's blocks */
     struct reflux *reflux;
     const struct compressor *compressor;
     struct self_gravity *gravity; /* borrowed, and given the mass fluxes; NULL without it */

@@ -54,7 +54,8 @@ void step_plan(struct solvers *solvers, const struct mesh *mesh)
 
 ptrdiff_t step_block_size(const struct solvers *solvers)
 {
-    return solvers->gas->next.size + (solvers->transport ? transport_block_size(solvers->transport) : 0) +
+    return solvers->gas->next.size + solvers->gas->compression.size +
+           (solvers->transport ? transport_block_size(solvers->transport) : 0) +
            (solvers->gravity ? self_gravity_block_size(solvers->gravity) : 0) +
            (solvers->shocks ? shocks_block_size(solvers->shocks) : 0);
 }

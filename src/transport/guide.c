@@ -5,9 +5,14 @@
 #include "run/boundaries.h"
 #include "transport/ionised.h"
 
-/* Of the cells' own velocities. Those of the Riemann solver hold its damping of the shortest sound waves too, and that,
- * spread over the sub-cycles, would join with transport's own to overshoot: a checkerboard would grow. */
-static void find_compression(struct array gas, struct box cells, int ndim, double dt_per_dx, double *compression)
+/* From this change of volume in a step on a flow begins to count as strong, and wholly at twice as much. */
+#define STRONG 0.001
+
+/* Of the cells' own velocities. Those of the Riemann solver hold its damping of the shortest sound waves too. Spread
+ * over the sub-cycles, that can join with transport's own to overshoot, and a checkerboard grows in quiet gas. But they
+ * are the more accurate in and behind a shock, so where the flow is strong they are kept, if `solved`. */
+static void find_compression(struct array gas, struct box cells, int ndim, double dt_per_dx, bool solved,
+                             double *compression)
 {
     const int size = cells.hi[0];
     FOR_ROWS (cells, j, k)
@@ -19,7 +24,9 @@ static void find_compression(struct array gas, struct box cells, int ndim, doubl
                 inflow += vec_load(momentum - gas.stride[a]) / vec_load(density - gas.stride[a]) -
                           vec_load(momentum + gas.stride[a]) / vec_load(density + gas.stride[a]);
             }
-            vec_store_some(compression + (ptrdiff_t)(k * size + j) * size + i, 0.5 * dt_per_dx * inflow, size - i);
+            double *at = compression + (ptrdiff_t)(k * size + j) * size + i;
+            const vec own = 0.5 * dt_per_dx * inflow, share = vec_min(vec_abs(own) * (1 / STRONG) - 1, vec_set(solved));
+            vec_store_some(at, vec_select(share > 0, own + share * (vec_load_some(at, size - i) - own), own), size - i);
         }
 }
 
@@ -36,9 +43,10 @@ void guide_find(struct transport *transport, const struct simulation *sim, const
         halo_exchange(sim->halo, level, &needed, &needed);
         FOR_LEVEL_LEAVES (sim->mesh, level, block) {
             halo_gather(sim->halo, block, &needed, &needed, &rules, tile);
-            if (step->flows)
+            if (step->compression)
                 find_compression(tile->part[0], mesh_cells(sim->mesh), domain->ndim,
-                                 step->dt / domain_dx(domain, level), field_cells(&transport->compression, block).data);
+                                 step->dt / domain_dx(domain, level), level >= transport->lead,
+                                 field_cells(step->compression, block).data);
             if (sim->settings->scattering.ions_stream)
                 ionised_keep_ions(sim->settings, tile->part[0]);
             const struct tile geometry = tile_of_block(&transport->geometry, block);

@@ -5,7 +5,8 @@
 #include "transport/momentum.h"
 #include "transport/solver.h"
 
-/* Collective. Finds the geometry of cr/geometry.h and the compression -dt div(u) for a step, from the gas at `time`. */
+/* Collective. Finds the geometry of cr/geometry.h for a step, from the gas at `time`; and its compression, which a
+ * leading step must bring from the gas solver. */
 void guide_find(struct transport *transport, const struct simulation *sim, const struct transport_step *step,
                 double time);
 

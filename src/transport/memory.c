@@ -43,7 +43,6 @@ static void create_fields(struct transport *transport, const struct settings *se
     const struct domain *domain = &settings->domain;
     const int moments = settings->moments_per_bin;
     transport->geometry = field_create(domain, 0, CR_GEOMETRY_DOUBLES, domain->ndim);
-    transport->compression = field_create(domain, 1, 0, 0);
     transport->ahead = field_create(domain, 2 * moments, 0, 0);
     transport->next_ahead = field_create(domain, 2 * moments, 0, 0);
     for (int m = 0; m < moments; m++)
@@ -89,8 +88,8 @@ void transport_set_feed(struct transport *transport, struct feed feed)
 
 #define FIELDS(t)                                                                                                      \
     {                                                                                                                  \
-        &(t)->geometry, &(t)->compression, &(t)->ahead, &(t)->next_ahead, &(t)->losses, &(t)->per_kappa,               \
-            &(t)->for_fermi, &(t)->coefficients                                                                        \
+        &(t)->geometry, &(t)->ahead, &(t)->next_ahead, &(t)->losses, &(t)->per_kappa, &(t)->for_fermi,                 \
+            &(t)->coefficients                                                                                         \
     }
 
 ptrdiff_t transport_block_size(const struct transport *transport)

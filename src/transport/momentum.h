@@ -10,8 +10,8 @@
 struct transport_step {
     struct span span;
     double time, dt;
-    bool flows;               /* whether the gas moves */
-    const struct field *idle; /* a field like the gas, whose blocks on these levels transport may use */
+    const struct field *compression; /* the gas's -dt div(u), which transport may change; NULL if it is at rest */
+    const struct field *idle;        /* a field like the gas, whose blocks on these levels transport may use */
 };
 
 int momentum_scratch(const struct settings *settings);

@@ -48,12 +48,12 @@ struct transport {
     double wall_dx, typical_alfven, sound_crossing; /* see transport/light.h */
     struct turnover *turnovers;                     /* see transport/survey.h */
 
-    struct field geometry, compression; /* see transport/guide.h */
-    struct field ahead, next_ahead;     /* of one bin; see cr/cr.h */
-    struct field losses;                /* by streaming, of every bin; it has no variables without them */
-    struct field per_kappa;             /* 1 / kappa of every bin, if that varies */
-    struct field for_fermi;             /* the part of it that counts for Fermi II, with that and self-confinement */
-    struct confine *confine;            /* NULL without self-confinement */
+    struct field geometry;
+    struct field ahead, next_ahead; /* of one bin; see cr/cr.h */
+    struct field losses;            /* by streaming, of every bin; it has no variables without them */
+    struct field per_kappa;         /* 1 / kappa of every bin, if that varies */
+    struct field for_fermi;         /* the part of it that counts for Fermi II, with that and self-confinement */
+    struct confine *confine;        /* NULL without self-confinement */
 
     /* What stays fixed during a sweep, with its halo. The numbers say where each variable is, or are -1. */
     struct field coefficients;

@@ -71,7 +71,7 @@ static struct compression share_compression(const struct transport *transport, c
                                             const struct transport_step *step)
 {
     const double dx = domain_dx(&sim->settings->domain, step->span.last);
-    struct compression compression = {.field = step->flows ? &transport->compression : NULL};
+    struct compression compression = {.field = step->compression};
     for (int n = 0; n < transport->nbins; n++) {
         const double crossed = 2 * kappa_typical(transport->stints[step->span.first].kappas[n]) * step->dt / (dx * dx);
         compression.shares[n] = sim->settings->cr.streaming ? fmin(1, crossed * crossed) : 1;
@@ -176,7 +176,7 @@ void transport_advance(struct transport *transport, struct simulation *sim, cons
     const struct light_case at = find_case(transport, sim, step->span);
     notices_check_flow(&at, &transport->notices);
     notices_check_field(sim->settings, &at, &transport->notices);
-    for (struct transport_step left = *step; left.dt > 0; left.flows = false) {
+    for (struct transport_step left = *step; left.dt > 0; left.compression = NULL) {
         left.dt -= take_part(transport, sim, at, &left, ending);
         left.time = step->time + (step->dt - left.dt);
         if ((left.dt == 0 && ending == transport->coarsest) || sim->settings->model.frozen)

@@ -26,7 +26,7 @@ ptrdiff_t transport_block_size(const struct transport *transport);
 /* All collective. Begins a coarse step, in which the levels from `coarsest` up to, but without, `lead` wait. */
 void transport_begin(struct transport *transport, struct simulation *sim, int coarsest, int lead);
 
-/* These enclose a waiting level's step, which the finer levels' must fill exactly. */
+/* These enclose a waiting level's step, which the finer levels' must fill exactly. The first predicts `compression`. */
 void transport_open(struct transport *transport, struct simulation *sim, const struct transport_step *step);
 void transport_close(struct transport *transport, struct simulation *sim, const struct transport_step *step);
 
