@@ -16,7 +16,7 @@ def remnant(run: Program, levels: tuple[int, ...] = (6, 7), width: float = 0.1) 
     rows = []
     for level in levels:
         result = run("namelists/snr/iso.nml", f"amr.levelmin={level - 2}", f"amr.levelmax={level}",
-                     f"output.tout={TIMES[-1]}", "run.ncontrol=1", timeout=3600)
+                     f"output.tout=0.02,{TIMES[0]},{TIMES[-1]}", "run.ncontrol=1", timeout=3600)
         time, momentum = measures.momentum(result.directory)
         energy, case = result.history["energy_cr"] * sphere.ENERGY, f"Cells of {200 / 2**level:.1f} pc"
         for at in TIMES:
