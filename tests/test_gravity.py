@@ -32,9 +32,13 @@ def test_the_force_is_of_second_order_across_levels(amarna, geometry, ndim, leve
 
 
 @pytest.mark.parametrize("speeds, depth", [((1,), 0), ((0.25,), 2), ((0.001,), 0), ((0.3, 0.4, 0, 0.6), 0),
-                                           ((0.15, 0.2, 0.03), 2)])
+                                           ((0.15, 0.2, 0.03), 2), ((0.3, 0.8, 0.3), 0), ((0.1, 2, 10), 2)])
 def test_jeans_waves(amarna, speeds, depth):
     require(gravity.jeans_rows(amarna, *speeds, depth=depth))
+
+
+def test_a_jeans_wave_that_diffusing_bins_do_not_hold(amarna):
+    require(gravity.jeans_rows(amarna, 0.3, 0.8, 1, bins=4))
 
 
 def test_a_sphere_beside_two_walls(amarna):

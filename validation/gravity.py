@@ -72,9 +72,10 @@ def force_rows(run: Program, geometry: str, ndim: int, level: int) -> list[Row]:
 
 
 def jeans_rows(run: Program, sound: float, rays: float = 0, kappa: float = 0, alfven: float = 0, ndim: int = 1,
-               depth: int = 0, target: Optional[float] = 0.01) -> list[Row]:
+               depth: int = 0, bins: int = 0) -> list[Row]:
     """A wave along the diagonal starts at rest. `rays` is the cosmic rays' sound speed, and the field lies across the
-    wave. The error is that of the time at which the linear equations reach the amplitude found."""
+    wave. Bins hold p⁻⁴, which has the grey group's adiabatic index. The error is that of the time at which the linear
+    equations reach the amplitude found."""
     grid, amplitude, k = Grid(ndim, 6), 1e-6, 2 * np.pi * np.sqrt(ndim)
     wave = np.cos(2 * np.pi * sum(grid.coordinates()[:ndim]))
     density = 1 + amplitude * wave
@@ -83,6 +84,11 @@ def jeans_rows(run: Program, sound: float, rays: float = 0, kappa: float = 0, al
     if rays:
         state["cr_energy"] = 9 / 4 * rays**2 * density ** (4 / 3)
         overrides += keys("cr", cr_advect="T", Dcr=kappa, Dcr_perp_factor=1)
+    if bins:
+        overrides += keys("spectral", nbins=bins, p_min=0.1, p_max=10, p_range="edges", slope_init=4)
+        overrides += keys("cr", Dcr_slope=0)
+        p = np.geomspace(0.1, 10, 1000) / 0.938272
+        state["cr_energy"] *= np.sum((np.hypot(1, p) - 1) / p) / np.sum(p / np.hypot(1, p))
     # Of the density, its rate of change and the cosmic rays' pressure.
     matrix = np.array([[0, 1, 0], [4 * np.pi - k**2 * (sound**2 + alfven**2), 0, -k**2], [0, rays**2, -kappa * k**2]])
     rates = np.linalg.eigvals(matrix)
@@ -93,8 +99,8 @@ def jeans_rows(run: Program, sound: float, rays: float = 0, kappa: float = 0, al
     found = 2 * np.mean((Cells(result.snapshots[-1]).grid("dens", 6).reshape(wave.shape) - 1) * wave) / amplitude
     time = brentq(lambda t: (expm(matrix * t) @ [1, 0, rays**2])[0] - found, 0.85 * end, 1.15 * end)
     case = f"{ndim}D, c = {sound}" + f", c_cr = {rays}, κ = {kappa}" * (rays > 0) + f", v_A = {alfven}" * (alfven > 0)
-    case += f", {depth} more levels in a part" * (depth > 0)
-    return [Row(case, "the growth rate" if grows else "the frequency", time / end - 1, target)]
+    case += f", {depth} more levels in a part" * (depth > 0) + f", {bins} bins" * (bins > 0)
+    return [Row(case, "the growth rate" if grows else "the frequency", time / end - 1, 0.01)]
 
 
 def ball(grid: Grid, radius: float, centre: Any) -> Reals:
@@ -220,7 +226,9 @@ def validate(run: Program) -> list[Section]:
     waves = [*jeans_rows(run, 1), *jeans_rows(run, 0.25), *jeans_rows(run, 0.001), *jeans_rows(run, 0.25, ndim=2),
              *jeans_rows(run, 0.25, depth=3), *jeans_rows(run, 0.6, 0.8), *jeans_rows(run, 0.15, 0.2),
              *jeans_rows(run, 0.3, 0.4, alfven=0.6), *jeans_rows(run, 0.15, 0.2, 0.3),
-             *jeans_rows(run, 0.15, 0.2, 0.03, depth=2), *jeans_rows(run, 0.3, 0.8, 0.3, target=None)]
+             *jeans_rows(run, 0.15, 0.2, 0.03, depth=2), *jeans_rows(run, 1, 1, 1),
+             *[row for kappa in (0.1, 0.3, 1, 10) for row in jeans_rows(run, 0.3, 0.8, kappa)],
+             *jeans_rows(run, 0.3, 0.8, 1, depth=2), *jeans_rows(run, 0.3, 0.8, 1, bins=4)]
     bodies = [*potential_rows(run, Grid(3, 6), 0.25, [0.5, 0.5, 0.5], left),
               *potential_rows(run, Grid(3, 6, nz=2), 0.3, [0.33, 0.55, 0.34], left),
               *cube_rows(run, 6), *fall_rows(run, 6, [0.5, 0.9], axes=middle),
@@ -243,8 +251,8 @@ def validate(run: Program) -> list[Section]:
         many cells.""", forces),
             Section("jeans", "Jeans waves", """
         One wavelength on 64 cells, with G = ρ = 1, against ω² = k²[c² + v_A² + c_cr² ω/(ω + iκk²)] − 4πGρ. A wave
-        oscillates for 1¼ periods, or grows for four e-folding times. The last wave would be stable but for diffusion,
-        and takes on the errors of the chosen light speed and of splitting transport from the gas step.""", waves),
+        oscillates for 1¼ periods, or grows for four e-folding times. Those with c_cr = 0.8 and κ > 0 would be stable
+        but for diffusion.""", waves),
             Section("self-gravity", "Spheres, slabs and a collapse", """
         The uniform spheres are isolated, and the second nearly touches two walls. The isothermal slab is sampled from
         sech²(z/H) on 16 cells to H, out to 4 H; its errors are the largest in any cell while sound crosses it twice.

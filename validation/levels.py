@@ -49,8 +49,9 @@ def sound_rows(run: Program, kappa: float, level: int) -> list[Row]:
     case = f"Sound, κ = {kappa:g}"
     error, own = sound(run, kappa, level, *nested(level, 3))
     updates = gas_updates(own) / own.history["cells"][1:].sum()
-    coarse_error = sound(run, kappa, level)[0]
-    return [Row(case, "density", error),
+    # The error of diffusion can cancel a part of the gas's own, which is that at κ = 0.
+    coarse_error = max(sound(run, tried, level)[0] for tried in {0, kappa})
+    return [Row(case, "density", error, 0.42 / 2**level),
             Row(case, "density, over the error without the finer levels", error / coarse_error, 1.5),
             Row(case, "updates of a cell in a coarse step, of the 8 of the finest", updates, 4.5),
             Row(case, "the ledger", drift(own.history), 1e-13)]

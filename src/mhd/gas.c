@@ -4,7 +4,7 @@ void gas_lay_out(struct gas_model *model, int nscalars, int nmoments)
 {
     int next = GAS_BASIC_VARIABLES;
     model->cr_pressure = nmoments ? next : 0;
-    next += nmoments ? 2 : 0;
+    next += nmoments ? 2 + model->cr_slips : 0;
     const bool *pulled = model->pulled;
     model->gravity = pulled[0] || pulled[1] || pulled[2] ? next : 0;
     next += model->gravity && !(pulled[0] && pulled[1] && pulled[2]);

@@ -39,12 +39,13 @@ struct gas_model {
     bool pressure_fix;
     double beta_fix;
     bool frozen;       /* the gas never changes, but its velocity carries and compresses the cosmic rays */
+    bool cr_slips;     /* cosmic rays that push the gas also move through it */
     bool pulled[3];    /* whether gravity can have a component along each axis */
     double attraction; /* 4 pi G with self-gravity, and otherwise 0 */
 
     /* Where the optional variables start; 0 for the first two if the run has none. */
-    int cr_pressure;       /* the cosmic rays' pressure, and then its stiffness dP/dln(rho) */
-    int gravity;           /* those of pull and tide */
+    int cr_pressure; /* the cosmic rays' pressure, its stiffness dP/dln(rho), and if they slip its dP/dt by that */
+    int gravity;     /* those of pull and tide */
     int scalars, nscalars; /* passive scalars, times the density */
     int moments, nmoments; /* the cosmic rays' number and energy densities; they follow the scalars */
     int nvar;
@@ -61,7 +62,7 @@ static inline double gas_stiffness(const struct gas_model *model)
     return (index > 1 ? index : index > 0 ? 1 : model->gamma) * (model->gamma - 1);
 }
 
-/* Fills in where the variables lie, once the model has its dimension and `pulled`. */
+/* Fills in where the variables lie, once the model has its dimension, `cr_slips` and `pulled`. */
 void gas_lay_out(struct gas_model *model, int nscalars, int nmoments);
 
 /* The cell variables, and each component of the field on the faces normal to it. */

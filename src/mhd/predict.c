@@ -33,9 +33,10 @@ struct plane {
     double *predicted, *sides[3][2];
     struct array halfway;
     const double *cr_stiffness, *marks; /* the latter is NULL unless the step is redone */
+    const double *cr_inflow;            /* NULL unless the cosmic rays slip */
     struct steps back, next, next_face, next_mark;
     ptrdiff_t pitch;
-    double gamma, courant;
+    double gamma, courant, half_dt;
     struct gas_barotrope barotrope;
     enum limiter limiter, field_limiter;
     bool has_cr;
@@ -191,13 +192,19 @@ INLINE struct flow find_flow(const struct plane *p, ptrdiff_t n)
     return flow;
 }
 
+/* Cosmic rays that diffuse leave as they are compressed. Their inflow counts only up to the size of the compression,
+ * since beyond that it balances sources and losses, which the predictor does not know. And the gas pays for them as if
+ * they stayed: with the second bound that costs it under 2% of its heat for each e-fold of its density. */
 INLINE void predict_cr_pressure(const struct plane *p, ptrdiff_t n, struct flow *flow, const struct line *thermal)
 {
     struct line line = find_line(p, p->limiter, PRIM_CR_PRESSURE, n, -1);
     UNROLL
     for (int a = 0; a < p->ndim; a++)
         flow->force[a] -= line.slope[a];
-    advance(&line, change_of(p, flow, &line, -vec_load(p->cr_stiffness + n), flow->expansion), flow->trusted);
+    const vec stiffness = vec_load(p->cr_stiffness + n);
+    const vec most = vec_min(vec_abs(p->courant * stiffness * flow->expansion), 0.02 * thermal->value);
+    const vec inflow = p->cr_inflow ? vec_clamp(p->half_dt * vec_load(p->cr_inflow + n), -most, most) : vec_set(0);
+    advance(&line, change_of(p, flow, &line, -stiffness, flow->expansion) + inflow, flow->trusted);
     vec_store(p->predicted + PRIM_CR_PRESSURE * p->pitch + n, line.value);
     UNROLL
     for (int face = 0; face < 2 * p->ndim; face++)
@@ -305,12 +312,14 @@ void mhd_predict_plane(struct mhd *mhd, const struct mhd_step *step, int k)
                       .halfway = plane_of(mhd->halfway, k),
                       .cr_stiffness = array_var(cells, model->cr_pressure + 1),
                       .marks = step->redo ? array_var(cells, GAS_MARK) : NULL,
+                      .cr_inflow = model->cr_slips ? array_var(cells, model->cr_pressure + 2) : NULL,
                       .back = ring_steps(&mhd->primitive, k, model->ndim, -1),
                       .next = ring_steps(&mhd->primitive, k, model->ndim, 1),
                       .next_face = ring_steps(&mhd->half_field, k, model->ndim, 1),
                       .next_mark = steps_of(cells, model->ndim),
                       .gamma = model->gamma,
                       .courant = step->dt / step->dx,
+                      .half_dt = 0.5 * step->dt,
                       .barotrope = model->barotrope};
     for (int face = 0; face < 6; face++)
         p.sides[face / 2][face % 2] = ring_at(&mhd->sides[face / 2][face % 2], k).data;

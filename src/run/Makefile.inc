@@ -5,6 +5,8 @@ libamarna_a_SOURCES += \
     src/run/faults.h \
     src/run/gravity.c \
     src/run/gravity.h \
+    src/run/inflow.c \
+    src/run/inflow.h \
     src/run/ledger.c \
     src/run/ledger.h \
     src/run/simulation.c \

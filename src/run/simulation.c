@@ -5,6 +5,7 @@
 #include "base/vec.h"
 #include "mhd/measure.h"
 #include "run/boundaries.h"
+#include "run/inflow.h"
 
 /* The factors for transport across the field that lie far below what the mesh itself lets through. */
 #define NEGLIGIBLE_ACROSS 1e-5
@@ -158,6 +159,9 @@ struct failure simulation_refresh_leaves(struct simulation *sim, struct span spa
             const struct array pressure = array_from(field_cells(&sim->gas, block), settings->model.cr_pressure);
             spectral_pressure(settings->spectral, simulation_spectra(sim, &sim->gas, block), array_var(pressure, 0),
                               array_var(pressure, 1));
+            if (settings->model.cr_slips)
+                inflow_find(settings, &sim->cr_flux, block,
+                            domain_dx(&settings->domain, mesh_node(sim->mesh, block)->level), array_var(pressure, 2));
         }
     return simulation_find_speeds(sim, span.first, span.last, time);
 }

@@ -52,6 +52,8 @@ void state_write_cosmic_rays(const struct settings *settings, double energy, dou
         cell[(model->moments + m) * stride] = shares[m] * energy;
     cell[model->cr_pressure * stride] = settings->pressure_share * felt;
     cell[(model->cr_pressure + 1) * stride] = settings->stiffness_share * felt;
+    if (model->cr_slips)
+        cell[(model->cr_pressure + 2) * stride] = 0;
 }
 
 struct gas_speeds state_speeds(const struct settings *settings, const struct patch_state *state, double dx)

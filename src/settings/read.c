@@ -143,6 +143,9 @@ static void create_physics(struct settings *settings)
 {
     if (settings->cr.on)
         create_cosmic_rays(settings);
+    const struct cr_params *cr = &settings->cr;
+    settings->model.cr_slips =
+        cr->on && cr->gas_coupled && !settings->model.frozen && (cr->diffusivity > 0 || cr->streaming);
     gas_lay_out(&settings->model, settings->hydro.nscalars, settings->nbins * settings->moments_per_bin);
     checks_imposed_states(settings);
     prepare_patch(settings);
