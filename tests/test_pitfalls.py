@@ -69,6 +69,17 @@ def test_refining_a_column_leaves_it_at_rest_on_any_ranks(amarna):
     assert_same_file(one.checkpoints[-1], three.checkpoints[-1])
 
 
+def test_pressure_fix_keeps_the_entropy_of_gas_that_cosmic_rays_dominate(amarna):
+    grid = Grid(1, 6)
+    density = 1 + 0.1 * np.cos(2 * np.pi * grid.coordinates()[0])
+    start = from_file(amarna, grid, density=density, pressure=1e-3 * density ** (5 / 3),
+                      cr_energy=3 * density ** (4 / 3))
+    run = finish(amarna, BARE, 2, *start, *keys("cr", cr_advect="T", Dcr=0.01), "hydro.pressure_fix=T")
+    cells = Cells(run.snapshots[-1])
+    assert (cells["pres"] / cells["dens"] ** (5 / 3)).min() == pytest.approx(1e-3, rel=0.01)
+    assert drift(run.history) < 1e-12
+
+
 def test_gas_falls_freely_through_outflow_faces(amarna):
     run = finish(amarna, BARE, 1, *keys("amr", ndim=1, levelmin=4), *keys("init", nregion=1, d_region=1, p_region=1),
                  *walls(OPEN), *atmospheres.gravity(1, -2))

@@ -254,6 +254,10 @@ static void floor_density(const struct gas_model *model, struct array old, struc
     }
 }
 
+/* Heat below this share of the cosmic rays' pressure is swamped by the errors of the work on them. Then pressure_fix
+ * keeps the entropy from falling. */
+#define SWAMPED 0.01
+
 /* A shock has hot gas behind it, and pressure_fix must leave it the heat that it makes (Bryan et al. 1995). */
 INLINE vec hottest_neighbour(struct array old, struct cursor at, int ndim)
 {
@@ -289,7 +293,10 @@ bool mhd_settle(struct mhd *mhd, const struct mhd_step *step, const struct gas *
             const vec compression = vec_load_some(compressions + at.block, at.left);
             const vec error = truncation * density * compression * compression;
             const vmask shocked = (compression > 0) & (hottest_neighbour(old, at, model.ndim) > error);
-            const vmask doubtful = (thermal <= vec_select(shocked, vec_set(0), error)) & (adiabatic > 0);
+            vmask doubtful = (thermal <= vec_select(shocked, vec_set(0), error)) & (adiabatic > 0);
+            if (work)
+                doubtful |= (thermal < adiabatic) & (adiabatic > 0) &
+                            (thermal < SWAMPED * read_tile(old, model.cr_pressure, at));
             fixed += vec_select(doubtful, adiabatic - thermal, vec_set(0));
             thermal = vec_select(doubtful, adiabatic, thermal);
         }
