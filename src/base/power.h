@@ -1,4 +1,5 @@
-/* Powers of two to nine digits, at half the cost of vec_exp(). They are smooth, so their differences keep eight. */
+/* Powers of two and their inverse to nine digits, at half the cost of vec_exp() and vec_log(). They are smooth, so their
+ * differences keep eight. */
 #ifndef AMARNA_BASE_POWER_H
 #define AMARNA_BASE_POWER_H
 
@@ -33,6 +34,17 @@ INLINE vec power_value(struct power power)
 INLINE vec power_less(struct power power, vec offset)
 {
     return (power.whole - offset) + power.step * power.slope;
+}
+
+/* The logarithm to base 2 of a positive normal number, in the manner of vec_log(). */
+INLINE vec power_exponent(vec x)
+{
+    const vbits biased = ((vbits)x + ((vbits)vec_set(1) - (vbits)vec_set(0.7071067811865476))) >> 52;
+    const vec m = (vec)((vbits)x - ((biased - 1023) << 52));
+    const vec whole = (vec)(biased + (vbits)vec_set(VEC_ROUNDER)) - (VEC_ROUNDER + 1023);
+    const vec s = (m - 1) / (m + 1), z = s * s;
+    /* 2 atanh(s) / (s ln 2) through four Chebyshev points in z. */
+    return whole + s * ((2.885390079803335 + z * 0.9617988388026268) + (z * z) * (0.5767151859817747 + z * 0.43171769818493566));
 }
 
 #endif

@@ -7,6 +7,8 @@
  * across the shock is smooth, loses nothing by mixing, and needs no such correction. */
 #include "evolve/compress.h"
 
+#include "base/power.h"
+#include "base/scratch.h"
 #include "mhd/lanes.h"
 
 /* A cell is wholly in a shock once the velocity falls across it by this share of the sound speed. */
@@ -59,156 +61,191 @@ static bool find_leeway(const struct mhd *mhd, const struct mhd_step *step, doub
     return vec_any(any);
 }
 
-/* Of a ratio of energies, which may be 0. */
+/* Of a positive ratio of energies. */
 INLINE vec power(vec ratio, vec exponent)
 {
-    return vec_exp(exponent * vec_log(vec_max(ratio, vec_set(1e-30))));
+    return power_value(power_of_two(vec_min(exponent * power_exponent(ratio), vec_set(POWER_RANGE))));
 }
 
-/* The flux of e^exponent that goes with a flux of e through a face, between cells that hold `below` and `above`. It is
- * expanded about the value on the face: flux / velocity, unless the flux is mostly diffusive, when it nears the mean.
- */
-INLINE vec entropy_flux(vec flux, vec velocity, vec below, vec above, vec exponent)
+/* The value of e on a face between cells that hold `below` and `above`: flux / velocity, unless the flux is mostly
+ * diffusive, when it nears the mean. */
+INLINE vec value_on_face(vec flux, vec velocity, vec below, vec above)
 {
     const vec mean = 0.5 * (below + above), half_jump = 0.5 * (above - below);
     const vec diffusive = velocity * mean - flux, upwind = velocity * half_jump;
     const vec lean = diffusive * upwind / vec_max(vec_max(diffusive * diffusive, upwind * upwind), vec_set(1e-300));
-    const vec face = vec_max(mean - lean * half_jump, vec_set(1e-10));
-    return power(face, exponent) * (velocity + exponent * (flux / face - velocity));
+    return vec_max(mean - lean * half_jump, vec_set(1e-10));
 }
 
-/* A vector of cells of one row, in the arrays with a halo, and one bin's energy in them and in their neighbours. */
+/* A vector of cells of one row, in the arrays with a halo, and the gas around them. Face 2 a + 1 is the upper one along
+ * axis a. */
 struct stencil {
     const struct mhd *mhd;
     const struct mhd_step *step;
     ptrdiff_t at, left;
-    int moment, ndim;
-    vec gamma, unit; /* the energies are in units of the new one, before it is compressed */
+    int nfaces;
+    vec compression;
+    vec density_rise[6]; /* log2 of each neighbour's density over the cell's */
+    vec roughness;       /* half the sum of their squared relative differences */
 };
 
-/* Of the cells at `offset` from the stencil's. */
-INLINE vec old_value(const struct stencil *s, int variable, ptrdiff_t offset)
+/* One bin there before the step, in units of its new energy before that is compressed. */
+struct bin_stencil {
+    int moment;
+    vec gamma, unit;
+    vec energy, beside[6];
+};
+
+INLINE vec old_value(const struct stencil *s, int variable)
 {
-    return vec_load_some(array_var(s->step->old->cells, variable) + s->at + offset, s->left);
+    return vec_load_some(array_var(s->step->old->cells, variable) + s->at, s->left);
 }
 
-INLINE vec old_energy(const struct stencil *s, ptrdiff_t offset)
+INLINE vec old_beside(const struct stencil *s, int variable, int face)
 {
-    return vec_max(s->unit * old_value(s, s->mhd->model.moments + s->moment, offset), vec_set(1e-30));
+    const struct array old = s->step->old->cells;
+    return vec_load_some(array_var(old, variable) + s->at + (face % 2 ? 1 : -1) * old.stride[face / 2], s->left);
 }
 
-/* The compression after which e^(1/gamma) is what its own fluxes would have left. */
-INLINE vec adiabatic_compression(const struct stencil *s)
+INLINE vec flux_through(const struct stencil *s, int variable, int face)
 {
-    const struct gas_model *model = &s->mhd->model;
-    const vec exponent = 1 / s->gamma;
-    vec outflow = {0};
-    for (int axis = 0; axis < s->ndim; axis++) {
-        const struct array fluxes = s->mhd->fluxes[axis];
-        const double *of_energy = array_var(fluxes, FLUX_CARRIED + model->nscalars + s->moment) + s->at;
-        const double *of_volume = array_var(fluxes, FLUX_VOLUME) + s->at;
-        vec through[2];
-        for (int side = 0; side < 2; side++) {
-            const ptrdiff_t face = side * fluxes.stride[axis];
-            through[side] = entropy_flux(s->unit * vec_load_some(of_energy + face, s->left),
-                                         vec_load_some(of_volume + face, s->left),
-                                         old_energy(s, face - fluxes.stride[axis]), old_energy(s, face), exponent);
-        }
-        outflow += through[1] - through[0];
-    }
-    const vec entropy = power(old_energy(s, 0), exponent) - (s->step->dt / s->step->dx) * outflow;
-    return s->gamma / (s->gamma - 1) * vec_log(vec_max(entropy, vec_set(1e-30)));
+    const struct array fluxes = s->mhd->fluxes[face / 2];
+    return vec_load_some(array_var(fluxes, variable) + s->at + face % 2 * fluxes.stride[face / 2], s->left);
 }
 
-/* Where share_from_shock() may exceed 0, by bounds on its logarithms. Most compressed cells lie ahead of a shock, where
- * diffusion has made the energy vary far more than the density. */
-INLINE vmask may_be_from_shock(const struct stencil *s)
+INLINE void describe_gas(struct stencil *s)
 {
-    const vec energy = old_energy(s, 0), density = old_value(s, GAS_DENSITY, 0);
-    vec most = energy, least = density, of_energy = {0}, of_density = {0};
+    const vec per_density = 1 / old_value(s, GAS_DENSITY);
     UNROLL
-    for (int face = 0; face < 2 * s->ndim; face++) {
-        const ptrdiff_t offset = (face % 2 ? 1 : -1) * s->step->old->cells.stride[face / 2];
-        const vec e = old_energy(s, offset), d = old_value(s, GAS_DENSITY, offset);
-        most = vec_max(most, e);
-        least = vec_min(least, d);
-        of_energy += (e - energy) * (e - energy);
-        of_density += (d - density) * (d - density);
+    for (int face = 0; face < s->nfaces; face++) {
+        const vec ratio = old_beside(s, GAS_DENSITY, face) * per_density;
+        s->density_rise[face] = power_exponent(ratio);
+        s->roughness += 0.5 * (ratio - 1) * (ratio - 1);
     }
-    const vec factor = MARGIN / LEAST_SHARE * s->gamma * most / least;
-    return factor * factor * of_density >= of_energy;
+}
+
+INLINE void describe_bin(const struct stencil *s, int moment, vec gamma, vec mixed, struct bin_stencil *bin)
+{
+    const int variable = s->mhd->model.moments + moment;
+    bin->moment = moment;
+    /* The result is smooth in gamma, but is 0 / 0 at 1. */
+    bin->gamma = vec_select(vec_abs(gamma - 1) < 1e-3, vec_set(1.001), vec_max(gamma, vec_set(0.5)));
+    bin->unit = 1 / mixed;
+    bin->energy = vec_max(bin->unit * old_value(s, variable), vec_set(1e-30));
+    UNROLL
+    for (int face = 0; face < s->nfaces; face++)
+        bin->beside[face] = vec_max(bin->unit * old_beside(s, variable, face), vec_set(1e-30));
+}
+
+/* The compression after which e^(1/gamma) is what its own fluxes would have left. Those are expanded about the values
+ * on the faces. Each stage takes all the faces, so that the processor overlaps their long chains of operations. */
+INLINE vec adiabatic_compression(const struct stencil *s, const struct bin_stencil *bin)
+{
+    const int carried = FLUX_CARRIED + s->mhd->model.nscalars + bin->moment;
+    const vec exponent = 1 / bin->gamma;
+    vec value[6], linear[6], outflow = {0};
+    UNROLL
+    for (int face = 0; face < s->nfaces; face++) {
+        const vec flux = bin->unit * flux_through(s, carried, face), velocity = flux_through(s, FLUX_VOLUME, face);
+        value[face] = face % 2 ? value_on_face(flux, velocity, bin->energy, bin->beside[face])
+                               : value_on_face(flux, velocity, bin->beside[face], bin->energy);
+        linear[face] = velocity * value[face] + exponent * (flux - velocity * value[face]);
+    }
+    const vec own = power(bin->energy, exponent);
+    UNROLL
+    for (int face = 0; face < s->nfaces; face++)
+        value[face] = power(value[face], exponent - 1);
+    UNROLL
+    for (int face = 0; face < s->nfaces; face += 2)
+        outflow += value[face + 1] * linear[face + 1] - value[face] * linear[face];
+    const vec entropy = own - (s->step->dt / s->step->dx) * outflow;
+    return bin->gamma / (LOG2_E * (bin->gamma - 1)) * power_exponent(vec_max(entropy, vec_set(1e-30)));
 }
 
 /* The share of the contrast in energy with the neighbours that their densities explain. The rest is a contact or the
  * edge of a cloud, where mixing should conserve e itself. */
-INLINE vec share_from_shock(const struct stencil *s)
+INLINE vec share_from_shock(const struct stencil *s, const struct bin_stencil *bin)
 {
     if (s->mhd->model.frozen)
         return vec_set(1);
-    const vec per_energy = 1 / old_energy(s, 0), per_density = 1 / old_value(s, GAS_DENSITY, 0);
+    const vec per_energy = 1 / bin->energy;
     vec explained = {0}, all = vec_set(1e-30);
     UNROLL
-    for (int face = 0; face < 2 * s->ndim; face++) {
-        const ptrdiff_t offset = (face % 2 ? 1 : -1) * s->step->old->cells.stride[face / 2];
-        const vec contrast = vec_log(old_energy(s, offset) * per_energy);
-        explained += contrast * s->gamma * vec_log(old_value(s, GAS_DENSITY, offset) * per_density);
+    for (int face = 0; face < s->nfaces; face++) {
+        const vec contrast = power_exponent(bin->beside[face] * per_energy);
+        explained += contrast * s->density_rise[face];
         all += contrast * contrast;
     }
-    return vec_clamp((MARGIN * explained / all - LEAST_SHARE) / (1 - LEAST_SHARE), vec_set(0), vec_set(1));
+    return vec_clamp((MARGIN * bin->gamma * explained / all - LEAST_SHARE) * (1 / (1 - LEAST_SHARE)), vec_set(0),
+                     vec_set(1));
 }
 
-/* 1 where a bin varies far less from cell to cell than a compression c would make it, and 0 where it varies as much.
+/* 1 where a bin varies far less from cell to cell than the compression c would make it, and 0 where it varies as much.
  * A slow shock can be so steep that one step's c exceeds its whole jump, so the bin must be smoother than the gas too.
  */
-INLINE vec smoothness(const struct stencil *s, vec c)
+INLINE vec smoothness(const struct stencil *s, const struct bin_stencil *bin)
 {
-    const vec energy = old_energy(s, 0), adiabatic = s->gamma * c * energy;
-    const vec density = old_value(s, GAS_DENSITY, 0);
-    vec contrast = {0}, of_density = 0.1 * density * density; /* a gentle contrast counts as smooth in any gas */
+    const vec scale = bin->gamma * bin->energy, adiabatic = scale * s->compression;
+    vec contrast = {0};
     UNROLL
-    for (int face = 0; face < 2 * s->ndim; face++) {
-        const ptrdiff_t offset = (face % 2 ? 1 : -1) * s->step->old->cells.stride[face / 2];
-        const vec change = old_energy(s, offset) - energy, rise = old_value(s, GAS_DENSITY, offset) - density;
-        contrast += 0.5 * change * change;
-        of_density += 0.5 * rise * rise;
-    }
+    for (int face = 0; face < s->nfaces; face++)
+        contrast += 0.5 * (bin->beside[face] - bin->energy) * (bin->beside[face] - bin->energy);
+    if (!vec_any(contrast < adiabatic * adiabatic + 1e-300))
+        return vec_set(0);
     const vec smooth = vec_max(1 - contrast / (adiabatic * adiabatic + 1e-300), vec_set(0));
     if (s->mhd->model.frozen)
         return smooth;
-    const vec tied = s->gamma * s->gamma * energy * energy * of_density; /* the contrast if it followed the gas */
-    return vec_min(smooth, vec_max(2 - 6 * contrast * density * density / (tied + 1e-300), vec_set(0)));
+    /* The contrast if it followed the gas. A gentle one counts as smooth in any gas. */
+    const vec tied = scale * scale * (0.1 + s->roughness);
+    return vec_min(smooth, vec_max(2 - 6 * contrast / (tied + 1e-300), vec_set(0)));
 }
 
 /* Diffusion takes away what a smooth bin gains as it gains it, so the work is (gamma - 1) c times the old energy, and
  * does not compound. A shock has c of order one on any mesh, so the difference would harden the spectrum that it makes.
  * The fraction is Pade's for ln(1 + x) / x. */
-INLINE vec smooth_compression(const struct stencil *s, vec c)
+INLINE vec smooth_compression(const struct stencil *s, const struct bin_stencil *bin)
 {
-    const vec work = c * old_energy(s, 0), x = vec_max((s->gamma - 1) * work, vec_set(-0.5));
+    const vec work = s->compression * bin->energy, x = vec_max((bin->gamma - 1) * work, vec_set(-0.5));
     return work * (6 + x) / (6 + 4 * x);
 }
 
-INLINE void compress_bin(const struct compressor *compressor, const struct mhd *mhd, const struct mhd_step *step,
-                         int bin, int moment, const double *mixed, const ptrdiff_t lanes, const int ndim)
+/* What a bin's compression should exceed the gas's by, where `wanted`. Ahead of a shock it is mostly nothing, since
+ * diffusion has made the energy vary far more than the density. */
+INLINE vec correction(const struct stencil *s, const struct bin_stencil *bin, vmask wanted)
+{
+    const vec smooth = smoothness(s, bin), share = (1 - smooth) * share_from_shock(s, bin);
+    vec change = {0};
+    if (vec_any(wanted & (smooth > 0)))
+        change = only_where(smooth > 0, smooth * (smooth_compression(s, bin) - s->compression));
+    if (vec_any(wanted & (share > 0)))
+        change += only_where(share > 0, share * (adiabatic_compression(s, bin) - s->compression));
+    return change;
+}
+
+INLINE void correct_bins(const struct compressor *compressor, const struct settings *settings, const struct mhd *mhd,
+                         const struct mhd_step *step, struct spectra spectra, const ptrdiff_t lanes, const int ndim)
 {
     const struct array old = step->old->cells;
     FOR_CELL_VECTORS (&mhd->model) {
-        const vec energy = vec_load_some(mixed + n, left), leeway = vec_load_some(compressor->leeway.data + n, left);
-        const vmask corrected = (leeway > 0) & (energy > 1e-290);
-        vec compression = vec_load_some(mhd->compression + n, left);
-        if (vec_any(corrected)) {
-            /* The result is smooth in gamma, but is 0 / 0 at 1. */
-            vec gamma = vec_max(vec_load_some(array_var(compressor->gamma, bin) + n, left), vec_set(0.5));
-            gamma = vec_select(vec_abs(gamma - 1) < 1e-3, vec_set(1.001), gamma);
-            const struct stencil s = {mhd,   step,      array_at(old, 0, i, j, k) - old.data, lanes, moment, ndim,
-                                      gamma, 1 / energy};
-            const vec smooth = smoothness(&s, compression);
-            vec change = smooth * (smooth_compression(&s, compression) - compression);
-            if (mhd->model.frozen || vec_any(corrected & may_be_from_shock(&s)))
-                change += (1 - smooth) * share_from_shock(&s) * (adiabatic_compression(&s) - compression);
-            compression += vec_select(corrected, vec_clamp(change, -leeway, leeway), vec_set(0));
+        const vec leeway = vec_load_some(compressor->leeway.data + n, lanes);
+        if (!vec_any(leeway > 0))
+            continue;
+        struct stencil s = {.mhd = mhd,
+                            .step = step,
+                            .at = array_at(old, 0, i, j, k) - old.data,
+                            .left = lanes,
+                            .nfaces = 2 * ndim,
+                            .compression = vec_load_some(mhd->compression + n, lanes)};
+        describe_gas(&s);
+        for (int b = 0; b < settings->nbins; b++) {
+            const int moment = b * settings->moments_per_bin;
+            const vec mixed = vec_load_some(spectra.moments + moment * spectra.stride + n, lanes);
+            const vmask wanted = (leeway > 0) & (mixed > 1e-290);
+            struct bin_stencil bin;
+            describe_bin(&s, moment, vec_load_some(array_var(compressor->gamma, b) + n, lanes), mixed, &bin);
+            const vec change = only_where(wanted, vec_clamp(correction(&s, &bin, wanted), -leeway, leeway));
+            vec_store_some(array_var(compressor->compression, b) + n, s.compression + change, lanes);
         }
-        vec_store_some(array_var(compressor->compression, bin) + n, compression, left);
     }
 }
 
@@ -220,15 +257,13 @@ struct spectral_budget compress_block(const struct compressor *compressor, const
         return spectral_compress_bins(settings->spectral, spectra, mhd->compression, false, compressor->work.data);
     /* A bin's streaming factor is its gamma, q / 3. */
     spectral_transport_factors(settings->spectral, spectra, 0, settings->nbins, NULL, compressor->gamma.data);
-    for (int bin = 0; bin < settings->nbins; bin++) {
-        const int moment = bin * settings->moments_per_bin;
-        const double *mixed = spectra.moments + moment * spectra.stride;
-        /* Rows of whole vectors in 3D get a loop of their own, without branches. */
-        if (mhd->model.ndim == 3 && mhd->model.block_size >= VEC_LANES)
-            compress_bin(compressor, mhd, step, bin, moment, mixed, VEC_LANES, 3);
-        else
-            compress_bin(compressor, mhd, step, bin, moment, mixed, mhd->model.block_size, mhd->model.ndim);
-    }
+    for (int bin = 0; bin < settings->nbins; bin++)
+        memcpy(array_var(compressor->compression, bin), mhd->compression, (size_t)spectra.count * sizeof(double));
+    /* Rows of whole vectors in 3D get a loop of their own, without branches. */
+    if (mhd->model.ndim == 3 && mhd->model.block_size >= VEC_LANES)
+        correct_bins(compressor, settings, mhd, step, spectra, VEC_LANES, 3);
+    else
+        SPECIALISE(mhd->model.ndim, correct_bins, compressor, settings, mhd, step, spectra, mhd->model.block_size);
     return spectral_compress_bins(settings->spectral, spectra, compressor->compression.data, true,
                                   compressor->work.data);
 }
