@@ -1,6 +1,8 @@
 libamarna_a_SOURCES += \
     src/amr/adapt.c \
     src/amr/adapt.h \
+    src/amr/change.c \
+    src/amr/change.h \
     src/amr/field.c \
     src/amr/field.h \
     src/amr/gather.c \

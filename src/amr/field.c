@@ -45,6 +45,26 @@ void field_resize(struct field *field, int count)
     field->count = count;
 }
 
+void field_cover_leaves(struct field *field, const struct mesh *mesh)
+{
+    int held = 0, leaves = 0;
+    for (int block = 0; block < field->count; block++)
+        if (field->blocks[block])
+            field->blocks[held++] = field->blocks[block];
+    FOR_LEAVES (mesh, block)
+        leaves++;
+    field->count = held;
+    field_resize(field, leaves);
+
+    double **blocks = NEW(double *, mesh->count);
+    int next = 0;
+    FOR_LEAVES (mesh, block)
+        blocks[block] = field->blocks[next++];
+    free(field->blocks);
+    field->blocks = blocks;
+    field->count = mesh->count;
+}
+
 struct field field_slice(const struct field *field, int first, int count)
 {
     struct field slice = *field;

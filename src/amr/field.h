@@ -37,6 +37,10 @@ void field_free(struct field *field);
 /* Makes the field hold `count` blocks. Those it keeps are unchanged, and new ones are zero. */
 void field_resize(struct field *field, int count);
 
+/* For a field of scratch values: gives each leaf of a mesh any block that the field held, or a zero one, and leaves
+ * those of the parents NULL. */
+void field_cover_leaves(struct field *field, const struct mesh *mesh);
+
 /* A view of some of the cell variables and none of the faces. It shares the blocks, until the field is resized. */
 struct field field_slice(const struct field *field, int first, int count);
 

@@ -1,5 +1,6 @@
 #include "amr/halo.h"
 
+#include "amr/change.h"
 #include "base/memory.h"
 
 struct box halo_region(int ndim, int width, int ghosts, int direction)
@@ -111,6 +112,9 @@ static int list_parcels(const void *context, const struct tree *tree, int node, 
         const bool leaf = node_is_leaf(&tree->nodes[from]);
         /* Without ghosts the tile is the block itself, so a face that it owns is simply not fetched. */
         if (plan->ghosts == 0 && !plan->before && leaf && direction < SELF)
+            continue;
+        if (plan->since && !change_is_new_leaf(plan->since, &tree->nodes[node]) &&
+            !change_is_new_leaf(plan->since, &tree->nodes[from]))
             continue;
         parcels[count] = (struct parcel){.from = from,
                                          .tag = leaf ? HALO_FROM_LEAF : HALO_FROM_PARENT,

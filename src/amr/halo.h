@@ -34,6 +34,8 @@ struct halo_plan {
     bool joins;       /* sibling leaves share a tile where they can; see amr/group.h */
     /* If not NULL, only the nodes that this tree lacks are gathered, and they are interpolated whole. */
     const struct tree *before;
+    /* If not NULL, nothing passes between two nodes unless one is a leaf that was none in this tree. */
+    const struct tree *since;
 };
 
 /* The tags of a halo's parcels: from a leaf or a parent on the block's level, or from the level above. */

@@ -49,10 +49,10 @@ static void move_blocks(const struct mesh *from, const struct mesh *to, struct f
 }
 
 /* Runs a plan without ghosts straight into the blocks, from the coarsest level down. */
-static void gather_in_place(const struct mesh *mesh, const struct tree *before, const struct field *field,
+static void gather_in_place(const struct mesh *mesh, struct halo_plan plan, const struct field *field,
                             const struct halo_rules *rules)
 {
-    struct halo *halo = halo_create(mesh, (struct halo_plan){.before = before}, field->ncells, field->nfaces);
+    struct halo *halo = halo_create(mesh, plan, field->ncells, field->nfaces);
     for (int level = mesh->tree->domain.levelmin; level <= mesh->tree->finest; level++) {
         halo_exchange(halo, level, field, field);
         FOR_BLOCKS (mesh, level, block) {
@@ -66,16 +66,10 @@ static void gather_in_place(const struct mesh *mesh, const struct tree *before, 
 void regrid_field(const struct mesh *from, const struct mesh *to, struct field *field, const struct halo_rules *rules)
 {
     move_blocks(from, to, field);
-    gather_in_place(to, from->tree, field, rules);
+    gather_in_place(to, (struct halo_plan){.before = from->tree}, field, rules);
 }
 
-bool regrid_is_new_leaf(const struct mesh *from, const struct node *node)
+void regrid_match_faces(const struct mesh *mesh, const struct tree *since, const struct field *field)
 {
-    int before = find_in(from, node);
-    return node_is_leaf(node) && (before < 0 || !node_is_leaf(&from->tree->nodes[before]));
-}
-
-void regrid_match_faces(const struct mesh *mesh, const struct field *field)
-{
-    gather_in_place(mesh, NULL, field, &(struct halo_rules){0});
+    gather_in_place(mesh, (struct halo_plan){.since = since}, field, &(struct halo_rules){0});
 }

@@ -80,12 +80,22 @@ static struct box border_of(const struct tree *tree, int node)
     return border;
 }
 
+/* Which parents, and which of their cells. */
+struct choice {
+    bool border_only;
+    bool (*wanted)(const void *context, int node); /* NULL for all */
+    const void *context;
+};
+
 static int list_children(const void *context, const struct tree *tree, int node, struct parcel *parcels)
 {
-    const bool border_only = *(const bool *)context;
+    const struct choice *choice = context;
+    if (node_is_leaf(&tree->nodes[node]) || (choice->wanted && !choice->wanted(choice->context, node)))
+        return 0;
+    const bool border_only = choice->border_only;
     const int ndim = tree->domain.ndim, half = tree->domain.block_size / 2;
     int count = 0;
-    for (int octant = 0; octant < 1 << ndim && !node_is_leaf(&tree->nodes[node]); octant++) {
+    for (int octant = 0; octant < 1 << ndim; octant++) {
         const int child = tree_child(tree, node, octant);
         struct parcel parcel = {.from = child, .box = border_only ? border_of(tree, child) : box_cube(ndim, 0, half)};
         if (parcel.box.lo[0] >= parcel.box.hi[0])
@@ -99,13 +109,24 @@ static int list_children(const void *context, const struct tree *tree, int node,
     return count;
 }
 
-struct restriction *restriction_create(const struct mesh *mesh, bool border_only)
+static struct restriction *create(const struct mesh *mesh, struct choice choice)
 {
     struct restriction *restriction = NEW(struct restriction, 1);
     restriction->mesh = mesh;
     for (int level = mesh->tree->domain.levelmin; level < mesh->tree->finest; level++)
-        restriction->route[level] = route_create(mesh, level, list_children, &border_only, false);
+        restriction->route[level] = route_create(mesh, level, list_children, &choice, false);
     return restriction;
+}
+
+struct restriction *restriction_create(const struct mesh *mesh, bool border_only)
+{
+    return create(mesh, (struct choice){.border_only = border_only});
+}
+
+struct restriction *restriction_create_where(const struct mesh *mesh, bool (*wanted)(const void *context, int node),
+                                             const void *context)
+{
+    return create(mesh, (struct choice){.wanted = wanted, .context = context});
 }
 
 void restriction_free(struct restriction *restriction)

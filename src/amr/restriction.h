@@ -16,6 +16,9 @@ struct restriction {
 
 /* With `border_only`, it fills little more than the cells beside a leaf: all that a halo of one layer reads. */
 struct restriction *restriction_create(const struct mesh *mesh, bool border_only);
+/* For the parents of which `wanted` is true, and no others. */
+struct restriction *restriction_create_where(const struct mesh *mesh, bool (*wanted)(const void *context, int node),
+                                             const void *context);
 void restriction_free(struct restriction *restriction);
 
 /* Collective. Sets the parents on a level from their children, which are read from `below`: usually the same field. */

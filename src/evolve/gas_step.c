@@ -60,8 +60,9 @@ void gas_step_plan(struct gas_solver *solver, const struct mesh *mesh)
     solver->halo = halo_create(mesh, plan, solver->next.ncells, 1);
     reflux_free(solver->reflux);
     solver->reflux = reflux_create(mesh, !solver->mhd->model.frozen);
-    field_resize(&solver->next, mesh->count);
-    field_resize(&solver->compression, solver->compression.ncells ? mesh->count : 0);
+    field_cover_leaves(&solver->next, mesh);
+    if (solver->compression.ncells)
+        field_cover_leaves(&solver->compression, mesh);
     free(solver->uniform);
     solver->uniform = NEW(bool, mesh->count);
     RESERVE(solver->budgets, solver->budget_capacity, mesh->count + 1);

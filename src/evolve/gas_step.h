@@ -13,7 +13,7 @@ struct gas_scratch {
 
 /* The gas solver's memory and plans. */
 struct gas_solver {
-    struct field next; /* a step writes it, and swaps it with the state; between steps its values are of no use */
+    struct field next; /* on leaves alone; a step writes it and swaps it with the state, and then it is of no use */
     struct field compression;      /* -dt div(u) of the last step, where cosmic rays are to diffuse meanwhile */
     struct self_gravity *gravity;  /* borrowed, and given the mass fluxes; NULL without it */
     struct mhd *mhd;               /* that of scratch[0] */

@@ -2,6 +2,7 @@
  * a regrid the variable GAS_MARK carries the gas's total energy, which the mesh conserves like any other. */
 #include "evolve/remesh.h"
 
+#include "amr/change.h"
 #include "amr/regrid.h"
 #include "mhd/measure.h"
 #include "run/gravity.h"
@@ -100,39 +101,65 @@ static void settle_new_leaf(struct simulation *sim, struct array energies, int b
     if (settings->spectral)
         ledger_add(&sim->ledger, ADDED_FLOORS,
                    volume * spectral_mend(settings->spectral, simulation_spectra(sim, &sim->gas, block)));
+    simulation_find_pressure(sim, block);
 }
 
-struct failure remesh_state(struct simulation *sim, struct tree *tree)
+static bool is_read(const void *change, int node)
+{
+    return change_is_near(change, node);
+}
+
+static bool is_stale(const void *change, int node)
+{
+    return !change_spares_children(change, node);
+}
+
+static void move_fields(struct simulation *sim, const struct mesh *mesh, const struct change *change,
+                        struct array energies)
 {
     const struct settings *settings = sim->settings;
-    struct mesh *old = sim->mesh, *mesh = mesh_create(tree);
+    const struct mesh *old = sim->mesh;
     struct strata strata = {.boundaries = {settings, sim->time}, .sag = sim->sag};
     const struct halo_rules rules = strata_rules(&strata);
     const struct field energy = field_slice(&sim->gas, GAS_MARK, 1);
-    const struct array energies = simulation_new_scratch(sim, 2);
+    struct restriction *near = restriction_create_where(old, is_read, change);
     FOR_LEAVES (old, block)
-        store_total_energy(sim, energies, block);
-    restriction_run_all(sim->restriction, &energy);
+        if (change_is_near(change, old->node[block]))
+            store_total_energy(sim, energies, block);
+    restriction_run_all(near, &energy);
     regrid_field(old, mesh, &sim->gas, &rules);
     if (settings->spectral) {
-        restriction_run_all(sim->restriction, &sim->cr_flux);
+        restriction_run_all(near, &sim->cr_flux);
         regrid_field(old, mesh, &sim->cr_flux, &(struct halo_rules){.faces = INTERPOLATE_MINMOD});
-        regrid_match_faces(mesh, &sim->cr_flux);
+        regrid_match_faces(mesh, old->tree, &sim->cr_flux);
     }
     if (settings->gravity.self) {
         restriction_run_all(sim->restriction, &sim->potential);
         regrid_field(old, mesh, &sim->potential, &(struct halo_rules){.cells = INTERPOLATE_CENTRAL});
     }
+    restriction_free(near);
+}
+
+struct failure remesh_state(struct simulation *sim, struct tree *tree)
+{
+    struct mesh *old = sim->mesh, *mesh = mesh_create(tree);
+    const struct change change = change_create(old->tree, tree);
+    const struct array energies = simulation_new_scratch(sim, 2);
+    move_fields(sim, mesh, &change, energies);
     sim->mesh = NULL; /* the old one is still needed */
     simulation_adopt(sim, mesh);
-    FOR_LEAVES (mesh, block) {
+    for (int block = 0; block < mesh->count; block++) {
         const struct node *node = mesh_node(mesh, block);
-        if (regrid_is_new_leaf(old, node))
+        if (change_is_new_leaf(old->tree, node))
             settle_new_leaf(sim, energies, block, tree_find(old->tree, node->level, node->at) >= 0);
         memset(array_var(field_cells(&sim->gas, block), GAS_MARK), 0,
                (size_t)simulation_block_cells(sim) * sizeof(double));
     }
+    struct restriction *stale = restriction_create_where(mesh, is_stale, &change);
+    restriction_run_all(stale, &sim->gas);
+    restriction_free(stale);
+    free(change.known);
     mesh_free(old);
     free(energies.data);
-    return simulation_refresh(sim, sim->time);
+    return simulation_find_speeds(sim, tree->domain.levelmin, tree->finest, sim->time);
 }

@@ -151,18 +151,23 @@ struct failure simulation_find_speeds(struct simulation *sim, int first_level, i
     return NO_FAILURE;
 }
 
-struct failure simulation_refresh_leaves(struct simulation *sim, struct span span, double time)
+void simulation_find_pressure(const struct simulation *sim, int block)
 {
     const struct settings *settings = sim->settings;
-    if (settings->spectral && settings->cr.gas_coupled)
-        FOR_SPAN_LEAVES (sim->mesh, span, block) {
-            const struct array pressure = array_from(field_cells(&sim->gas, block), settings->model.cr_pressure);
-            spectral_pressure(settings->spectral, simulation_spectra(sim, &sim->gas, block), array_var(pressure, 0),
-                              array_var(pressure, 1));
-            if (settings->model.cr_slips)
-                inflow_find(settings, &sim->cr_flux, block,
-                            domain_dx(&settings->domain, mesh_node(sim->mesh, block)->level), array_var(pressure, 2));
-        }
+    const struct array pressure = array_from(field_cells(&sim->gas, block), settings->model.cr_pressure);
+    if (!settings->spectral || !settings->cr.gas_coupled)
+        return;
+    spectral_pressure(settings->spectral, simulation_spectra(sim, &sim->gas, block), array_var(pressure, 0),
+                      array_var(pressure, 1));
+    if (settings->model.cr_slips)
+        inflow_find(settings, &sim->cr_flux, block, domain_dx(&settings->domain, mesh_node(sim->mesh, block)->level),
+                    array_var(pressure, 2));
+}
+
+struct failure simulation_refresh_leaves(struct simulation *sim, struct span span, double time)
+{
+    FOR_SPAN_LEAVES (sim->mesh, span, block)
+        simulation_find_pressure(sim, block);
     return simulation_find_speeds(sim, span.first, span.last, time);
 }
 

@@ -81,6 +81,9 @@ struct failure simulation_refresh_levels(struct simulation *sim, struct span spa
 struct failure simulation_refresh_leaves(struct simulation *sim, struct span span, double time)
     __attribute__((warn_unused_result));
 
+/* The part of that which sets the cosmic rays' pressure in one leaf. */
+void simulation_find_pressure(const struct simulation *sim, int block);
+
 /* Collective. The part of that which sets the speeds of some levels. */
 struct failure simulation_find_speeds(struct simulation *sim, int first_level, int last_level, double time)
     __attribute__((warn_unused_result));

@@ -1,12 +1,5 @@
 #include "run/state.h"
 
-struct patch_cell state_place(const struct domain *domain, const struct node *node, int i, int j, int k, double time)
-{
-    struct patch_cell cell = {.dx = domain->boxlen / (1 << node->level), .time = time, .level = node->level};
-    node_cell_centre(domain, node, i, j, k, cell.x);
-    return cell;
-}
-
 void state_read(const struct settings *settings, const struct gas *gas, int i, int j, int k, struct patch_state *state)
 {
     const struct gas_model *model = &settings->model;

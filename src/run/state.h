@@ -5,7 +5,12 @@
 #include "mhd/measure.h"
 #include "settings/settings.h"
 
-struct patch_cell state_place(const struct domain *domain, const struct node *node, int i, int j, int k, double time);
+static inline struct patch_cell state_place(const struct domain *domain, const struct node *node, int i, int j, int k, double time)
+{
+    struct patch_cell cell = {.dx = domain->boxlen / (1 << node->level), .time = time, .level = node->level};
+    node_cell_centre(domain, node, i, j, k, cell.x);
+    return cell;
+}
 
 /* All but the cosmic rays' flux. */
 void state_read(const struct settings *settings, const struct gas *gas, int i, int j, int k, struct patch_state *state);

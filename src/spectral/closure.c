@@ -123,11 +123,14 @@ double spectral_mend(const struct spectral_grid *grid, struct spectra spectra)
         for (ptrdiff_t i = 0; i < spectra.count; i += VEC_LANES) {
             /* In this order a NaN survives, for the driver to report. */
             const vec before = spectra_energy(spectra, b, i), energy = vec_max(vec_set(0), before);
+            const vec number = grid->grey ? before : spectra_number(spectra, b, i);
+            const vec mended = grid->grey ? energy : bin_mend(&grid->bins[b], energy, number);
+            if (!vec_any((energy != before) | (mended != number)))
+                continue; /* as nearly always, and then nothing need go back to memory */
             added += spectra_counted(spectra, i, energy - before);
             spectra_store(spectra, spectra.moments, 2 * b, i, energy);
             if (!grid->grey)
-                spectra_store(spectra, spectra.moments, 2 * b + 1, i,
-                              bin_mend(&grid->bins[b], energy, spectra_number(spectra, b, i)));
+                spectra_store(spectra, spectra.moments, 2 * b + 1, i, mended);
         }
     return vec_sum(added, VEC_LANES);
 }

@@ -133,7 +133,7 @@ static void fill_faces(const struct source *source, int block, int axis)
 static void match_faces(const struct simulation *sim, const struct field *field)
 {
     restriction_run_all(sim->restriction, field);
-    regrid_match_faces(sim->mesh, field);
+    regrid_match_faces(sim->mesh, NULL, field);
 }
 
 /* Collective. Ends the run if any rank has a fault, which is put down to the file if there is one. */

@@ -2,6 +2,7 @@
 #include "test_amr.h"
 
 #include "amr/halo.h"
+#include "amr/change.h"
 #include "amr/regrid.h"
 #include "amr/restriction.h"
 #include "base/hash.h"
@@ -110,6 +111,17 @@ static double largest_mismatch(const struct mesh *mesh, const struct field *fiel
     return largest;
 }
 
+/* A regrid must not read these. */
+static void spoil_far_parents(const struct mesh *mesh, const struct tree *after, const struct field *field)
+{
+    const struct change change = change_create(mesh->tree, after);
+    for (int block = 0; block < mesh->count; block++)
+        if (!node_is_leaf(mesh_node(mesh, block)) && !change_is_near(&change, mesh->node[block]))
+            for (ptrdiff_t n = 0; n < field->size; n++)
+                field->blocks[block][n] = 1e9 * (double)n;
+    free(change.known);
+}
+
 START_TEST(a_regrid_keeps_sums_and_divergence)
 {
     uint64_t seed = (uint64_t)_i;
@@ -126,6 +138,7 @@ START_TEST(a_regrid_keeps_sums_and_divergence)
         const struct measures before = measure(mesh, &field);
 
         struct mesh *next = mesh_create(random_successor(&seed, mesh->tree, NULL));
+        spoil_far_parents(mesh, next->tree, &field);
         regrid_field(mesh, next, &field, &rules);
         mesh_free(mesh);
         mesh = next;
