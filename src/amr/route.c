@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "base/vec.h"
 
 #include <assert.h>
 #include <limits.h>
@@ -137,6 +138,7 @@ struct route route_create(const struct mesh *mesh, int level, parcel_lister *lis
             add_parcels(&route.out, &out_capacity, mesh, (int)receivers.items[n], lister, context, true);
     free(receivers.items);
 
+    route.in.parcels = memory_shrink(route.in.parcels, (size_t)route.in.count * sizeof(struct parcel));
     lay_out(&route.in, mesh->tree, false, buffer_own);
     lay_out(&route.out, mesh->tree, true, buffer_own);
     route.requests = NEW(MPI_Request, route.in.npeers + route.out.npeers);
@@ -147,7 +149,7 @@ static void mailbox_free(struct mailbox *box)
 {
     free(box->parcels);
     free(box->peers);
-    free(box->buffer);
+    free(box->memory);
 }
 
 void route_free(struct route *route)
@@ -159,19 +161,36 @@ void route_free(struct route *route)
     *route = (struct route){0};
 }
 
-void route_prepare(struct route *route, const int widths[ROUTE_PARTS])
+/* No larger than need be, since a heap that every regrid stirs keeps all its pages. */
+static double *reserve_buffer(struct mailbox *box, ptrdiff_t count)
+{
+    if (!box->memory || (size_t)count > box->capacity) {
+        free(box->memory);
+        box->capacity = (size_t)count;
+        box->memory = memory_aligned((size_t)vec_padded(count + 1) * sizeof(double), VEC_MAX_LANES * sizeof(double));
+    }
+    return box->memory;
+}
+
+static void prepare(struct route *route, const int widths[ROUTE_PARTS], struct mailbox *lender)
 {
     memcpy(route->widths, widths, sizeof route->widths);
-    RESERVE(route->in.buffer, route->in.capacity, route_offset(route, route->in.total));
-    RESERVE(route->out.buffer, route->out.capacity, route_offset(route, route->out.total));
+    route->in.buffer = reserve_buffer(&route->in, route_offset(route, route->in.total));
+    route->out.buffer = reserve_buffer(lender, route_offset(route, route->out.total));
+}
+
+void route_prepare(struct route *route, const int widths[ROUTE_PARTS])
+{
+    prepare(route, widths, &route->out);
 }
 
 void route_prepare_field(struct route *route, const struct field *field)
 {
+    static struct mailbox shared;
     int widths[ROUTE_PARTS] = {0};
     for (int part = 0; part < field_parts(field); part++)
         widths[part] = field_part_count(field, part);
-    route_prepare(route, widths);
+    prepare(route, widths, &shared);
 }
 
 void parcel_size_for_field(struct parcel *parcel, int ndim)

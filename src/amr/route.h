@@ -32,6 +32,7 @@ struct mailbox {
     int npeers;
     ptrdiff_t total[ROUTE_PARTS];
     double *buffer;
+    double *memory; /* its own, which is usually the buffer */
     size_t capacity;
 };
 
@@ -49,7 +50,8 @@ struct route route_create(const struct mesh *mesh, int level, parcel_lister *lis
                           bool buffer_own);
 void route_free(struct route *route);
 
-/* Lays the buffers out for so many variables in each part, or for those of a field. */
+/* Lays the buffers out for so many variables in each part, or for those of a field. In the latter case all routes share
+ * one outgoing buffer, so fill it and exchange it at once. */
 void route_prepare(struct route *route, const int widths[ROUTE_PARTS]);
 void route_prepare_field(struct route *route, const struct field *field);
 

@@ -52,6 +52,11 @@ void *memory_reserve(void *items, size_t *capacity, size_t count, size_t size)
     return checked(*capacity < SIZE_MAX / size ? realloc(items, *capacity * size) : NULL, *capacity, size);
 }
 
+void *memory_shrink(void *items, size_t bytes)
+{
+    return checked(realloc(items, bytes ? bytes : 1), bytes, 1);
+}
+
 char *memory_printf(const char *format, ...)
 {
     va_list arguments;

@@ -21,6 +21,9 @@ double *memory_doubles(size_t count) __attribute__((returns_nonnull));
 void *memory_reserve(void *items, size_t *capacity, size_t count, size_t size) __attribute__((returns_nonnull));
 #define RESERVE(items, capacity, count) ((items) = memory_reserve(items, &(capacity), (size_t)(count), sizeof *(items)))
 
+/* Gives back the spare end of a list that is complete. */
+void *memory_shrink(void *items, size_t bytes) __attribute__((returns_nonnull));
+
 /* A newly allocated string. */
 char *memory_printf(const char *format, ...) PRINTF_LIKE(1, 2) __attribute__((returns_nonnull));
 

@@ -26,7 +26,8 @@ void pool_give(double *block, size_t count)
 
 #else
 
-enum { LINE = 64, HUGE_PAGE = 2 << 20, SLAB = 16 << 20 };
+/* glibc would put smaller slabs in its heap, where the gaps that align them fill up and are never given back. */
+enum { LINE = 64, HUGE_PAGE = 2 << 20, SLAB = 32 << 20 };
 
 /* The blocks of one size that have been given back, each holding the address of the next. */
 struct shelf {
