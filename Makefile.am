@@ -37,6 +37,7 @@ include src/settings/Makefile.inc
 include src/run/Makefile.inc
 include src/transport/Makefile.inc
 include src/shock/Makefile.inc
+include src/source/Makefile.inc
 include src/supernova/Makefile.inc
 include src/gravity/Makefile.inc
 include src/evolve/Makefile.inc

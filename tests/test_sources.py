@@ -14,7 +14,8 @@ PATCH = r"""
 #include <amarna/patch.h>
 
 struct bang {
-    double when, rate, energy, reach, limit, pull, fall[3], rays, field, power;
+    double when, rate, energy, reach, limit, pull, fall[3], rays, field, power, on, off, push, load, cosmic;
+    bool blunt;
 };
 
 #define PARAM_STRUCT struct bang
@@ -23,6 +24,12 @@ static const struct param keys[] = {
     REAL(rate, "rate", 0, ANY, "", "That of others, which each step draws afresh"),
     REAL(energy, "energy", 0, ANY, "", "Their energy density"),
     REAL(power, "power", 0, ANY, "", "Steady heating there, for each mass"),
+    REAL(push, "push", 0, ANY, "", "A steady acceleration there, along x"),
+    REAL(load, "load", 0, ANY, "", "The rate at which the gas there grows, at its own temperature"),
+    REAL(cosmic, "cosmic", 0, ANY, "", "That at which it gains cosmic rays"),
+    REAL(on, "on", 0, ANY, "", "When those four begin"),
+    REAL(off, "off", 1e9, ANY, "", "And end"),
+    LOGICAL(blunt, "blunt", false, "They act for the whole of a step that starts in between"),
     REAL(reach, "reach", 4, ANY, "", "Their radius"),
     REAL(limit, "limit", 1e9, ANY, "", "The longest step"),
     REAL(pull, "pull", 0, ANY, "", "Gravity is -pull tanh(4 x - 1)"),
@@ -50,8 +57,15 @@ static void source(const struct patch_run *run, const struct patch_cell *cell, d
     const struct bang *bang = run->params;
     const bool listed = cell->time <= bang->when && bang->when < cell->time + dt;
     const bool drawn = -log(hash_uniform(hash_add(7, (uint64_t)(cell->time * 1e12)))) < bang->rate * dt;
-    if (hypot(hypot(cell->x[0], cell->x[1]), cell->x[2]) < bang->reach)
-        state->pressure += (run->gamma - 1) * ((listed || drawn) * bang->energy + bang->power * state->density * dt);
+    if (hypot(hypot(cell->x[0], cell->x[1]), cell->x[2]) >= bang->reach)
+        return;
+    const double time = bang->blunt ? dt * (bang->on <= cell->time && cell->time < bang->off)
+                                    : fmax(fmin(dt, bang->off - cell->time) - fmax(bang->on - cell->time, 0), 0);
+    state->pressure += (run->gamma - 1) * ((listed || drawn) * bang->energy + bang->power * state->density * time);
+    state->velocity[0] += bang->push * time;
+    state->pressure *= 1 + bang->load * time;
+    state->density *= 1 + bang->load * time;
+    state->cr_energy += bang->cosmic * time;
 }
 
 static double longest_step(const struct patch_run *run, const struct patch_cell *cell, const struct patch_state *state)
@@ -127,11 +141,41 @@ def test_an_explosion_that_cools_within_a_few_steps_gives_what_short_ones_do(ban
     assert len(long) < 80 and drift(long) < 1e-12
 
 
-def test_steady_heating_that_cooling_balances_needs_no_short_steps(bang):
-    scene = [*COARSE, *keys("bang", when=-1, reach=8, power=1e6)]
-    long, short = (bang(COLD, *scene, *more).history for more in ([], ["run.dt_max=1e-3"]))
+WARM = ["cooling.cooling=F"]
+REFINED = ["amr.levelmax=4", "refine.err_grad_p=0.2"]
+
+
+@pytest.mark.parametrize("end, source, overrides", [
+    (3, dict(power=0.01), WARM), (3, dict(power=0.1, on=1.1, blunt="T"), WARM + DEFAULTS),
+    (0.5, dict(push=0.1), WARM), (3, dict(load=0.2), DEFAULTS),
+    (0.05, dict(power=1.5e7), []), (0.1, dict(power=1e7), []), (0.1, dict(power=3e7), DEFAULTS),
+    (1, dict(power=1e5, off=0.1), []), (0.6, dict(power=1e7, on=0.3, off=0.33, blunt="T"), DEFAULTS),
+    (0.28, dict(power=100, on=0.08, off=0.14), [*REFINED, *DEFAULTS, *keys("init", d_region=143, p_region=110)]),
+    (1, dict(when=0.3, energy=3), []),
+    (0.3, dict(cosmic=3e3), keys("cr", cr_advect="T", Dcr=1e26, Dcr_perp_factor=1))],
+    ids=["weak", "late", "push", "mass", "just run away", "slow runaway", "hot bubble", "stopped", "brief",
+         "stopped on a finer level", "weak event", "diffusing cosmic rays"])
+def test_a_source_of_any_kind_gives_what_short_steps_do(bang, end, source, overrides):
+    """A power of 2e7 outweighs the peak of the cooling curve, and a lower one does once the gas has thinned."""
+    scene = [*COARSE, *overrides, f"output.tend={end}", *keys("bang", **{"when": -1, "reach": 8, **source})]
+    long, short = (bang(COLD, *scene, *more).history for more in ([], [f"run.dt_max={end / 800}"]))
+    assert long["energy_kinetic"][-1] == pytest.approx(short["energy_kinetic"][-1], rel=0.15)
+    assert long["step"][-1] < 300 and drift(long) < 1e-9
+
+
+def test_weak_heating_makes_the_sound_of_linear_theory(bang):
+    """While the pressure in a slab rises as q t, each face sends out two waves of q (t - |x| / c) / 2."""
+    history = bang(COLD, *WARM, "amr.ndim=1", "amr.levelmin=7", "output.tend=5",
+                   *keys("bang", when=-1, reach=16, power=1e-3)).history
+    rate, sound = 2 / 3 * 13 * 1e-3, np.sqrt(5 / 3 * 10 / 13)
+    assert history["energy_kinetic"][-1] == pytest.approx(rate**2 * 5**3 / (6 * 13 * sound), rel=0.06)
+
+
+def test_steady_heating_that_cooling_balances_needs_short_steps_only_at_first(bang):
+    scene = [*COARSE, *keys("bang", when=-1, reach=8, power=1e5), "output.tend=0.8"]
+    long, short = (bang(COLD, *scene, *more).history for more in ([], ["run.dt_max=2e-3"]))
     assert long["energy_kinetic"][-1] == pytest.approx(short["energy_kinetic"][-1], rel=0.1)
-    assert len(long) < 20 and drift(long) < 1e-9
+    assert len(long) < 150 and long["dt"][-2] > 0.01 and drift(long) < 1e-9
 
 
 def test_a_source_of_steady_heat_is_a_heating_rate(bang):
@@ -146,6 +190,13 @@ def test_the_steps_around_an_explosion_are_the_same_on_any_ranks_and_across_a_re
     scene = [*CLOSED, "amr.ndim=2", *keys("bang", reach=12, energy=3e5)]
     first = bang(COLD, *scene, "run.nstepmax=5", ranks=3)
     assert 0.3 < first.history["time"][-1] < 0.301
+    assert_same_end(bang(COLD, *scene), bang(COLD, *scene, flags=["--restart", "latest"], directory=first.directory))
+
+
+def test_the_steps_after_heating_has_stopped_are_the_same_on_any_ranks_and_across_a_restart(bang):
+    scene = [*COARSE, *REFINED, "amr.ndim=2", *keys("bang", when=-1, reach=12, power=1e5, off=0.03)]
+    first = bang(COLD, *scene, "run.nstepmax=45", ranks=3)
+    assert 0.03 < first.history["time"][-1] < 0.3
     assert_same_end(bang(COLD, *scene), bang(COLD, *scene, flags=["--restart", "latest"], directory=first.directory))
 
 

@@ -73,7 +73,8 @@ struct patch {
 
     /* Changes a cell's state by what a step of length dt from cell->time adds; the ledger counts it as added_patch. The
      * field cannot be changed. CR energy that is added has the initial spectrum, and a loss scales every bin alike.
-     * It is also tried out with other dt, so that the steps follow the motion and the heat that it causes. */
+     * It is also tried out with other dt and at other times within the run, so that the steps follow the motion and the
+     * heat that it causes. */
     void (*source)(const struct patch_run *run, const struct patch_cell *cell, double dt, struct patch_state *state);
 
     /* The CR energy injected per volume and time into a species (0 for the grey group), as p^-inject_slope. Unlike what

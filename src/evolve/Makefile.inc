@@ -15,8 +15,6 @@ libamarna_a_SOURCES += \
     src/evolve/levels.h \
     src/evolve/remesh.c \
     src/evolve/remesh.h \
-    src/evolve/sources.c \
-    src/evolve/sources.h \
     src/evolve/step.c \
     src/evolve/step.h \
     src/evolve/stir.c \

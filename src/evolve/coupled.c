@@ -1,7 +1,8 @@
 #include "evolve/coupled.h"
 
 #include "evolve/flags.h"
-#include "evolve/sources.h"
+#include "source/limit.h"
+#include "source/sources.h"
 #include "transport/pace.h"
 
 /* Steps that must fill a coarser one may exceed the Courant factor by this much, rather than become one more. */
@@ -64,7 +65,7 @@ static double longest_for_patch(const struct march *march, int level, double tim
 {
     const struct span span = span_of(march, level);
     for (int finer = span.first; finer <= span.last; finer++)
-        dt = sources_longest_step(march->sim, finer, time, dt);
+        dt = limit_source_step(march->sim, finer, time, dt, march->dt);
     return dt;
 }
 
@@ -96,10 +97,11 @@ static struct failure step_leading_gas(const struct march *march, struct span sp
     return failure;
 }
 
-static struct failure apply_sources(struct simulation *sim, struct span span, double time, double dt)
+static struct failure apply_sources(const struct march *march, struct span span, double time, double dt)
 {
+    struct simulation *sim = march->sim;
     for (int level = span.first; level <= span.last; level++)
-        sources_advance_gas(sim, level, time, dt);
+        sources_advance_gas(sim, &march->solvers->gas->next, level, time, dt);
     timing_enter(&sim->timing, PART_GAS);
     return simulation_refresh_levels(sim, span, time + dt);
 }
@@ -119,7 +121,7 @@ static struct failure lead(const struct march *march, double time, double dt, in
     if (solvers->shocks && ending == march->coarsest)
         shocks_tap(solvers->shocks, sim, march->dt);
     transport_advance(solvers->transport, sim, &step, ending);
-    return apply_sources(sim, span, time, dt);
+    return apply_sources(march, span, time, dt);
 }
 
 /* The gas feels the pressure that transport has left, and may need several steps if that has raised its speeds. */
@@ -166,13 +168,13 @@ static struct failure advance_level(const struct march *march, int level, double
         return failure;
     transport_close(march->solvers->transport, sim, &step);
     failure = catch_up(march, level, time, dt);
-    return failure.reason ? failure : apply_sources(sim, step.span, time, dt);
+    return failure.reason ? failure : apply_sources(march, step.span, time, dt);
 }
 
 struct failure coupled_advance(const struct coupled *solvers, struct simulation *sim, const struct substeps *plan,
                                double *dt)
 {
-    struct march march = {solvers, sim, plan, coarsest_with_leaves(sim), 0};
+    struct march march = {solvers, sim, plan, coarsest_with_leaves(sim), *dt};
     march.dt = *dt = longest_for_patch(&march, march.coarsest, sim->time, *dt);
     transport_begin(solvers->transport, sim, march.coarsest, plan->lead);
     const struct failure failure = advance_level(&march, march.coarsest, sim->time, *dt, march.coarsest);

@@ -1,7 +1,8 @@
 #include "evolve/levels.h"
 
-#include "evolve/sources.h"
 #include "evolve/substeps.h"
+#include "source/limit.h"
+#include "source/sources.h"
 
 /* The steps that the next finer level takes in one of this level's. */
 static int substeps(const struct simulation *sim, int level)
@@ -32,11 +33,11 @@ double levels_longest_step(const struct simulation *sim)
 /* The finer level goes first: its steps then set this level's, and its fluxes replace those on the faces they share. */
 // NOLINTNEXTLINE(misc-no-recursion)
 static struct failure advance_level(struct gas_solver *solver, struct simulation *sim, int level, double time,
-                                    double *dt)
+                                    double whole, double *dt)
 {
     const struct settings *settings = sim->settings;
     struct failure failure = NO_FAILURE;
-    *dt = sources_longest_step(sim, level, time, fmin(*dt, sim->speeds[level].step));
+    *dt = limit_source_step(sim, level, time, fmin(*dt, sim->speeds[level].step), whole);
     if (level < sim->mesh->tree->finest) {
         const int count = substeps(sim, level);
         double taken = 0;
@@ -46,7 +47,7 @@ static struct failure advance_level(struct gas_solver *solver, struct simulation
             if (n > 0 && solver->gravity)
                 failure = self_gravity_advance(solver->gravity, sim, level + 1, time + taken);
             if (!failure.reason)
-                failure = advance_level(solver, sim, level + 1, time + taken, &part);
+                failure = advance_level(solver, sim, level + 1, time + taken, whole, &part);
             if (failure.reason)
                 return failure;
             taken += part;
@@ -62,7 +63,7 @@ static struct failure advance_level(struct gas_solver *solver, struct simulation
         return failure;
     if (level > settings->domain.levelmin)
         reflux_commit(solver->reflux, level, *dt);
-    sources_advance_gas(sim, level, time, *dt);
+    sources_advance_gas(sim, &solver->next, level, time, *dt);
     timing_enter(&sim->timing, PART_GAS);
     return simulation_refresh_levels(sim, (struct span){level, level}, time + *dt);
 }
@@ -70,5 +71,5 @@ static struct failure advance_level(struct gas_solver *solver, struct simulation
 struct failure levels_advance(struct gas_solver *solver, struct simulation *sim, double *dt)
 {
     timing_enter(&sim->timing, PART_GAS);
-    return advance_level(solver, sim, sim->settings->domain.levelmin, sim->time, dt);
+    return advance_level(solver, sim, sim->settings->domain.levelmin, sim->time, *dt, dt);
 }

@@ -33,7 +33,7 @@ struct simulation {
     double sag; /* of the rule for the gas's weight (mhd/weight.h), fitted to the first state */
     /* With self-confinement, each bin's typical kappa when it was last found, or 0. It paces the next step. */
     double typical_kappa[SPECTRAL_MAX_BINS];
-    double burst_step[MAX_LEVEL + 1]; /* the longest that follows the cooling of a patch's sudden heat, or 0 */
+    double burst_step[MAX_LEVEL + 1]; /* the longest that follows the cooling of a patch's heat, or 0 */
     int64_t step;
     int outputs; /* the number of the last one */
     struct ledger ledger;

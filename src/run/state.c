@@ -17,7 +17,7 @@ void state_read(const struct settings *settings, const struct gas *gas, int i, i
         state->cr_energy += cell[(model->moments + m) * var];
 }
 
-static double state_pressure(const struct settings *settings, const struct patch_state *state)
+double state_pressure(const struct settings *settings, const struct patch_state *state)
 {
     const struct barotrope *barotrope = &settings->barotrope;
     return barotrope->on ? (settings->model.gamma - 1) * barotrope_energy(barotrope, state->density) : state->pressure;

@@ -20,6 +20,9 @@ void state_read(const struct settings *settings, const struct gas *gas, int i, i
 void state_write_gas(const struct settings *settings, const struct patch_state *state, double *cell, ptrdiff_t stride);
 void state_write_cosmic_rays(const struct settings *settings, double energy, double *cell, ptrdiff_t stride);
 
+/* Its thermal pressure: in barotropic gas, that of its density. */
+double state_pressure(const struct settings *settings, const struct patch_state *state);
+
 /* What is wrong with a state, or NULL. */
 const char *state_fault(const struct settings *settings, const struct patch_state *state);
 
