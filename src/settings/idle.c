@@ -100,9 +100,8 @@ void idle_check(const struct settings *settings)
     check_lists(settings);
     check_criteria(settings);
     check_levels(settings);
-    bool injects = settings->patch->cr_injection || settings->cr.regions_inject || settings->supernova.injects;
-    for (int s = 0; s < SPECTRAL_MAX_SPECIES; s++)
-        injects |= settings->spectral_params.inject_rate[s] > 0;
+    const bool injects = settings->patch->cr_injection || settings->cr.regions_inject || settings->supernova.injects ||
+                         spectral_params_inject(&settings->spectral_params);
     if (settings->has_bins && !injects)
         checks_idle_keys(settings, "SPECTRAL", "inject_slope", "without injection");
     if (settings->model.frozen)

@@ -47,6 +47,15 @@ int spectral_params_first(const struct spectral_params *params, enum spectral_pa
 
 bool spectral_params_have_grey_bodies(const struct spectral_params *params);
 
+/* Whether any species has an `inject_rate`. */
+static inline bool spectral_params_inject(const struct spectral_params *params)
+{
+    bool injects = false;
+    for (int species = 0; species < SPECTRAL_MAX_SPECIES; species++)
+        injects |= params->inject_rate[species] > 0;
+    return injects;
+}
+
 static inline bool spectral_open_below(enum spectral_boundary boundary)
 {
     return boundary == SPECTRAL_OPEN || boundary == SPECTRAL_CLOSED_ABOVE;

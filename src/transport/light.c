@@ -8,6 +8,10 @@
  */
 #define SHARE_OF_AGE 0.016
 #define SHARE_OF_CHANGE 0.04
+/* A spreading pulse changes, all in all, by about this share of itself in its age. A bin that has filled the box
+ * changes more slowly, and counts as up to so many times older. */
+#define CHANGE_OF_PULSE 0.3
+#define MOST_AGEING 4
 /* Weak waves in the gas do not show as such a change, but go on for any age. A flux lags the longest by 0.04 radians.
  */
 #define SHARE_OF_CROSSING 0.006
@@ -82,11 +86,20 @@ static double root(double cell, double constant, double slope)
                      : constant * cell * cell / (sqrt(half * half + constant * cell * cell) - half);
 }
 
+/* Until diffusion has crossed the box, the mean rate would miss a faint source far from a bright one. */
+static double apparent_age(const struct light_case *at, struct light_bin bin)
+{
+    const double age = at->age - at->last_burst + at->interval;
+    if (!(bin.mean_rate > 0))
+        return age;
+    const double crossings = 8 * light_kappa(bin) * age / (at->extent * at->extent);
+    return fmax(age, fmin(CHANGE_OF_PULSE / bin.mean_rate, fmin(crossings, MOST_AGEING) * age));
+}
+
 /* How long a flux may lag. Nothing changes much faster than diffusion crosses a cell. */
 static double allowed_lag(const struct light_case *at, struct light_bin bin)
 {
-    const double youngest = at->age - at->last_burst + at->interval;
-    const double by_change = fmin(SHARE_OF_AGE * youngest, SHARE_OF_CHANGE / bin.rate);
+    const double by_change = fmin(SHARE_OF_AGE * apparent_age(at, bin), SHARE_OF_CHANGE / bin.rate);
     double lag = at->sudden ? fmin(by_change, 0.25 * at->interval) : by_change;
     if (at->sound_crossing > 0)
         lag = fmin(lag, SHARE_OF_CROSSING * at->sound_crossing);

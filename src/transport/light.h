@@ -23,8 +23,8 @@ struct light_case {
     double largest_kappa;  /* of the namelist's */
     double dx;             /* of the finest level */
     double extent;         /* the longest side of the box */
+    double sound_crossing; /* the time that sound takes along it; 0 if unknown, or for frozen gas */
     double wall_dx;        /* of the finest cells on a boundary that drains them; infinite without one */
-    double sound_crossing; /* see survey_sound_crossing(); 0 if unknown, or for frozen gas */
     double age, interval;  /* of the run so far, and of the transport to come */
     double last_burst;     /* the time at which a supernova last made cosmic rays, or 0 */
     struct gas_speeds gas; /* over all levels */
@@ -34,6 +34,7 @@ struct light_bin {
     double kappa, omega; /* the largest of each */
     double rate;         /* at which the bin is seen to change; see transport/survey.h */
     double typical;      /* if positive, the kappa for which the speed must be accurate, in place of the largest */
+    double mean_rate;    /* `rate` for the whole box as one block; 0 if unknown */
 };
 
 static inline double light_kappa(struct light_bin bin)

@@ -21,6 +21,9 @@ enum { MOST_SUBCYCLES = 1024, SAMPLES_IN_A_RUN = 256, SUBCYCLES_IN_A_SAMPLE = 64
 /* Losses that are applied for a time h at the rate of its start act as if kappa were too large by the share h / 2 of
  * their own time. This bounds twice that error, in the squared length over which they and the mesh let a bin spread. */
 #define SPLITTING_ERROR 0.1
+/* Nor can the error exceed what transport moves meanwhile. A block's mean hides its worst cells, so that argument
+ * lengthens h by this factor at most. */
+#define MOST_FOR_SLOW_EXCHANGE 3
 
 /* Self-confinement's kappa is found anew within these shares of the run's age, and of the time in which a bin changes.
  */
@@ -157,17 +160,22 @@ double pace_level_step(const struct simulation *sim, const struct pace *pace, in
     return level == sim->mesh->tree->finest ? most_subcycles(sim, pace, dt) : dt;
 }
 
-/* What keeps the losses in step with diffusion. */
-static double longest_for_losses(const struct simulation *sim, double dx, const struct light_bin *bins,
-                                 const struct losses *losses)
+/* Collective. What keeps the losses on some levels in step with diffusion. */
+static double longest_for_losses(const struct simulation *sim, struct span span, const struct light_case *at,
+                                 const struct light_bin *bins, const struct losses *losses)
 {
     const struct settings *settings = sim->settings;
     const double alfven = settings->cr.alfven_speed > 0 ? settings->cr.alfven_speed : simulation_speeds(sim).alfven;
+    const bool foreseeable = !at->sudden && !hooks_vary(settings->patch);
     double longest = INFINITY;
     for (int bin = 0; bin < settings->nbins; bin++) {
         const double gain = settings->scattering.fermi ? 4 * alfven * alfven / (9 * bins[bin].kappa) : 0;
-        longest =
-            fmin(longest, SPLITTING_ERROR * (1 / (losses->rates[bin] + gain) + 4 * dx * dx / light_kappa(bins[bin])));
+        double time = 1 / (losses->rates[bin] + gain) + 4 * at->dx * at->dx / light_kappa(bins[bin]);
+        if (foreseeable && SPLITTING_ERROR * time < fmin(longest, at->interval)) {
+            const double exchange = survey_exchange(sim, span, bin) + 1 / (at->age - at->last_burst);
+            time = fmax(time, fmin(1 / exchange, MOST_FOR_SLOW_EXCHANGE * time));
+        }
+        longest = fmin(longest, SPLITTING_ERROR * time);
     }
     return longest;
 }
@@ -188,20 +196,20 @@ static double shortest_subcycle(const struct light_case *at, const struct light_
     double subcycle = INFINITY;
     for (int bin = 0; bin < nbins; bin++) {
         struct light_bin steady = bins[bin];
-        steady.rate = 0;
+        steady.rate = steady.mean_rate = 0;
         subcycle = fmin(subcycle, light_nominal_subcycle(at, steady));
     }
     return subcycle;
 }
 
 /* How long the updates of momentum space and of kappa may be apart, in cells of the size at->dx. */
-static double longest_part(const struct simulation *sim, const struct light_case *at, const struct light_bin *bins,
-                           const struct losses *losses, double subcycle)
+static double longest_part(const struct simulation *sim, struct span span, const struct light_case *at,
+                           const struct light_bin *bins, const struct losses *losses, double subcycle)
 {
     const struct settings *settings = sim->settings;
     if (settings->has_bins && settings->spectral_params.every)
         return settings->spectral_params.every * subcycle;
-    double longest = longest_for_losses(sim, at->dx, bins, losses);
+    double longest = longest_for_losses(sim, span, at, bins, losses);
     /* Streaming's speed and losses shape the gradient that drives them, so they must keep pace with it. */
     if (settings->cr.streaming_heating || settings->has_bins)
         longest = fmin(longest, 0.25 * at->dx / light_streaming_speed(at));
@@ -220,7 +228,7 @@ double pace_next_part(const struct simulation *sim, struct span leading, const s
     double kappa = 0;
     for (int bin = 0; bin < sim->settings->nbins; bin++)
         kappa = fmax(kappa, light_kappa(bins[bin]));
-    double longest = longest_part(sim, at, bins, &losses, subcycle);
+    double longest = longest_part(sim, leading, at, bins, &losses, subcycle);
     /* A young source changes too fast for one choice of speeds to last. */
     if (light_is_chosen(at))
         longest = fmin(longest, 0.5 * (at->age - at->last_burst) + 4 * at->dx * at->dx / kappa);
@@ -231,10 +239,7 @@ static double longest_wait_for_pressure(const struct simulation *sim, const stru
                                         const struct losses *losses)
 {
     const struct settings *settings = sim->settings;
-    bool injects = false;
-    for (int species = 0; species < SPECTRAL_MAX_SPECIES; species++)
-        injects |= settings->spectral_params.inject_rate[species] > 0;
-    double rate = injects ? 1 / sim->time : 0;
+    double rate = spectral_params_inject(&settings->spectral_params) ? 1 / sim->time : 0;
     if (spectral_has_processes(settings->spectral))
         rate += survey_pressure_loss(sim, (struct span){level, level}, losses);
     return fmin(WAITING_PRESSURE_CHANGE / rate, longest_for_pressure(sim, pace, level));
@@ -252,13 +257,15 @@ static double longest_wait_for_transport(const struct simulation *sim, const str
         survey_rates(sim, span, turnovers, rates);
     struct light_bin bins[SPECTRAL_MAX_BINS];
     for (int bin = 0; bin < settings->nbins; bin++)
-        bins[bin] = (struct light_bin){pace->kappas[bin], 1, rates[bin], turnovers ? pace->kappas[bin] : 0};
+        bins[bin] = (struct light_bin){
+            .kappa = pace->kappas[bin], .omega = 1, .rate = rates[bin], .typical = turnovers ? pace->kappas[bin] : 0};
     struct light_case at = pace->at;
     at.interval = ldexp(dt, -above);
     const double subcycle = ldexp(shortest_subcycle(&at, bins, settings->nbins), above);
     at.dx = domain_dx(&settings->domain, level);
+    at.interval = dt;
     at.gas.alfven = settings->scattering.ions_stream ? ionised_fastest_wave(sim, span) : sim->speeds[level].alfven;
-    return longest_part(sim, &at, bins, losses, subcycle);
+    return longest_part(sim, span, &at, bins, losses, subcycle);
 }
 
 void pace_longest_waits(const struct simulation *sim, const struct pace *pace, struct span span, double *dt)

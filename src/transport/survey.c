@@ -9,23 +9,35 @@
 /* A block counts less once its energy density is below this share of the highest block's. */
 #define FAINTEST 1e-10
 
+/* Of the energy, times the cell's size. */
+INLINE vec divergence(const struct tile *faces, int ndim, int i, int j, int k)
+{
+    vec outflow = {0};
+    for (int a = 0; a < ndim; a++) {
+        const double *face = array_at(faces->part[1 + a], 0, i, j, k);
+        outflow += vec_load(face + faces->part[1 + a].stride[a]) - vec_load(face);
+    }
+    return outflow;
+}
+
+static double block_dx(const struct simulation *sim, int block)
+{
+    return domain_dx(&sim->settings->domain, mesh_node(sim->mesh, block)->level);
+}
+
 static struct turnover find_turnover(const struct simulation *sim, const struct field *flux, const double *energy,
                                      const double *source, int block, double interval)
 {
     const struct box cells = mesh_cells(sim->mesh);
     const int size = flux->block_size;
-    const double per_dx = 1 / domain_dx(&sim->settings->domain, mesh_node(sim->mesh, block)->level);
+    const double per_dx = 1 / block_dx(sim, block);
     const struct tile faces = tile_of_block(flux, block);
     vec change = {0}, content = {0};
     FOR_ROWS (cells, j, k)
         for (int i = 0, n = (k * size + j) * size; i < size; i += VEC_LANES, n += VEC_LANES) {
-            vec outflow = {0};
-            for (int a = 0; a < flux->ndim; a++) {
-                const double *face = array_at(faces.part[1 + a], 0, i, j, k);
-                outflow += vec_load(face + faces.part[1 + a].stride[a]) - vec_load(face);
-            }
+            const vec drained = vec_max(per_dx * divergence(&faces, flux->ndim, i, j, k), vec_set(0));
             const vec fed = source ? vec_max(vec_load(source + n), vec_set(0)) : (vec){0};
-            change += vec_max(outflow * per_dx, fed * (1 / interval));
+            change += vec_abs(drained - fed * (1 / interval));
             content += vec_load(energy + n) + fed;
         }
     return (struct turnover){vec_sum(change, size), vec_sum(content, size)};
@@ -67,6 +79,44 @@ void survey_rates(const struct simulation *sim, struct span span, const struct t
                 rates[bin] = fmax(rates[bin], own.change / (own.content + FAINTEST * highest[bin]));
         }
     parallel_max_each(rates, nbins);
+}
+
+void survey_mean_rates(const struct simulation *sim, const struct turnover *turnovers, double *rates)
+{
+    const int nbins = sim->settings->nbins;
+    struct sum sums[2 * SPECTRAL_MAX_BINS], *changes = sums, *contents = sums + nbins;
+    memset(sums, 0, 2 * (size_t)nbins * sizeof *sums);
+    FOR_LEAVES (sim->mesh, block) {
+        const double volume = simulation_cell_volume(sim, block);
+        for (int bin = 0; bin < nbins; bin++) {
+            sum_add(&changes[bin], volume * turnovers[(ptrdiff_t)block * nbins + bin].change);
+            sum_add(&contents[bin], volume * turnovers[(ptrdiff_t)block * nbins + bin].content);
+        }
+    }
+    sum_over_ranks(sums, 2 * nbins);
+    for (int bin = 0; bin < nbins; bin++)
+        rates[bin] = sum_value(&changes[bin]) / (sum_value(&contents[bin]) + DBL_MIN);
+}
+
+double survey_exchange(const struct simulation *sim, struct span span, int bin)
+{
+    const struct field flux = transport_fluxes(sim, bin);
+    const struct box cells = mesh_cells(sim->mesh);
+    const int size = flux.block_size;
+    double highest = 0;
+    FOR_SPAN_LEAVES (sim->mesh, span, block) {
+        const struct tile faces = tile_of_block(&flux, block);
+        const double *energy = transport_moments(sim->settings, &sim->gas, block, bin).data;
+        const double *density = array_var(field_cells(&sim->gas, block), GAS_DENSITY);
+        vec moved = {0}, content = {0};
+        FOR_ROWS (cells, j, k)
+            for (int i = 0, n = (k * size + j) * size; i < size; i += VEC_LANES, n += VEC_LANES) {
+                moved += vec_load(density + n) * vec_abs(divergence(&faces, flux.ndim, i, j, k));
+                content += vec_load(density + n) * vec_load(energy + n);
+            }
+        highest = fmax(highest, vec_sum(moved, size) / (block_dx(sim, block) * vec_sum(content, size) + DBL_MIN));
+    }
+    return parallel_max(highest);
 }
 
 /* The largest means over a block, of the density and of the magnetic energy. */
@@ -142,7 +192,7 @@ double survey_pressure_loss(const struct simulation *sim, struct span span, cons
     return parallel_max(highest);
 }
 
-double survey_sound_crossing(const struct simulation *sim)
+double survey_sound_speed(const struct simulation *sim)
 {
     const struct gas_model *model = &sim->settings->model;
     const struct domain *domain = &sim->settings->domain;
@@ -156,12 +206,10 @@ double survey_sound_crossing(const struct simulation *sim)
                             sqrt(stiffness / sum_values(array_var(cells, GAS_DENSITY), count)));
     }
     sum_over_ranks(&speed, 1);
-    double volume = 1, longest = 0;
-    for (int a = 0; a < domain->ndim; a++) {
+    double volume = 1;
+    for (int a = 0; a < domain->ndim; a++)
         volume *= domain->boxes[a] * domain->boxlen;
-        longest = fmax(longest, domain->boxes[a] * domain->boxlen);
-    }
-    return longest * volume / sum_value(&speed);
+    return sum_value(&speed) / volume;
 }
 
 double survey_alfven(const struct simulation *sim)

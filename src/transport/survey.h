@@ -5,7 +5,8 @@
 
 #include "run/simulation.h"
 
-/* Of one bin, summed over the cells of a block: how fast the fluxes drain its energy, or its sources feed it. */
+/* Of one bin, summed over the cells of a block: how fast the fluxes drain its energy, or its sources feed it,
+ * beyond what the other makes up for. */
 struct turnover {
     double change, content;
 };
@@ -20,6 +21,12 @@ void survey_turnovers(const struct simulation *sim, struct span span, const stru
  * faint source counts as much as a bright one. The turnovers of all leaves must be set. */
 void survey_rates(const struct simulation *sim, struct span span, const struct turnover *turnovers, double *rates);
 
+/* The same for the whole box as one block. */
+void survey_mean_rates(const struct simulation *sim, const struct turnover *turnovers, double *rates);
+
+/* The highest rate at which the fluxes bring or take a bin's energy in any block, with its cells weighted by mass. */
+double survey_exchange(const struct simulation *sim, struct span span, int bin);
+
 /* The turnovers of all leaves without sources, in new memory. */
 struct turnover *survey_new_turnovers(const struct simulation *sim);
 
@@ -33,8 +40,8 @@ struct losses survey_losses(const struct simulation *sim, struct span span, doub
 /* The highest rate at which that changes their pressure in any block. */
 double survey_pressure_loss(const struct simulation *sim, struct span span, const struct losses *losses);
 
-/* The time that sound takes across the box, at its mean speed by volume. */
-double survey_sound_crossing(const struct simulation *sim);
+/* The mean by volume. */
+double survey_sound_speed(const struct simulation *sim);
 
 /* The mean Alfven speed over the largest. It is weighted by the cosmic rays' energy or by volume, whichever gives more.
  */

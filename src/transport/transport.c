@@ -23,7 +23,8 @@ void transport_begin(struct transport *transport, struct simulation *sim, int co
     const struct light_case at = pace_case(sim);
     transport->wall_dx = ends_finest_drain(sim);
     transport->typical_alfven = sim->settings->cr.streaming && light_is_chosen(&at) ? survey_alfven(sim) : 0;
-    transport->sound_crossing = !sim->settings->model.frozen && light_is_chosen(&at) ? survey_sound_crossing(sim) : 0;
+    transport->sound_crossing =
+        !sim->settings->model.frozen && light_is_chosen(&at) ? at.extent / survey_sound_speed(sim) : 0;
 }
 
 /* Finds kappa in every cell of some levels, if it varies. */
@@ -58,11 +59,14 @@ static void describe_bins(const struct transport *transport, struct simulation *
 static void find_rates(struct transport *transport, const struct simulation *sim, struct span span,
                        const struct field *sources, double interval, struct light_bin *bins)
 {
-    double rates[SPECTRAL_MAX_BINS];
+    double rates[SPECTRAL_MAX_BINS], mean_rates[SPECTRAL_MAX_BINS];
     survey_turnovers(sim, span, sources, interval, transport->turnovers);
     survey_rates(sim, mesh_levels(sim->mesh), transport->turnovers, rates);
-    for (int n = 0; n < transport->nbins; n++)
+    survey_mean_rates(sim, transport->turnovers, mean_rates);
+    for (int n = 0; n < transport->nbins; n++) {
         bins[n].rate = rates[n];
+        bins[n].mean_rate = mean_rates[n];
+    }
 }
 
 /* Streaming keeps a shock sharp unless diffusion crosses a cell within the step. To take the compression out of so
