@@ -22,6 +22,7 @@ struct rates {
     double friction;      /* reach / kappa */
     double along, across; /* reach / dx, times the share of kappa that is along the field only, and the rest */
     double damping;
+    bool damps;
     double drift; /* the largest F / phi */
 };
 
@@ -57,33 +58,33 @@ INLINE vec mean_across(const double *at, ptrdiff_t back)
 }
 
 /* Where the mean free path spans many cells, nothing else damps the waves that the limiter feeds across the field. This
- * part of the gradient does. It is of the moments' change alone, so it leaves steady states as they are. */
-INLINE vec damping_gradient(const struct moment *in, const struct faces *f, struct rates rates)
+ * gradient does. It is of the moments' change alone, so it leaves steady states as they are. */
+INLINE vec change_across(const struct moment *in, const struct faces *f)
 {
-    return rates.damping * f->omega *
-           (vec_load(in->extrapolation + f->cell) - vec_load(in->extrapolation + f->cell + f->back));
+    return vec_load(in->extrapolation + f->cell) - vec_load(in->extrapolation + f->cell + f->back);
 }
+
+/* The kernels that are compiled apart: with a constant kappa, that and damping, with whatever the block has of the two,
+ * and with streaming. */
+enum kind { PLAIN, DAMPED, GENERAL, STREAMING };
 
 /* One step of a flux without streaming. The harmonic mean of kappa keeps the flux continuous. The division does not
  * wait for the limiter. */
 INLINE vec diffuse(const struct moment *in, const struct faces *f, struct array geometry, struct rates rates, vec flux,
-                   const bool plain, const int axis, const int ndim)
+                   const enum kind kind, const int axis, const int ndim)
 {
-    const vec along = rates.along * f->b_normal;
-    vec pushed = f->omega * flux - (rates.across + along * f->b_normal) * f->normal;
     vec friction = vec_set(rates.friction);
-    if (!plain && in->per_kappa)
+    if (kind == GENERAL && in->per_kappa)
         friction = rates.reach * mean_across(in->per_kappa + f->cell, f->back);
-    if (!plain && rates.damping > 0)
-        pushed -= rates.along * damping_gradient(in, f, rates);
+    if (kind == DAMPED || (kind == GENERAL && rates.damps))
+        flux -= rates.along * rates.damping * change_across(in, f);
     const vec share = 1 / (f->omega + friction);
-    vec sideways = vec_set(-0.0); /* unlike 0, it can be dropped from a sum */
+    vec along = f->b_normal * f->normal;
     UNROLL
     for (int turn = 1; turn < 3; turn++)
         if ((axis + turn) % 3 < ndim)
-            sideways +=
-                cr_geometry_load(geometry, CR_DIRECTION + turn, f->at) * quarter_slope(in, f, (axis + turn) % 3);
-    return share * pushed - share * (4 * along) * sideways;
+            along += cr_geometry_load(geometry, CR_DIRECTION + turn, f->at) * quarter_slope(in, f, (axis + turn) % 3);
+    return share * (f->omega * flux - rates.across * f->normal) - share * (rates.along * f->b_normal) * along;
 }
 
 #endif

@@ -7,9 +7,6 @@
 /* The loops go a cache line at a time. */
 enum { LINE = VEC_MAX_LANES };
 
-/* The kernels that are compiled apart. The general one has damping, or a kappa that varies. */
-enum kind { PLAIN, GENERAL, STREAMING };
-
 /* A plane of a box as runs of values. Rows that do not fill their lines are taken as one run, gaps and all. */
 struct runs {
     int count;
@@ -85,6 +82,7 @@ static struct rates rates_of(const struct cr_model *model, const struct cr_block
                           .along = reach / block->dx * (1 - model->perp_factor),
                           .across = reach / block->dx * model->perp_factor,
                           .damping = block->damping,
+                          .damps = block->damping > 0,
                           .drift = fmin(block->top_speed / sqrt(3), block->dx / block->dt)};
 }
 
@@ -115,8 +113,7 @@ INLINE void advance_faces(const struct cr *cr, const struct cr_block *block, con
     for (int k = 0; k < box.hi[2] && kind != STREAMING; k++)
         FOR_FACES (f, v) {
             prefetch_some(soon, i ? 0 : 2);
-            vec_store(fluxes + f.at,
-                      diffuse(&in, &f, geometry, rates, vec_load(fluxes + f.at), kind == PLAIN, axis, ndim));
+            vec_store(fluxes + f.at, diffuse(&in, &f, geometry, rates, vec_load(fluxes + f.at), kind, axis, ndim));
         }
     for (int k = 0; k < box.hi[2] && kind == STREAMING; k++) {
         FOR_FACES (f, v) {
@@ -191,6 +188,8 @@ static void advance_small_block(struct cr *cr, const struct cr_block *block, enu
 {
     if (kind == PLAIN)
         advance_fluxes(cr, block, PLAIN, 8, 3);
+    else if (kind == DAMPED)
+        advance_fluxes(cr, block, DAMPED, 8, 3);
     else if (kind == GENERAL)
         advance_fluxes(cr, block, GENERAL, 8, 3);
     else
@@ -230,7 +229,10 @@ static void close_wall(const struct cr_model *model, const struct cr_block *bloc
 void cr_advance_fluxes(struct cr *cr, const struct cr_block *block)
 {
     const int ndim = cr->model.ndim, size = cr->model.block_size;
-    const enum kind kind = cr->model.streaming ? STREAMING : block->per_kappa || block->damping > 0 ? GENERAL : PLAIN;
+    const enum kind kind = cr->model.streaming  ? STREAMING
+                           : block->per_kappa   ? GENERAL
+                           : block->damping > 0 ? DAMPED
+                                                : PLAIN;
     if (ndim == 3 && size == 8)
         advance_small_block(cr, block, kind);
     else if (kind == STREAMING)

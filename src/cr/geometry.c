@@ -19,7 +19,7 @@ static void find_on_faces(const struct cr_model *model, struct array density, co
         /* A direction normal to every face makes the diffusion isotropic. */
         for (int turn = 0; turn < 3; turn++)
             vec_store(array_var(scratch, CR_DIRECTION + turn) + n,
-                      vec_select(strength > 0, b[turn] * scale, vec_set(turn == 0)));
+                      vec_select(strength > 0, b[turn] * scale * (turn ? 4 : 1), vec_set(turn == 0)));
         if (model->streaming)
             vec_store(array_var(scratch, CR_ALFVEN_SPEED) + n,
                       model->alfven_speed > 0 ? vec_set(model->alfven_speed)

@@ -1,5 +1,7 @@
 /* What all bins share on a face: the field's direction, normal component first and then in cyclic order, and the Alfven
- * speed. Every sub-cycle reads them from memory, and they are coefficients that no conservation law involves, so they
+ * speed. The components along the face are held times 4, for the quarter slopes of cr/faces.h.
+ *
+ * Every sub-cycle reads them from memory, and they are coefficients that no conservation law involves, so they
  * are kept in single precision. They fill CR_GEOMETRY_DOUBLES variables of an array with the strides of the fluxes. */
 #ifndef AMARNA_CR_GEOMETRY_H
 #define AMARNA_CR_GEOMETRY_H

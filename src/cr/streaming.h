@@ -23,28 +23,28 @@ _Static_assert(sizeof(struct stream) == CR_STAGED * sizeof(vec), "the scratch mu
 /* Streaming takes its direction from the sign of the gradient, however small. A limiter that clips a smooth crest would
  * let it erode that crest across the field, on any mesh. So streaming takes the central slope, as far as that is within
  * SMOOTH_SHARE of the lower cell's value from the limited one; at a sharp front it may then undershoot by a few
- * percent. */
+ * percent. The slopes here are quarters. */
 INLINE void stream_find_gradient(const struct moment *in, const struct faces *f, struct array geometry,
                                  const ptrdiff_t stride[3], struct stream *s, const int axis, const int ndim)
 {
     const double *upper = in->weighted + f->cell, *lower = upper + f->back;
-    const vec leeway = SMOOTH_SHARE * vec_abs(vec_min(vec_load(upper), vec_load(lower)));
-    vec along = f->b_normal * f->normal, smooth = along, length2 = f->normal * f->normal;
+    const vec leeway = 0.25 * SMOOTH_SHARE * vec_abs(vec_min(vec_load(upper), vec_load(lower)));
+    vec along = f->b_normal * f->normal, smooth = along, sideways2 = {0};
     UNROLL
     for (int turn = 1; turn < 3; turn++)
         if ((axis + turn) % 3 < ndim) {
             const ptrdiff_t aside = stride[(axis + turn) % 3];
             const vec b = cr_geometry_load(geometry, CR_DIRECTION + turn, f->at);
-            const vec limited = 4 * quarter_slope(in, f, (axis + turn) % 3);
-            const vec central = 0.25 * ((vec_load(upper + aside) - vec_load(upper - aside)) +
-                                        (vec_load(lower + aside) - vec_load(lower - aside)));
+            const vec limited = quarter_slope(in, f, (axis + turn) % 3);
+            const vec central = 0.0625 * ((vec_load(upper + aside) - vec_load(upper - aside)) +
+                                          (vec_load(lower + aside) - vec_load(lower - aside)));
             along += b * limited;
             smooth += b * vec_clamp(central, limited - leeway, limited + leeway);
-            length2 += limited * limited;
+            sideways2 += limited * limited;
         }
     s->along = along;
     s->along_smooth = smooth;
-    s->length2 = length2;
+    s->length2 = f->normal * f->normal + 16 * sideways2;
 }
 
 INLINE void stream_find_pushes(const struct cr_model *model, const struct moment *in, const struct faces *f,
@@ -64,8 +64,8 @@ INLINE void stream_find_pushes(const struct cr_model *model, const struct moment
     s->push = diffusion * s->along + streaming * s->along_smooth;
     s->push_across = across * (f->normal - f->b_normal * s->along);
     s->push_along = f->b_normal * s->push;
-    if (rates.damping > 0)
-        s->push_along += diffusion * damping_gradient(in, f, rates);
+    if (rates.damps)
+        s->push_along += diffusion * rates.damping * f->omega * change_across(in, f);
 }
 
 /* One step of a flux that tends to -push / dx within the time 3 kappa omega / c^2. */
