@@ -11,10 +11,10 @@ libamarna_a_SOURCES += \
     src/amr/halo.c \
     src/amr/halo.h \
     src/amr/hilbert.h \
-    src/amr/lookahead.c \
-    src/amr/lookahead.h \
     src/amr/mesh.c \
     src/amr/mesh.h \
+    src/amr/nearby.c \
+    src/amr/nearby.h \
     src/amr/prolong.c \
     src/amr/prolong.h \
     src/amr/reflux.c \

@@ -17,6 +17,7 @@ struct gather {
     const struct field *field;
     const struct tile *tile;
     struct group group;
+    bool has_pieces;
     struct piece pieces[MOST_ACROSS][MOST_ACROSS][MOST_ACROSS]; /* from the tile's level, by z, y and x */
 };
 
@@ -53,6 +54,9 @@ static void sort_parcels(struct gather *gather, const struct field *above)
             for (int part = 0; part < field_parts(above); part++)
                 unpack(gather->route, &coarse, above, part, &gather->halo->coarse);
         for (piece.parcel = coarse.parcel; piece.parcel < end; piece.parcel++) {
+            if (gather->halo->nearby && piece.parcel->from_block >= 0)
+                continue;
+            gather->has_pieces = true;
             int at[3];
             for (int a = 0; a < 3; a++)
                 at[a] = (piece.shift[a] + piece.parcel->origin[a] + size) >> __builtin_ctz((unsigned)size);
@@ -147,6 +151,11 @@ static int list_interpolated(const struct gather *gather, struct box boxes[DIREC
 void halo_gather(const struct halo *halo, int block, const struct field *field, const struct field *above,
                  const struct halo_rules *rules, const struct tile *tile)
 {
+    if (halo->nearby) {
+        nearby_gather(&halo->nearby[block], field, tile->part[0]);
+        if (halo->nearby[block].complete)
+            return;
+    }
     const int level = mesh_node(halo->mesh, block)->level;
     struct gather gather = {
         .halo = halo, .route = &halo->route[level], .field = field, .tile = tile, .group = halo_group(halo, block)};
@@ -158,7 +167,8 @@ void halo_gather(const struct halo *halo, int block, const struct field *field, 
         fill_walls(&gather, 1, HALO_COARSE_MARGIN, rules, &halo->coarse);
     for (int n = 0; n < count; n++)
         prolong_outer(field, tile, &halo->coarse, boxes[n], rules->cells, rules->faces);
-    unpack_level(&gather);
+    if (gather.has_pieces)
+        unpack_level(&gather);
     for (int n = 0; n < count && field->nfaces; n++)
         prolong_inner(field, tile, boxes[n]);
     for (int n = 0; n < count && rules->at_interpolated; n++)

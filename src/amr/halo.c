@@ -145,6 +145,12 @@ struct halo *halo_create(const struct mesh *mesh, struct halo_plan plan, int nce
     halo->joined = NEW(bool, mesh->count);
     for (int block = 0; block < mesh->count && plan.joins; block++)
         halo->joined[block] = group_is_joined(mesh->tree, mesh->node[block]);
+    const bool nearby = domain->ndim == 3 && (domain->block_size == 8 || domain->block_size == 16);
+    if (nearby && plan.ghosts == 1 && plan.no_corners && !plan.joins) {
+        halo->nearby = NEW(struct nearby, mesh->count);
+        for (int block = 0; block < mesh->count; block++)
+            halo->nearby[block] = nearby_find(&halo->route[mesh_node(mesh, block)->level], block, HALO_FROM_ABOVE);
+    }
     halo->coarse =
         tile_create(domain->ndim, domain->block_size / (plan.joins ? 1 : 2), HALO_COARSE_MARGIN, ncells, nfaces);
     return halo;
@@ -158,6 +164,7 @@ void halo_free(struct halo *halo)
         route_free(&halo->route[level]);
     free(halo->interpolated);
     free(halo->joined);
+    free(halo->nearby);
     tile_free(&halo->coarse);
     free(halo);
 }

@@ -7,6 +7,7 @@
 #define AMARNA_AMR_HALO_H
 
 #include "amr/group.h"
+#include "amr/nearby.h"
 #include "amr/prolong.h"
 #include "amr/route.h"
 #include "amr/wall.h"
@@ -49,6 +50,7 @@ struct halo {
     struct halo_plan plan;
     struct route route[MAX_LEVEL + 1];
     uint32_t *interpolated; /* for each block, a bit for each direction that comes from the level above */
+    struct nearby *nearby;  /* for each block, or NULL if the plan does not suit amr/nearby.h */
     bool *joined;           /* for each block */
     struct tile coarse;
 };

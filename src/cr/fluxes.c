@@ -112,12 +112,14 @@ INLINE void advance_faces(const struct cr *cr, const struct cr_block *block, con
 
     for (int k = 0; k < box.hi[2] && kind != STREAMING; k++)
         FOR_FACES (f, v) {
-            prefetch_some(soon, i ? 0 : 2);
+            if (i == 0)
+                prefetch_some(soon, 3);
             vec_store(fluxes + f.at, diffuse(&in, &f, geometry, rates, vec_load(fluxes + f.at), kind, axis, ndim));
         }
     for (int k = 0; k < box.hi[2] && kind == STREAMING; k++) {
         FOR_FACES (f, v) {
-            prefetch_some(soon, i ? 0 : 2);
+            if (i == 0)
+                prefetch_some(soon, 3);
             stream_find_gradient(&in, &f, geometry, stride, &streams[v], axis, ndim);
         }
         FOR_FACES (f, v)

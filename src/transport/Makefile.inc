@@ -4,6 +4,8 @@ libamarna_a_SOURCES += \
     src/transport/ends.c \
     src/transport/ends.h \
     src/transport/feed.h \
+    src/transport/fetch.c \
+    src/transport/fetch.h \
     src/transport/guide.c \
     src/transport/guide.h \
     src/transport/injection.c \

@@ -1,12 +1,9 @@
 #include "transport/subcycle.h"
 
-#include "amr/lookahead.h"
 #include "cr/fluxes.h"
-#include "cr/geometry.h"
 #include "cr/moments.h"
 #include "transport/ends.h"
-
-enum { MOST_LINES = 2048 };
+#include "transport/fetch.h"
 
 static const struct halo_rules rules = {.cells = INTERPOLATE_MINMOD};
 
@@ -98,47 +95,16 @@ void subcycle_prepare(const struct sweep *sweep)
     restrict_borders(sweep, &sweep->ahead);
 }
 
-static int list_run(const double *start, ptrdiff_t length, const double **lines, int count)
-{
-    const int more = (int)(length / VEC_MAX_LANES);
-    if (!start || count + more > MOST_LINES)
-        return count;
-    for (int n = 0; n < more; n++)
-        lines[count + n] = start + (ptrdiff_t)n * VEC_MAX_LANES;
-    return count + more;
-}
-
-/* What the kernel is to fetch: the cells that it updates afterwards, and all else of the next block. With fewer axes a
- * block is too small to be worth it. */
-static struct prefetch list_lines(const struct sweep *sweep, int block, const struct cr_block *view,
-                                  const double *lines[MOST_LINES])
-{
-    const struct transport *transport = sweep->transport;
-    const int next = lookahead_next(sweep->sim->mesh, block), moments = sweep->flux.nfaces;
-    if (sweep->flux.ndim < 3 || sweep->flux.block_size > 8 || next < 0)
-        return (struct prefetch){0};
-    int count = list_run(view->moments.data, moments * view->moments.var, lines, 0);
-    count = list_run(view->sources.data, moments * view->sources.var, lines, count);
-    count = list_run(view->next_ahead.data, sweep->ahead.ncells * view->next_ahead.var, lines, count);
-    count += lookahead_list(transport->halo, next, &sweep->ahead, lines + count, MOST_LINES - count);
-    for (int a = 0; a < 3; a++) {
-        const struct array geometry = field_faces(&transport->geometry, next, a);
-        count = list_run(field_faces(&sweep->flux, next, a).data, moments * geometry.var, lines, count);
-        count = list_run(geometry.data, CR_ALFVEN_SPEED * geometry.var / 2, lines, count);
-    }
-    return (struct prefetch){lines, count, 0};
-}
-
 static void step_block(const struct sweep *sweep, int block)
 {
     struct transport *transport = sweep->transport;
     const struct cr_block view = describe_block(sweep, block);
     const struct fluxes fluxes = {.faces = {view.flux[0], view.flux[1], view.flux[2]}};
-    const double *lines[MOST_LINES];
+    struct prefetch_run runs[FETCH_MOST_RUNS];
     struct escaping escaping = {&sweep->sim->settings->cr, sweep->ahead.ncells};
     const struct halo_rules sloped = {.cells = rules.cells, .at_wall = ends_negate_ghosts, .context = &escaping};
     halo_gather(transport->halo, block, &sweep->ahead, &sweep->ahead, &sloped, &transport->tile);
-    transport->cr->soon = list_lines(sweep, block, &view, lines);
+    transport->cr->soon = fetch_for_block(transport->halo, &sweep->ahead, block, sweep->flux.nfaces, &view, runs);
     cr_advance_fluxes(transport->cr, &view);
     reflux_take(transport->reflux, block, &fluxes);
     transport->seams->limited[block] = cr_advance_moments(&transport->cr->model, &view);

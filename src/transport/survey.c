@@ -47,13 +47,13 @@ void survey_turnovers(const struct simulation *sim, struct span span, const stru
                       struct turnover *turnovers)
 {
     const struct settings *settings = sim->settings;
-    for (int bin = 0; bin < settings->nbins; bin++) {
-        const struct field flux = transport_fluxes(sim, bin);
-        FOR_SPAN_LEAVES (sim->mesh, span, block)
+    FOR_SPAN_LEAVES (sim->mesh, span, block)
+        for (int bin = 0; bin < settings->nbins; bin++) {
+            const struct field flux = transport_fluxes(sim, bin);
             turnovers[(ptrdiff_t)block * settings->nbins + bin] =
                 find_turnover(sim, &flux, transport_moments(settings, &sim->gas, block, bin).data,
                               sources ? transport_moments(settings, sources, block, bin).data : NULL, block, interval);
-    }
+        }
 }
 
 struct turnover *survey_new_turnovers(const struct simulation *sim)
