@@ -13,6 +13,12 @@ struct group {
 
 #define FOR_MEMBERS(group, block) for (int block = (group).first; block < (group).first + (group).count; block++)
 
+/* Whether siblings are worth joining: a larger tile would overflow the caches. */
+static inline bool group_fits(const struct domain *domain)
+{
+    return box_volume(box_cube(domain->ndim, 0, 2 * domain->block_size)) <= 4096;
+}
+
 /* Whether a node is one of 2^ndim leaves that make a cube and that one rank holds. Roots can be such siblings too. */
 bool group_is_joined(const struct tree *tree, int node);
 

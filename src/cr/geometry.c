@@ -2,46 +2,57 @@
 
 #include "base/scratch.h"
 
-static void find_on_faces(const struct cr_model *model, struct array density, const struct array field[3], int axis,
-                          struct array scratch)
+INLINE void store(struct array geometry, int variable, ptrdiff_t at, vec value, int left)
 {
-    const int ndim = model->ndim;
-    const struct box faces = box_faces(box_cube(ndim, 0, model->block_size), ndim, axis);
-    const ptrdiff_t back = -density.stride[axis];
-    FOR_VECTORS (faces, density.stride, n) {
-        vec b[3] = {vec_load(field[axis].data + n)};
-        for (int turn = 1; turn < 3; turn++) {
-            const int a = (axis + turn) % 3;
-            const double *low = field[a].data + n, *high = low + (a < ndim ? density.stride[a] : 0);
-            b[turn] = 0.25 * ((vec_load(low) + vec_load(high)) + (vec_load(low + back) + vec_load(high + back)));
-        }
-        const vec strength = vec_sqrt(b[0] * b[0] + b[1] * b[1] + b[2] * b[2]), scale = 1 / strength;
-        /* A direction normal to every face makes the diffusion isotropic. */
-        for (int turn = 0; turn < 3; turn++)
-            vec_store(array_var(scratch, CR_DIRECTION + turn) + n,
-                      vec_select(strength > 0, b[turn] * scale * (turn ? 4 : 1), vec_set(turn == 0)));
-        if (model->streaming)
-            vec_store(array_var(scratch, CR_ALFVEN_SPEED) + n,
-                      model->alfven_speed > 0 ? vec_set(model->alfven_speed)
-                                              : strength / vec_sqrt(0.5 * (vec_load(density.data + n) +
-                                                                           vec_load(density.data + n + back))));
-    }
+    float rounded[VEC_LANES], *to = cr_geometry(geometry, variable) + at;
+    for (int lane = 0; lane < VEC_LANES; lane++)
+        rounded[lane] = (float)value[lane];
+    if (left >= VEC_LANES)
+        memcpy(to, rounded, sizeof rounded);
+    else
+        for (int lane = 0; lane < VEC_LANES; lane++)
+            if (lane < left)
+                to[lane] = rounded[lane];
 }
 
-static void round_to_single(struct array geometry, struct array scratch, struct box faces, int count)
+INLINE void find_on_faces(const struct cr_model *model, struct array density, const struct array field[3],
+                          struct array geometry, const int axis, const int ndim)
 {
-    const int width = faces.hi[0];
-    for (int v = 0; v < count; v++)
-        FOR_ROWS (faces, j, k) {
-            float *to = cr_geometry(geometry, v) + j * geometry.stride[1] + k * geometry.stride[2];
-            const double *from = array_at(scratch, v, 0, j, k);
-            int i = 0;
-            for (; i + VEC_LANES <= width; i += VEC_LANES)
-                for (int lane = 0; lane < VEC_LANES; lane++)
-                    to[i + lane] = (float)from[i + lane];
-            for (; i < width; i++)
-                to[i] = (float)from[i];
+    const struct box faces = box_faces(box_cube(ndim, 0, model->block_size), ndim, axis);
+    const ptrdiff_t back = -density.stride[axis];
+    const double *components[3] = {field[0].data, field[1].data, field[2].data}, alfven_speed = model->alfven_speed;
+    const bool streaming = model->streaming;
+    FOR_ROWS (faces, j, k)
+        for (int i = 0, left = faces.hi[0]; left > 0; i += VEC_LANES, left -= VEC_LANES) {
+            const ptrdiff_t n = i + j * density.stride[1] + k * density.stride[2];
+            const ptrdiff_t at = i + j * geometry.stride[1] + k * geometry.stride[2];
+            vec b[3] = {vec_load(components[axis] + n)};
+            UNROLL
+            for (int turn = 1; turn < 3; turn++) {
+                const int a = (axis + turn) % 3;
+                const double *low = components[a] + n, *high = low + (a < ndim ? density.stride[a] : 0);
+                b[turn] = 0.25 * ((vec_load(low) + vec_load(high)) + (vec_load(low + back) + vec_load(high + back)));
+            }
+            const vec strength = vec_sqrt(b[0] * b[0] + b[1] * b[1] + b[2] * b[2]), scale = 1 / strength;
+            /* A direction normal to every face makes the diffusion isotropic. */
+            UNROLL
+            for (int turn = 0; turn < 3; turn++)
+                store(geometry, CR_DIRECTION + turn, at,
+                      vec_select(strength > 0, b[turn] * scale * (turn ? 4 : 1), vec_set(turn == 0)), left);
+            if (!streaming)
+                continue;
+            const vec mean = 0.5 * (vec_load(density.data + n) + vec_load(density.data + n + back));
+            store(geometry, CR_ALFVEN_SPEED, at, alfven_speed > 0 ? vec_set(alfven_speed) : strength / vec_sqrt(mean),
+                  left);
         }
+}
+
+INLINE void find_on_all_faces(const struct cr_model *model, struct array density, const struct array field[3],
+                              const struct array geometry[3], const int ndim)
+{
+    UNROLL
+    for (int axis = 0; axis < ndim; axis++)
+        find_on_faces(model, density, field, geometry[axis], axis, ndim);
 }
 
 static bool field_vanishes(const struct cr_model *model, const struct array field[3])
@@ -59,13 +70,8 @@ static bool field_vanishes(const struct cr_model *model, const struct array fiel
 }
 
 bool cr_find_geometry(const struct cr_model *model, struct array density, const struct array field[3],
-                      struct array scratch, const struct array geometry[3])
+                      const struct array geometry[3])
 {
-    for (int axis = 0; axis < model->ndim; axis++) {
-        find_on_faces(model, density, field, axis, scratch);
-        round_to_single(geometry[axis], scratch,
-                        box_faces(box_cube(model->ndim, 0, model->block_size), model->ndim, axis),
-                        model->streaming ? CR_GEOMETRY : CR_ALFVEN_SPEED);
-    }
+    SPECIALISE(model->ndim, find_on_all_faces, model, density, field, geometry);
     return field_vanishes(model, field);
 }

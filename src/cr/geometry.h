@@ -27,10 +27,9 @@ INLINE vec cr_geometry_load(struct array geometry, int variable, ptrdiff_t at)
 #endif
 }
 
-/* Works the geometry out from the gas. `density` and `field` cover the block and two layers around it, and `scratch`
- * holds CR_GEOMETRY variables; all have the same strides. Where the field vanishes, transport is isotropic;
- * returns whether it does so in any cell. */
+/* Works the geometry out from the gas. `density` and `field` cover the block and two layers around it, with the same
+ * strides. Where the field vanishes, transport is isotropic; returns whether it does so in any cell. */
 bool cr_find_geometry(const struct cr_model *model, struct array density, const struct array field[3],
-                      struct array scratch, const struct array geometry[3]);
+                      const struct array geometry[3]);
 
 #endif

@@ -113,7 +113,8 @@ static struct failure lead(const struct march *march, double time, double dt, in
     struct simulation *sim = march->sim;
     const struct span span = span_of(march, march->plan->lead);
     const bool moves = !sim->settings->model.frozen || simulation_speeds(sim).flow != 0;
-    const struct transport_step step = {span, time, dt, moves ? &solvers->gas->compression : NULL, &solvers->gas->next};
+    const struct transport_step step = {
+        span, time, dt, moves ? &solvers->gas->compression : NULL, &solvers->gas->next, solvers->gas->halo};
 
     const struct failure failure = moves ? step_leading_gas(march, span, time, dt) : NO_FAILURE;
     if (failure.reason)
@@ -150,7 +151,7 @@ static struct failure advance_level(const struct march *march, int level, double
         return lead(march, time, dt, ending);
     struct gas_solver *gas = march->solvers->gas;
     struct simulation *sim = march->sim;
-    const struct transport_step step = {span_of(march, level), time, dt, &gas->compression, &gas->next};
+    const struct transport_step step = {span_of(march, level), time, dt, &gas->compression, &gas->next, gas->halo};
     struct failure failure = NO_FAILURE;
 
     transport_open(march->solvers->transport, sim, &step);

@@ -10,9 +10,6 @@
 /* A step is redone at most so many times, each time with more cells at first order. */
 enum { MAX_REDOS = 3 };
 
-/* Siblings are stepped together if their tile has no more cells than this; a larger one would overflow the caches. */
-enum { MOST_JOINED = 4096 };
-
 static struct gas_scratch create_scratch(struct gas_model model, int width)
 {
     model.block_size = width;
@@ -29,7 +26,7 @@ struct gas_solver *gas_step_create(const struct simulation *sim)
         solver->compression = field_create(&sim->settings->domain, 1, 0, 0);
     const struct gas_model model = sim->settings->model;
     solver->scratch[0] = create_scratch(model, model.block_size);
-    if (box_volume(box_cube(model.ndim, 0, 2 * model.block_size)) <= MOST_JOINED)
+    if (group_fits(&sim->settings->domain))
         solver->scratch[1] = create_scratch(model, 2 * model.block_size);
     solver->mhd = solver->scratch[0].mhd;
     solver->compressor = compress_create(sim);

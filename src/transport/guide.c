@@ -30,28 +30,42 @@ static void find_compression(struct array gas, struct box cells, int ndim, doubl
         }
 }
 
+/* From the tile of the block's group. Returns whether the field vanishes anywhere. */
+static bool guide_block(const struct transport *transport, const struct simulation *sim,
+                        const struct transport_step *step, struct group group, int block)
+{
+    const struct domain *domain = &sim->settings->domain;
+    const int level = mesh_node(sim->mesh, block)->level;
+    int origin[3];
+    struct array parts[4];
+    group_origin(sim->mesh, group, block, origin);
+    for (int part = 0; part < 4; part++)
+        parts[part] = array_shifted(transport->gas_tiles[group.count > 1].part[part], origin);
+    if (step->compression)
+        find_compression(parts[0], mesh_cells(sim->mesh), domain->ndim, step->dt / domain_dx(domain, level),
+                         level >= transport->lead, field_cells(step->compression, block).data);
+    const struct tile geometry = tile_of_block(&transport->geometry, block);
+    const struct array density =
+        array_from(parts[0], sim->settings->scattering.ions_stream ? GAS_THERMAL : GAS_DENSITY);
+    return cr_find_geometry(&transport->cr->model, density, parts + 1, geometry.part + 1);
+}
+
 void guide_find(struct transport *transport, const struct simulation *sim, const struct transport_step *step,
                 double time)
 {
-    const struct domain *domain = &sim->settings->domain;
     struct boundary_context boundaries = {sim->settings, time};
     const struct halo_rules rules = boundaries_rules(&boundaries);
-    const struct tile *tile = &transport->gas_tile;
     const struct field needed = simulation_guiding_gas(sim);
     bool vanishes = false;
     for (int level = step->span.first; level <= step->span.last; level++) {
-        halo_exchange(sim->halo, level, &needed, &needed);
-        FOR_LEVEL_LEAVES (sim->mesh, level, block) {
-            halo_gather(sim->halo, block, &needed, &needed, &rules, tile);
-            if (step->compression)
-                find_compression(tile->part[0], mesh_cells(sim->mesh), domain->ndim,
-                                 step->dt / domain_dx(domain, level), level >= transport->lead,
-                                 field_cells(step->compression, block).data);
+        halo_exchange(step->halo, level, &needed, &needed);
+        FOR_GROUPS (step->halo, level, group) {
+            const struct tile *tile = &transport->gas_tiles[group.count > 1];
+            halo_gather(step->halo, group.first, &needed, &needed, &rules, tile);
             if (sim->settings->scattering.ions_stream)
-                ionised_keep_ions(sim->settings, tile->part[0]);
-            const struct tile geometry = tile_of_block(&transport->geometry, block);
-            vanishes |= cr_find_geometry(&transport->cr->model, tile->part[0], tile->part + 1,
-                                         transport->geometry_tile.part[0], geometry.part + 1);
+                ionised_replace_heat(sim->settings, tile->part[0], group.width);
+            FOR_MEMBERS (group, block)
+                vanishes |= guide_block(transport, sim, step, group, block);
         }
     }
     transport->stints[step->span.first].field_vanishes = parallel_max(vanishes) > 0;

@@ -9,13 +9,13 @@ void ionised_fractions(const struct simulation *sim, int block, double *fraction
                   array_var(cells, GAS_THERMAL), fractions, NULL);
 }
 
-void ionised_keep_ions(const struct settings *settings, struct array cells)
+void ionised_replace_heat(const struct settings *settings, struct array cells, int width)
 {
-    const struct box box = box_cube(settings->domain.ndim, -MHD_GHOSTS, settings->domain.block_size + MHD_GHOSTS);
+    const struct box box = box_cube(settings->domain.ndim, -MHD_GHOSTS, width + MHD_GHOSTS);
     FOR_ROWS (box, j, k) {
-        double *density = array_at(cells, GAS_DENSITY, box.lo[0], j, k);
-        ions_of_cells(&settings->scattering.waves.ions, box.hi[0] - box.lo[0], density,
-                      array_at(cells, GAS_THERMAL, box.lo[0], j, k), NULL, density);
+        double *heat = array_at(cells, GAS_THERMAL, box.lo[0], j, k);
+        ions_of_cells(&settings->scattering.waves.ions, box.hi[0] - box.lo[0],
+                      array_at(cells, GAS_DENSITY, box.lo[0], j, k), heat, NULL, heat);
     }
 }
 

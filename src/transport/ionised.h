@@ -7,8 +7,8 @@
 /* The fraction in each cell of a block. */
 void ionised_fractions(const struct simulation *sim, int block, double *fractions);
 
-/* Replaces the density of a tile, ghost cells included, by that of its ions. It must hold the thermal energy too. */
-void ionised_keep_ions(const struct settings *settings, struct array cells);
+/* Replaces the thermal energy in a tile of some width, ghost cells included, by the density of its ions. */
+void ionised_replace_heat(const struct settings *settings, struct array cells, int width);
 
 /* Collective. The largest Alfven speed of the ions on some levels. */
 double ionised_fastest_wave(const struct simulation *sim, struct span span);

@@ -54,8 +54,10 @@ static void create_fields(struct transport *transport, const struct settings *se
     for (int bin = 0; bin < transport->per_kappa.ncells; bin++)
         transport->per_kappa.traits[bin].positive = true;
     transport->tile = tile_create(domain->ndim, domain->block_size, 1, 2 * moments + 1, 0);
-    transport->gas_tile = simulation_new_tile(settings);
-    transport->geometry_tile = tile_create(domain->ndim, domain->block_size, MHD_GHOSTS, CR_GEOMETRY, 1);
+    transport->gas_tiles[0] = simulation_new_tile(settings);
+    if (group_fits(domain))
+        transport->gas_tiles[1] =
+            tile_create(domain->ndim, 2 * domain->block_size, MHD_GHOSTS, settings->model.nvar, 1);
 
     int count = 0;
     transport->stream_speed_at = settings->cr.streaming ? count++ : -1;
@@ -119,8 +121,8 @@ void transport_free(struct transport *transport)
         field_free(fields[n]);
     drop_plans(transport);
     tile_free(&transport->tile);
-    tile_free(&transport->geometry_tile);
-    tile_free(&transport->gas_tile);
+    tile_free(&transport->gas_tiles[0]);
+    tile_free(&transport->gas_tiles[1]);
     free(transport->scratch.data);
     confine_free(transport->confine);
     cr_free(transport->cr);

@@ -63,8 +63,8 @@ struct transport {
     struct reflux *reflux;
     struct restriction *border;
     struct seams *seams;
-    struct tile tile, gas_tile, geometry_tile;
-    struct array scratch; /* for momentum space */
+    struct tile tile, gas_tiles[2]; /* the latter for one block, and for joined ones */
+    struct array scratch;           /* for momentum space */
     struct feed feed;
     struct transport_notices notices;
 };

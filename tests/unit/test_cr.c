@@ -41,12 +41,12 @@ static void rig_create(struct rig *rig, struct cr_model model, double kappa, con
         block->geometry[a] = face_array(ndim, a, CR_GEOMETRY_DOUBLES, &rig->memory[6 + a]);
     }
     double *memory;
-    const struct array gas = scratch_create(box_cube(ndim, -2, SIZE + 3), 4 + CR_GEOMETRY, &memory);
+    const struct array gas = scratch_create(box_cube(ndim, -2, SIZE + 3), 4, &memory);
     FOR_BOX (box_cube(ndim, -2, SIZE + 3), i, j, k)
         for (int v = 0; v < 4; v++)
             *array_at(gas, v, i, j, k) = v ? b[v - 1] : 1;
     cr_find_geometry(&model, gas, (struct array[3]){array_from(gas, 1), array_from(gas, 2), array_from(gas, 3)},
-                     array_from(gas, 4), block->geometry);
+                     block->geometry);
     free(memory);
 }
 
