@@ -80,6 +80,25 @@ def test_the_chosen_speeds_give_the_answer_of_the_true_one_for_less(amarna, case
     assert error.met and share.measured < 0.5
 
 
+def test_a_source_that_starts_late_is_followed_as_a_young_one(amarna):
+    keys = untuned.GALAXY.partition("&SPECTRAL")[0], "amr.levelmin=7", "cr.cr_region_u=0", "cr.cr_region_type=point"
+    first = amarna(*keys, "output.tend=3000", "cr.cr_region_u=1e-30", "cr.cr_nsubcycle=100000")
+    cells = Cells(amarna(*keys, "output.tend=3030", "cr.cr_region_rate=1", flags=LATEST,
+                         directory=first.directory).snapshots[-1])
+    radius, kappa = np.hypot(*cells.axes), 1e27 * 3.15576e10 / 3.0856776e18**2
+    exact = exp1(radius**2 / (4 * kappa * 30)) / (4 * np.pi * kappa)
+    assert relative_l1(cells["cr_energy"][radius > 4], exact[radius > 4]) < 0.02
+
+
+def test_a_dense_cloud_absorbs_as_if_losses_acted_in_every_sub_cycle(amarna):
+    keys = (untuned.GALAXY, "amr.ndim=1", "amr.levelmin=7", "run.patch=pulse", "pulse.width=30", "cr.cr_nregion=0",
+            "init.nregion=2", "init.x_center=100,150", "init.length_x=200,60", "init.d_region=1,300",
+            "init.p_region=1e-4,1e-4", "cr.Dcr=3e25", "spectral.coulomb=T", "spectral.p_min=0.1", "spectral.p_max=10",
+            "spectral.nbins=13", "output.tend=500")
+    ours, theirs = (Cells(amarna(*keys, *more).snapshots[-1]).moments()[1] for more in ([], ["spectral.every=1"]))
+    assert max(relative_l1(a, b) for a, b in zip(ours, theirs)) < 0.01
+
+
 def test_the_mesh_follows_a_source_that_starts_from_nothing(amarna):
     run = amarna(untuned.GALAXY.partition("&SPECTRAL")[0], "amr.levelmin=4", "amr.levelmax=7", "cr.cr_region_u=0",
                  "cr.cr_region_type=point", "cr.cr_region_rate=1", "cr.err_grad_cr=0.2", "cr.floor_cr=1e-3",

@@ -39,6 +39,9 @@ BESIDE = ("amr.ndim=1", "amr.levelmin=9", "amr.boxlen=1600", "cr.cr_nregion=2", 
 FAINT = slice(330, 440)  # the cells around the second source, which alone are judged
 CHOICES = {
     "A cloud in an oblique field": (GALAXY, *OBLIQUE, "output.tend=30"),
+    "A cloud that fills the box": (GALAXY, "amr.ndim=1", "cr.cr_reg_x_center=40", "boundary.nboundary=2",
+                                   "boundary.ibound_min=-1,1", "boundary.ibound_max=-1,1", "boundary.bound_type=1,1",
+                                   "output.tend=400"),
     "A faint source beside a bright one": (GALAXY, *BESIDE, "cr.cr_region_u(:,1)=1,1e-6"),
     "The same, with steady sources": (GALAXY, *BESIDE, "cr.cr_region_u=0", "cr.cr_region_rate(:,1)=1e-2,1e-8"),
     "Streaming, in live gas": (GALAXY, "amr.ndim=1", "amr.levelmin=7", "run.static_gas=F", "init.A_region=0.03",

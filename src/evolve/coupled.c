@@ -16,7 +16,7 @@ static int coarsest_with_leaves(const struct simulation *sim)
     return level;
 }
 
-struct step_limits coupled_limits(const struct simulation *sim, double longest, double *front)
+struct substeps coupled_plan(const struct simulation *sim, double longest, double *front)
 {
     const struct settings *settings = sim->settings;
     const struct pace pace = pace_survey(sim);
@@ -30,10 +30,13 @@ struct step_limits coupled_limits(const struct simulation *sim, double longest, 
         limits.most[level] = settings->run.nsubcycle[settings_entry(settings, level)];
         limits.leaves[level] = (double)sim->leaves[level];
     }
-    if (substeps_choose(&limits).lead > limits.coarsest)
+    struct substeps plan = substeps_choose(&limits);
+    if (plan.lead > plan.coarsest) { /* only then is it worth finding how long the levels may wait */
         pace_longest_waits(sim, &pace, (struct span){limits.coarsest, limits.finest - 1}, limits.waiting);
-    *front = pace_front_reach(sim, &pace, substeps_choose(&limits).dt[limits.coarsest]);
-    return limits;
+        plan = substeps_choose(&limits);
+    }
+    *front = pace_front_reach(sim, &pace, plan.dt[plan.coarsest]);
+    return plan;
 }
 
 /* A coarse step under way. */
@@ -175,7 +178,7 @@ static struct failure advance_level(const struct march *march, int level, double
 struct failure coupled_advance(const struct coupled *solvers, struct simulation *sim, const struct substeps *plan,
                                double *dt)
 {
-    struct march march = {solvers, sim, plan, coarsest_with_leaves(sim), *dt};
+    struct march march = {solvers, sim, plan, plan->coarsest, *dt};
     march.dt = *dt = longest_for_patch(&march, march.coarsest, sim->time, *dt);
     transport_begin(solvers->transport, sim, march.coarsest, plan->lead);
     const struct failure failure = advance_level(&march, march.coarsest, sim->time, *dt, march.coarsest);

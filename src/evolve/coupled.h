@@ -16,9 +16,9 @@ struct coupled {
     struct shocks *shocks; /* NULL unless they are to be found */
 };
 
-/* Collective. What the state allows of a coarse step of at most `longest`. `front` is set to how far cosmic rays that
- * the mesh must follow can get in it. */
-struct step_limits coupled_limits(const struct simulation *sim, double longest, double *front);
+/* Collective. The steps that the state allows, in a coarse one of at most `longest`. `front` is set to how far cosmic
+ * rays that the mesh must follow can get in it. */
+struct substeps coupled_plan(const struct simulation *sim, double longest, double *front);
 
 /* Collective. Advances everything from sim->time by `*dt`, the longest step of the plan, which it lowers if the patch
  * needs it. Leaves the simulation refreshed. */

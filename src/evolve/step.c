@@ -62,7 +62,7 @@ ptrdiff_t step_block_size(const struct solvers *solvers)
 
 /* What the gas, the cosmic rays and the namelist allow of the coming step. */
 struct outlook {
-    struct step_limits limits; /* with cosmic rays */
+    struct substeps plan; /* with cosmic rays */
     double dt, reach;
 };
 
@@ -73,8 +73,8 @@ static struct outlook look_ahead(const struct simulation *sim)
     struct outlook outlook = {
         .dt = fmin(stir_longest_step(settings), settings->run.dt_max > 0 ? settings->run.dt_max : INFINITY)};
     if (settings->spectral) {
-        outlook.limits = coupled_limits(sim, outlook.dt, &outlook.reach);
-        outlook.dt = substeps_choose(&outlook.limits).dt[outlook.limits.coarsest];
+        outlook.plan = coupled_plan(sim, outlook.dt, &outlook.reach);
+        outlook.dt = outlook.plan.dt[outlook.plan.coarsest];
     } else {
         outlook.dt = fmin(outlook.dt, levels_longest_step(sim));
     }
@@ -130,11 +130,10 @@ static void choose_length(struct step *step)
 {
     if (step->failure.reason)
         return;
-    const struct step_limits *limits = &step->outlook.limits;
     const double left = step->until - step->sim->time;
     step->dt = left < step->outlook.dt * (1 + 1e-9) ? left : step->outlook.dt;
     if (step->sim->settings->spectral)
-        step->plan = substeps_fit(limits, substeps_choose(limits), step->dt);
+        step->plan = substeps_fit(step->outlook.plan, step->dt);
 }
 
 static void find_shocks(struct step *step)

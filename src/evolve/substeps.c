@@ -18,7 +18,7 @@ static void find_longest_waits(const struct step_limits *limits, double *longest
 /* Each level doubles the step of the next finer one where it may, up to `most` of the finest. */
 static struct substeps nest(const struct step_limits *limits, const double *longest, double finest_step, int most)
 {
-    struct substeps steps = {.lead = limits->finest};
+    struct substeps steps = {.coarsest = limits->coarsest, .lead = limits->finest, .finest = limits->finest};
     double dt = steps.dt[limits->finest] = finest_step;
     for (int level = limits->finest - 1; level >= limits->coarsest; level--) {
         if (limits->most[level] > 1 && 2 * dt <= fmin(longest[level], most * finest_step))
@@ -63,14 +63,14 @@ struct substeps substeps_choose(const struct step_limits *limits)
     return best;
 }
 
-struct substeps substeps_fit(const struct step_limits *limits, struct substeps steps, double dt)
+struct substeps substeps_fit(struct substeps steps, double dt)
 {
-    for (int level = limits->finest; level >= limits->coarsest; level--) {
+    for (int level = steps.finest; level >= steps.coarsest; level--) {
         double part = dt;
         while (part > steps.dt[level] * (1 + 1e-9))
             part *= 0.5;
         steps.dt[level] = part;
-        steps.lead = part == steps.dt[limits->finest] ? level : steps.lead;
+        steps.lead = part == steps.dt[steps.finest] ? level : steps.lead;
     }
     return steps;
 }

@@ -20,7 +20,7 @@ struct step_limits {
 };
 
 struct substeps {
-    int lead; /* the coarsest level that leads */
+    int coarsest, lead, finest; /* `lead` is the coarsest level that leads */
     double dt[MAX_LEVEL + 1];
 };
 
@@ -28,6 +28,6 @@ struct substeps {
 struct substeps substeps_choose(const struct step_limits *limits);
 
 /* The same steps, shortened to fill a coarse one of length dt, with as few as will do. */
-struct substeps substeps_fit(const struct step_limits *limits, struct substeps steps, double dt);
+struct substeps substeps_fit(struct substeps steps, double dt);
 
 #endif

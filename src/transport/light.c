@@ -8,6 +8,8 @@
  */
 #define SHARE_OF_AGE 0.016
 #define SHARE_OF_CHANGE 0.04
+/* Cosmic rays that coast have no events but those that the age counts, so a single block matters less. */
+#define SHARE_OF_COASTING_CHANGE 0.08
 /* A spreading pulse changes, all in all, by about this share of itself in its age. A bin that has filled the box
  * changes more slowly, and counts as up to so many times older. */
 #define CHANGE_OF_PULSE 0.3
@@ -99,7 +101,10 @@ static double apparent_age(const struct light_case *at, struct light_bin bin)
 /* How long a flux may lag. Nothing changes much faster than diffusion crosses a cell. */
 static double allowed_lag(const struct light_case *at, struct light_bin bin)
 {
-    const double by_change = fmin(SHARE_OF_AGE * apparent_age(at, bin), SHARE_OF_CHANGE / bin.rate);
+    /* A source that begins with the interval has this lag from its start, and so twice the error. */
+    const double share =
+        at->coasting ? SHARE_OF_COASTING_CHANGE : SHARE_OF_CHANGE * (1 - 0.5 * fmin(1, bin.rate * at->interval));
+    const double by_change = fmin(SHARE_OF_AGE * apparent_age(at, bin), share / bin.rate);
     double lag = at->sudden ? fmin(by_change, 0.25 * at->interval) : by_change;
     if (at->sound_crossing > 0)
         lag = fmin(lag, SHARE_OF_CROSSING * at->sound_crossing);

@@ -16,6 +16,7 @@ struct light_case {
     int ndim;
     bool has_bins;
     bool sudden;      /* a patch can add cosmic rays at once, unforeseen */
+    bool coasting;    /* nothing injects cosmic rays, and their kappa is constant */
     bool patch_kappa; /* so that most cells may have far less than a bin's largest */
     bool guided;      /* a field guides the cosmic rays everywhere, and they hardly cross it */
     double true_speed;

@@ -21,8 +21,8 @@ enum { MOST_SUBCYCLES = 1024, SAMPLES_IN_A_RUN = 256, SUBCYCLES_IN_A_SAMPLE = 64
 /* Losses that are applied for a time h at the rate of its start act as if kappa were too large by the share h / 2 of
  * their own time. This bounds twice that error, in the squared length over which they and the mesh let a bin spread. */
 #define SPLITTING_ERROR 0.1
-/* Nor can the error exceed what transport moves meanwhile. A block's mean hides its worst cells, so that argument
- * lengthens h by this factor at most. */
+/* Where the mesh sets that length, the error cannot exceed what transport moves meanwhile. A block's mean hides its
+ * worst cells, so this argument lengthens h by the following factor at most. */
 #define MOST_FOR_SLOW_EXCHANGE 3
 
 /* Self-confinement's kappa is found anew within these shares of the run's age, and of the time in which a bin changes.
@@ -49,6 +49,7 @@ struct light_case pace_case(const struct simulation *sim)
                             .age = sim->time,
                             .last_burst = settings->supernova.injects ? supernovae_last_time(sim) : 0,
                             .gas = simulation_speeds(sim)};
+    at.coasting = !at.sudden && !injection_is_on(settings) && !settings->shock.injects && !kappa_varies(settings);
     for (int bin = 0; bin < settings->nbins; bin++)
         at.largest_kappa = fmax(at.largest_kappa, kappa_of_bin(settings, bin));
     for (int a = 0; a < at.ndim; a++)
@@ -170,12 +171,13 @@ static double longest_for_losses(const struct simulation *sim, struct span span,
     double longest = INFINITY;
     for (int bin = 0; bin < settings->nbins; bin++) {
         const double gain = settings->scattering.fermi ? 4 * alfven * alfven / (9 * bins[bin].kappa) : 0;
-        double time = 1 / (losses->rates[bin] + gain) + 4 * at->dx * at->dx / light_kappa(bins[bin]);
-        if (foreseeable && SPLITTING_ERROR * time < fmin(longest, at->interval)) {
+        const double loss = 1 / (losses->rates[bin] + gain);
+        double crossing = 4 * at->dx * at->dx / light_kappa(bins[bin]);
+        if (foreseeable && crossing > loss && SPLITTING_ERROR * (loss + crossing) < fmin(longest, at->interval)) {
             const double exchange = survey_exchange(sim, span, bin) + 1 / (at->age - at->last_burst);
-            time = fmax(time, fmin(1 / exchange, MOST_FOR_SLOW_EXCHANGE * time));
+            crossing = fmax(crossing, fmin(1 / exchange, MOST_FOR_SLOW_EXCHANGE * crossing));
         }
-        longest = fmin(longest, SPLITTING_ERROR * time);
+        longest = fmin(longest, SPLITTING_ERROR * (loss + crossing));
     }
     return longest;
 }

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "transport/injection.h"
 #include "transport/solver.h"
 
 #include <float.h>
@@ -25,19 +26,22 @@ static double block_dx(const struct simulation *sim, int block)
     return domain_dx(&sim->settings->domain, mesh_node(sim->mesh, block)->level);
 }
 
+/* An injection counts in full even where the fluxes carry it off at once: it may be young, and its front far away. */
 static struct turnover find_turnover(const struct simulation *sim, const struct field *flux, const double *energy,
                                      const double *source, int block, double interval)
 {
     const struct box cells = mesh_cells(sim->mesh);
     const int size = flux->block_size;
     const double per_dx = 1 / block_dx(sim, block);
+    const bool injects = injection_is_on(sim->settings) || sim->settings->shock.injects;
     const struct tile faces = tile_of_block(flux, block);
     vec change = {0}, content = {0};
     FOR_ROWS (cells, j, k)
         for (int i = 0, n = (k * size + j) * size; i < size; i += VEC_LANES, n += VEC_LANES) {
             const vec drained = vec_max(per_dx * divergence(&faces, flux->ndim, i, j, k), vec_set(0));
             const vec fed = source ? vec_max(vec_load(source + n), vec_set(0)) : (vec){0};
-            change += vec_abs(drained - fed * (1 / interval));
+            const vec made_up = vec_min(drained, fed * (1 / interval));
+            change += injects ? vec_max(drained, fed * (1 / interval)) : drained - made_up;
             content += vec_load(energy + n) + fed;
         }
     return (struct turnover){vec_sum(change, size), vec_sum(content, size)};

@@ -5,8 +5,8 @@
 
 #include "run/simulation.h"
 
-/* Of one bin, summed over the cells of a block: how fast the fluxes drain its energy, or its sources feed it,
- * beyond what the other makes up for. */
+/* Of one bin, summed over the cells of a block: how fast the fluxes drain its energy, beyond what compression makes
+ * up for, or an injection feeds it. */
 struct turnover {
     double change, content;
 };

@@ -60,9 +60,9 @@ END_TEST
 START_TEST(a_short_coarse_step_is_filled_with_few_fine_ones)
 {
     const struct step_limits limits = even_levels(4);
-    const struct substeps steps = substeps_fit(&limits, substeps_choose(&limits), 3);
+    const struct substeps steps = substeps_fit(substeps_choose(&limits), 3);
     ck_assert(steps.dt[1] == 3 && steps.dt[2] == 3 && steps.dt[3] == 1.5 && steps.dt[4] == 0.75);
-    ck_assert_int_eq(substeps_fit(&limits, steps, 0.5).lead, 1);
+    ck_assert_int_eq(substeps_fit(steps, 0.5).lead, 1);
 }
 END_TEST
 
