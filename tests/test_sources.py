@@ -14,7 +14,7 @@ PATCH = r"""
 #include <amarna/patch.h>
 
 struct bang {
-    double when, rate, energy, reach, limit, pull, fall[3], rays, field, power, on, off, push, load, cosmic;
+    double when, rate, energy, reach, limit, pull, fall[3], rays, field, power, on, off, push, load, cosmic, beat;
     bool blunt;
 };
 
@@ -29,6 +29,7 @@ static const struct param keys[] = {
     REAL(cosmic, "cosmic", 0, ANY, "", "That at which it gains cosmic rays"),
     REAL(on, "on", 0, ANY, "", "When those four begin"),
     REAL(off, "off", 1e9, ANY, "", "And end"),
+    REAL(beat, "beat", 0, ANY, "", "The heating goes as the square of cos(beat t)"),
     LOGICAL(blunt, "blunt", false, "They act for the whole of a step that starts in between"),
     REAL(reach, "reach", 4, ANY, "", "Their radius"),
     REAL(limit, "limit", 1e9, ANY, "", "The longest step"),
@@ -61,7 +62,8 @@ static void source(const struct patch_run *run, const struct patch_cell *cell, d
         return;
     const double time = bang->blunt ? dt * (bang->on <= cell->time && cell->time < bang->off)
                                     : fmax(fmin(dt, bang->off - cell->time) - fmax(bang->on - cell->time, 0), 0);
-    state->pressure += (run->gamma - 1) * ((listed || drawn) * bang->energy + bang->power * state->density * time);
+    const double power = bang->power * state->density * pow(cos(bang->beat * cell->time), 2);
+    state->pressure += (run->gamma - 1) * ((listed || drawn) * bang->energy + power * time);
     state->velocity[0] += bang->push * time;
     state->pressure *= 1 + bang->load * time;
     state->density *= 1 + bang->load * time;
@@ -151,10 +153,10 @@ REFINED = ["amr.levelmax=4", "refine.err_grad_p=0.2"]
     (0.05, dict(power=1.5e7), []), (0.1, dict(power=1e7), []), (0.1, dict(power=3e7), DEFAULTS),
     (1, dict(power=1e5, off=0.1), []), (0.6, dict(power=1e7, on=0.3, off=0.33, blunt="T"), DEFAULTS),
     (0.28, dict(power=100, on=0.08, off=0.14), [*REFINED, *DEFAULTS, *keys("init", d_region=143, p_region=110)]),
-    (1, dict(when=0.3, energy=3), []),
+    (1, dict(when=0.3, energy=3), []), (10, dict(power=0.05, beat=1.5), WARM),
     (0.3, dict(cosmic=3e3), keys("cr", cr_advect="T", Dcr=1e26, Dcr_perp_factor=1))],
     ids=["weak", "late", "push", "mass", "just run away", "slow runaway", "hot bubble", "stopped", "brief",
-         "stopped on a finer level", "weak event", "diffusing cosmic rays"])
+         "stopped on a finer level", "weak event", "oscillating", "diffusing cosmic rays"])
 def test_a_source_of_any_kind_gives_what_short_steps_do(bang, end, source, overrides):
     """A power of 2e7 outweighs the peak of the cooling curve, and a lower one does once the gas has thinned."""
     scene = [*COARSE, *overrides, f"output.tend={end}", *keys("bang", **{"when": -1, "reach": 8, **source})]

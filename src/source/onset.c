@@ -3,6 +3,7 @@
  * arguments alone, so its age needs no memory: it is asked what it would have done earlier. */
 #include "source/onset.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 /* A source is to have been at work for so many steps. Until then a step is this part of the Courant step, of the time
@@ -16,6 +17,9 @@ enum { SAMPLES_IN_A_RUN = 500 };
  * the runaway then hangs on the last percent of the density, which takes steps of this share of a Courant step. */
 #define MORE_HEAT 1.2
 #define CAUTION 0.01
+#define GOLDEN 1.618034
+/* A rate that changes by less than this share within a step is even. */
+#define EVEN 0.03
 #define LAST_INSTANT (1 - 2 * SITE_INSTANT)
 /* Of the time dx^2 / kappa. */
 #define SHARE_OF_DIFFUSION 0.03
@@ -81,11 +85,16 @@ static double strength(const struct trial *trial, const struct drive *drive)
     return distance(drive, &(struct drive){0}, trial->impedance);
 }
 
+static bool differs_by(const struct trial *trial, const struct drive *other, double share)
+{
+    return distance(&trial->now, other, trial->impedance) >
+           share * fmax(strength(trial, &trial->now), strength(trial, other));
+}
+
 /* By more than a factor of two. */
 static bool differs(const struct trial *trial, const struct drive *other)
 {
-    return distance(&trial->now, other, trial->impedance) >
-           0.5 * fmax(strength(trial, &trial->now), strength(trial, other));
+    return differs_by(trial, other, 0.5);
 }
 
 static double pressure_after(const struct site *site, const struct drive *drive, double dt)
@@ -124,11 +133,24 @@ static struct answer answer_to(const struct trial *trial, const struct drive *ot
                            0.5 * fmax(trial->flow, STILL * speeds.signal) / (STEPS_OF_AGE * push)};
 }
 
-/* Shortens dt, but not below `least`, until the source is the same so many steps later. */
-static double shorten(const struct trial *trial, double steps, double dt, double least)
+/* Finds the most different drive up to so many steps later, at times that no period fits. */
+static bool find_other(const struct trial *trial, int steps, double dt, struct drive *other)
 {
+    *other = trial->now;
+    for (int n = 0; pow(GOLDEN, 2 * n) <= abs(steps); n++) {
+        const struct drive then = drive_at(trial->site, steps * dt / pow(GOLDEN, 2 * n), dt);
+        if (distance(&trial->now, &then, trial->impedance) > distance(&trial->now, other, trial->impedance))
+            *other = then;
+    }
+    return differs(trial, other);
+}
+
+/* Shortens dt, but not below `least`, until the source stays the same for so many steps. */
+static double shorten(const struct trial *trial, int steps, double dt, double least)
+{
+    struct drive other;
     double step = dt;
-    while (step > least && differs_after(trial, steps * step, step))
+    while (step > least && find_other(trial, steps, step, &other))
         step *= 0.7;
     return fmin(dt, fmax(step, least));
 }
@@ -136,8 +158,8 @@ static double shorten(const struct trial *trial, double steps, double dt, double
 static double step_of_age(const struct trial *trial, double dt)
 {
     const struct site *site = trial->site;
-    const struct drive earlier = drive_at(site, -STEPS_OF_AGE * dt, dt);
-    if (!differs(trial, &earlier))
+    struct drive earlier;
+    if (!find_other(trial, -STEPS_OF_AGE, dt, &earlier))
         return dt;
     const struct answer answer = answer_to(trial, &earlier, dt);
     if (answer.slight >= dt)
@@ -166,13 +188,15 @@ static enum change find_change(const struct trial *trial, double dt, struct driv
     return differs(trial, other) ? CHANGE_OF_RATE : CHANGE_NONE;
 }
 
-/* The part of dt that reaches the first sample with another rate. */
+/* The part of dt that reaches the first sample at which another rate matters. */
 static double step_to_sample(const struct trial *trial, double dt)
 {
     const double gap = trial->site->settings->end_time / SAMPLES_IN_A_RUN;
-    for (int n = 1; n * gap < dt && n < SAMPLES_IN_A_RUN; n++)
-        if (differs_after(trial, LAST_INSTANT * n * gap, n * gap))
+    for (int n = 1; n * gap < dt && n < SAMPLES_IN_A_RUN; n++) {
+        const struct drive then = drive_at(trial->site, LAST_INSTANT * n * gap, n * gap);
+        if (differs(trial, &then) && answer_to(trial, &then, n * gap).slight < n * gap)
             return n * gap;
+    }
     return dt;
 }
 
@@ -241,7 +265,8 @@ struct onset onset_find(const struct site *site, const struct patch_state *after
                           flow};
     const bool acts = strength(&trial, &trial.now) > 0;
     /* Nearly always the step's mean stands for all times, which spares calls of the hook. */
-    if (!differs_after(&trial, LAST_INSTANT * dt, dt) && !(acts && differs_after(&trial, -STEPS_OF_AGE * dt, dt)) &&
+    const struct drive last = drive_at(site, LAST_INSTANT * dt, dt);
+    if (!differs_by(&trial, &last, EVEN) && !(acts && differs_after(&trial, -STEPS_OF_AGE * dt, dt)) &&
         step_to_sample(&trial, dt) == dt && !(acts && step_of_steady(&trial) < dt))
         return (struct onset){dt, INFINITY};
     trial.now = drive_at(site, 0, dt);
