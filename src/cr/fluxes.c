@@ -21,6 +21,12 @@ INLINE struct runs runs_of(struct box box, ptrdiff_t row)
                              : (struct runs){1, first & -VEC_LANES, first + width + (rows - 1) * row};
 }
 
+/* Each vector of the runs, at `i` in run `j`. Its cache line starts at `line`. */
+#define FOR_RUNS(runs, line, i, j)                                                                                     \
+    for (int j = 0; j < (runs).count; j++)                                                                             \
+        for (ptrdiff_t line = (runs).start; line < (runs).end; line += LINE)                                           \
+    UNROLL for (ptrdiff_t i = line, left_ = LINE; left_ > 0; i += VEC_LANES, left_ -= VEC_LANES)
+
 /* From the first cell of a block to the first of its tile. */
 INLINE ptrdiff_t corner_of(const int size, const int ndim)
 {
@@ -59,17 +65,14 @@ INLINE void find_slopes(const double *weighted, double *slope, struct prefetch *
     box.hi[axis] = size;
     const struct runs runs = runs_of(box, row);
     for (int k = box.lo[2]; k < box.hi[2]; k++)
-        for (int j = 0; j < runs.count; j++)
-            for (ptrdiff_t line = runs.start; line < runs.end; line += LINE) {
+        FOR_RUNS (runs, line, i, j) {
+            if (i == line)
                 prefetch_some(soon, 1);
-                UNROLL
-                for (int i = 0; i < LINE; i += VEC_LANES) {
-                    const ptrdiff_t n = line + i + j * row + k * stride[2];
-                    const vec centre = vec_load(weighted + n);
-                    vec_store(slope + n, limiter_half_central(centre - vec_load(weighted + n - stride[axis]),
-                                                              vec_load(weighted + n + stride[axis]) - centre));
-                }
-            }
+            const ptrdiff_t n = i + j * row + k * stride[2];
+            const vec centre = vec_load(weighted + n);
+            vec_store(slope + n, limiter_half_central(centre - vec_load(weighted + n - stride[axis]),
+                                                      vec_load(weighted + n + stride[axis]) - centre));
+        }
 }
 
 static struct rates rates_of(const struct cr_model *model, const struct cr_block *block)
@@ -86,53 +89,82 @@ static struct rates rates_of(const struct cr_model *model, const struct cr_block
                           .drift = fmin(block->top_speed / sqrt(3), block->dx / block->dt)};
 }
 
-/* Runs `f` over the vectors of faces in a plane, and counts them in `v`. */
-#define FOR_FACES(f, v)                                                                                                \
-    for (int j = 0, v = 0; j < runs.count; j++)                                                                        \
-        for (ptrdiff_t line = runs.start; line < runs.end; line += LINE)                                               \
-    UNROLL for (int i = 0; i < LINE;                                                                                   \
-                i += VEC_LANES,                                                                                        \
-                v++) for (struct faces f = faces_at(&in, geometry, line + i + j * row + k * stride[2], -stride[axis],  \
-                                                    line + i + j * geometry.stride[1] + k * geometry.stride[2]);       \
-                          f.back; f.back = 0)
+/* The faces normal to one axis, for one moment. It is passed by value, so that no store can change it. */
+struct task {
+    struct moment in;
+    struct rates rates;
+    struct array geometry;
+    double *fluxes, *across;
+    struct runs runs;
+    ptrdiff_t stride[3]; /* of the cells */
+};
 
-/* The structs come by value, so that no store can change them. */
+INLINE struct faces faces_of(const struct task *task, ptrdiff_t i, int j, int k, const int axis)
+{
+    return faces_at(&task->in, task->geometry, i + j * task->stride[1] + k * task->stride[2], -task->stride[axis],
+                    i + j * task->geometry.stride[1] + k * task->geometry.stride[2]);
+}
+
+INLINE void diffuse_plane(const struct task task, int k, struct prefetch *soon, const enum kind kind, const int axis,
+                          const int ndim)
+{
+    FOR_RUNS (task.runs, line, i, j) {
+        if (i == line)
+            prefetch_some(soon, 3);
+        const struct faces f = faces_of(&task, i, j, k, axis);
+        const vec flux = vec_load(task.fluxes + f.at);
+        vec_store(task.fluxes + f.at, diffuse(&task.in, &f, task.geometry, task.rates, flux, kind, axis, ndim));
+    }
+}
+
+INLINE void stream_plane(const struct task task, const struct cr_model model, struct stream *streams, int k,
+                         struct prefetch *soon, const int axis, const int ndim)
+{
+    struct stream *s = streams;
+    FOR_RUNS (task.runs, line, i, j) {
+        if (i == line)
+            prefetch_some(soon, 3);
+        const struct faces f = faces_of(&task, i, j, k, axis);
+        stream_find_gradient(&task.in, &f, task.geometry, task.stride, s++, axis, ndim);
+    }
+    s = streams;
+    FOR_RUNS (task.runs, line, i, j) {
+        const struct faces f = faces_of(&task, i, j, k, axis);
+        const vec alfven = cr_geometry_load(task.geometry, CR_ALFVEN_SPEED, f.at);
+        stream_find_pushes(&model, &task.in, &f, task.rates, alfven, s++);
+    }
+    s = streams;
+    FOR_RUNS (task.runs, line, i, j) {
+        const struct faces f = faces_of(&task, i, j, k, axis);
+        const vec flux = stream_relax(&task.in, &f, task.rates, vec_load(task.fluxes + f.at), task.across, s);
+        vec_store(task.fluxes + f.at, flux);
+        if (task.in.loss_rate) {
+            const vec alfven = cr_geometry_load(task.geometry, CR_ALFVEN_SPEED, f.at);
+            vec_store(task.in.loss_rate + f.cell,
+                      stream_loss_rate(&f, alfven, task.across ? flux - s->crossing : flux, s));
+        }
+        s++;
+    }
+}
+
 INLINE void advance_faces(const struct cr *cr, const struct cr_block *block, const struct moment in,
                           const struct rates rates, int m, struct prefetch *soon, const int axis, const enum kind kind,
                           const int size, const int ndim)
 {
-    const ptrdiff_t row = size + 2, stride[3] = {1, row, vec_padded(row * row)};
-    const struct cr_model model = cr->model;
-    const struct array geometry = block->geometry[axis];
+    const ptrdiff_t row = size + 2;
     const struct box box = box_faces(box_cube(ndim, 0, size), ndim, axis);
-    const struct runs runs = runs_of(box, row);
-    double *fluxes = array_var(block->flux[axis], m);
-    double *across = block->across[axis].data ? array_var(block->across[axis], m) : NULL;
-    struct stream *streams = (struct stream *)cr->stages;
-
-    for (int k = 0; k < box.hi[2] && kind != STREAMING; k++)
-        FOR_FACES (f, v) {
-            if (i == 0)
-                prefetch_some(soon, 3);
-            vec_store(fluxes + f.at, diffuse(&in, &f, geometry, rates, vec_load(fluxes + f.at), kind, axis, ndim));
-        }
-    for (int k = 0; k < box.hi[2] && kind == STREAMING; k++) {
-        FOR_FACES (f, v) {
-            if (i == 0)
-                prefetch_some(soon, 3);
-            stream_find_gradient(&in, &f, geometry, stride, &streams[v], axis, ndim);
-        }
-        FOR_FACES (f, v)
-            stream_find_pushes(&model, &in, &f, rates, cr_geometry_load(geometry, CR_ALFVEN_SPEED, f.at), &streams[v]);
-        FOR_FACES (f, v) {
-            const vec flux = stream_relax(&in, &f, rates, vec_load(fluxes + f.at), across, &streams[v]);
-            vec_store(fluxes + f.at, flux);
-            if (in.loss_rate)
-                vec_store(in.loss_rate + f.cell,
-                          stream_loss_rate(&f, cr_geometry_load(geometry, CR_ALFVEN_SPEED, f.at),
-                                           across ? flux - streams[v].crossing : flux, &streams[v]));
-        }
-    }
+    const struct task task = {.in = in,
+                              .rates = rates,
+                              .geometry = block->geometry[axis],
+                              .fluxes = array_var(block->flux[axis], m),
+                              .across = block->across[axis].data ? array_var(block->across[axis], m) : NULL,
+                              .runs = runs_of(box, row),
+                              .stride = {1, row, vec_padded(row * row)}};
+    for (int k = 0; k < box.hi[2]; k++)
+        if (kind == STREAMING)
+            stream_plane(task, cr->model, (struct stream *)cr->stages, k, soon, axis, ndim);
+        else
+            diffuse_plane(task, k, soon, kind, axis, ndim);
 }
 
 /* Shares the streaming loss on each face between its two cells. */
