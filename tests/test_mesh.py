@@ -322,3 +322,14 @@ def test_a_dense_fast_cloud_crosses_fixed_levels(amarna, ndim, interpolation):
     assert np.allclose(cells["velx"], 30, rtol=1e-4)
     assert history["floor_mass"][-1] > 0 or np.allclose(cells["pres"], 1e-3, rtol=0.01)
     assert -0.02 < cells["scalar_00"].min() and cells["scalar_00"].max() < 1.02
+
+
+@pytest.mark.parametrize("ndim", [2, 3])
+def test_gas_that_no_wave_has_reached_stays_exactly_uniform(amarna, ndim):
+    """On every level and through regrids, so that its tiles are stepped once."""
+    setup = blast(ndim, centre=(0.5, 0.5, 0.5), wind=(0, 0, 0), field=(0.5, 0.4, 0))
+    run = finish(amarna, BARE, 0.04, *setup, *keys("amr", levelmin=4, levelmax=8 - ndim))
+    cells = last(run)
+    far = np.linalg.norm(cells.x - 0.5, axis=0) > (0.65, 0.78)[ndim - 2]
+    assert len(set(run.history["cells"])) > 1 and far.any() and drift(run.history) < 1e-12
+    assert all(np.ptp(cells[field][far]) == 0 for field in ("dens", "pres", "velx", "velz", "magx", "magz"))

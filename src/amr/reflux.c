@@ -13,6 +13,7 @@ struct reflux {
     struct route route[MAX_LEVEL + 1]; /* by the coarser level */
     double *latest[MAX_LEVEL + 1];     /* what was given since the last commit, laid out like the outgoing buffer */
     size_t capacity[MAX_LEVEL + 1];
+    double time[MAX_LEVEL + 1];     /* over which that buffer holds the mean */
     int *first_given;               /* for each block, its first outgoing parcel or -1... */
     int *next_given[MAX_LEVEL + 1]; /* ...and for each of those, the next */
 };
@@ -104,6 +105,7 @@ void reflux_begin(struct reflux *reflux, int level, int nvar)
     size_t count = (size_t)route_offset(route, route->out.total);
     RESERVE(reflux->latest[level], reflux->capacity[level], count);
     memset(route->out.buffer, 0, count * sizeof(double));
+    reflux->time[level] = 0;
 }
 
 void reflux_give(struct reflux *reflux, int block, const struct fluxes *fluxes)
@@ -126,10 +128,12 @@ void reflux_give(struct reflux *reflux, int block, const struct fluxes *fluxes)
 void reflux_commit(struct reflux *reflux, int level, double dt)
 {
     const struct route *route = &reflux->route[level - 1];
-    double *restrict sum = route->out.buffer;
+    double *restrict mean = route->out.buffer;
     const double *restrict latest = reflux->latest[level - 1];
+    reflux->time[level - 1] += dt;
+    const double weight = dt / reflux->time[level - 1];
     for (ptrdiff_t i = 0, count = route_offset(route, route->out.total); i < count; i++)
-        sum[i] += dt * latest[i];
+        mean[i] += weight * (latest[i] - mean[i]);
 }
 
 void reflux_set_aside(const struct reflux *reflux, int level, struct reflux_sums *sums)
@@ -139,6 +143,7 @@ void reflux_set_aside(const struct reflux *reflux, int level, struct reflux_sums
     RESERVE(sums->values, sums->capacity, count + 1);
     for (size_t i = 0; i < count; i++)
         sums->values[i] = route->out.buffer[i];
+    sums->time = reflux->time[level];
 }
 
 void reflux_resume(struct reflux *reflux, int level, int nvar, const struct reflux_sums *sums)
@@ -147,15 +152,16 @@ void reflux_resume(struct reflux *reflux, int level, int nvar, const struct refl
     reflux_begin(reflux, level, nvar);
     for (ptrdiff_t i = 0, count = route_offset(route, route->out.total); i < count; i++)
         route->out.buffer[i] = sums->values[i];
+    reflux->time[level] = sums->time;
 }
 
 void reflux_receive(struct reflux *reflux, int level, double dt)
 {
     struct route *route = &reflux->route[level];
     route_exchange(route);
-    const double per_time = 1 / dt;
-    for (ptrdiff_t i = 0, count = route_offset(route, route->in.total); i < count; i++)
-        route->in.buffer[i] *= per_time;
+    const double share = reflux->time[level] / dt;
+    for (ptrdiff_t i = 0, count = route_offset(route, route->in.total); i < count && share != 1; i++)
+        route->in.buffer[i] *= share;
 }
 
 bool reflux_takes(const struct reflux *reflux, int block)
@@ -163,6 +169,32 @@ bool reflux_takes(const struct reflux *reflux, int block)
     const int level = mesh_node(reflux->mesh, block)->level;
     const struct route *route = &reflux->route[level];
     return level < reflux->mesh->tree->finest && route_parcels(route, block) < route_parcels(route, block + 1);
+}
+
+static bool differ(struct array a, struct array b, struct box box, int nvar)
+{
+    for (int v = 0; v < nvar; v++)
+        FOR_BOX (box, i, j, k)
+            if (*array_at(a, v, i, j, k) != *array_at(b, v, i, j, k))
+                return true;
+    return false;
+}
+
+bool reflux_changes(const struct reflux *reflux, int block, const struct fluxes *fluxes)
+{
+    const int level = mesh_node(reflux->mesh, block)->level, ndim = reflux->mesh->tree->domain.ndim;
+    const struct route *route = &reflux->route[level];
+    if (!reflux_takes(reflux, block))
+        return false;
+    for (const struct parcel *parcel = route_parcels(route, block); parcel < route_parcels(route, block + 1); parcel++)
+        for (int part = 0; part < ROUTE_PARTS; part++) {
+            const struct box box = part_box(parcel, part, ndim);
+            if (parcel->size[part] > 0 &&
+                differ(part ? fluxes->edges[part - 1] : fluxes->faces[parcel->tag],
+                       route_contents(route, route->in.buffer, parcel, part, box), box, route->widths[part]))
+                return true;
+        }
+    return false;
 }
 
 /* With a `plane`, only the indices along z that equal it. */

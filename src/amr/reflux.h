@@ -1,7 +1,8 @@
 /* Keeps a step conservative across levels: the finer side owns each shared face and edge.
  *
  * The finer level steps first. After each of its steps its blocks give their fluxes, and the level commits them. The
- * coarser level then receives the sums, and each block replaces its own fluxes by their means before it updates. */
+ * coarser level then receives their means over time, and each block replaces its own fluxes by them before it updates.
+ * The mean of equal fluxes is that flux exactly, so uniform gas stays uniform to the last bit. */
 #ifndef AMARNA_AMR_REFLUX_H
 #define AMARNA_AMR_REFLUX_H
 
@@ -31,6 +32,7 @@ void reflux_commit(struct reflux *reflux, int level, double dt);
 struct reflux_sums {
     double *values;
     size_t capacity;
+    double time;
 };
 void reflux_set_aside(const struct reflux *reflux, int level, struct reflux_sums *sums);
 void reflux_resume(struct reflux *reflux, int level, int nvar, const struct reflux_sums *sums);
@@ -44,5 +46,8 @@ void reflux_take_edges(const struct reflux *reflux, int block, const struct flux
 
 /* Whether a block has a finer neighbour to take from. */
 bool reflux_takes(const struct reflux *reflux, int block);
+
+/* Whether reflux_take() would change any of these fluxes. */
+bool reflux_changes(const struct reflux *reflux, int block, const struct fluxes *fluxes);
 
 #endif

@@ -46,7 +46,7 @@ void gas_step_free(struct gas_solver *solver)
     reflux_free(solver->reflux);
     compress_free(&solver->compressor);
     free(solver->budgets);
-    free(solver->uniform);
+    free(solver->kinds);
     free(solver);
 }
 
@@ -60,8 +60,8 @@ void gas_step_plan(struct gas_solver *solver, const struct mesh *mesh)
     field_cover_leaves(&solver->next, mesh);
     if (solver->compression.ncells)
         field_cover_leaves(&solver->compression, mesh);
-    free(solver->uniform);
-    solver->uniform = NEW(bool, mesh->count);
+    free(solver->kinds);
+    solver->kinds = NEW(enum tile_kind, mesh->count);
     RESERVE(solver->budgets, solver->budget_capacity, mesh->count + 1);
 }
 
@@ -84,15 +84,33 @@ static const struct gas_scratch *gather(struct gas_solver *solver, struct level_
     return scratch;
 }
 
-/* Whether a group's step depends on nothing but the values in its tile. */
+/* Whether a group's step depends on nothing but the values in its tile and the fluxes of finer neighbours. */
 static bool is_self_contained(const struct level_step *at, struct group group)
 {
     bool contained = !at->sim->settings->model.gravity;
     for (int face = 0; face < 6; face++)
         contained &= !group_at_wall(at->sim->mesh, group, face / 2, face % 2);
-    FOR_MEMBERS (group, block)
-        contained &= !reflux_takes(at->reflux, block);
     return contained;
+}
+
+static bool advance_disturbed(struct gas_solver *solver, struct level_step *at)
+{
+    struct mhd *ambient = NULL;
+    FOR_GROUPS (solver->halo, at->level, group) {
+        if (solver->kinds[group.first] != TILE_UNIFORM || at->level == at->sim->mesh->tree->finest)
+            continue;
+        if (!ambient) {
+            ambient = gather(solver, at, group)->mhd;
+            gas_tile_find_own_fluxes(at, ambient);
+        }
+        if (gas_tile_is_disturbed(at, group, ambient))
+            solver->kinds[group.first] = TILE_DISTURBED;
+    }
+    bool trouble = false;
+    FOR_GROUPS (solver->halo, at->level, group)
+        if (solver->kinds[group.first] == TILE_DISTURBED)
+            trouble |= gas_tile_advance(at, group, gather(solver, at, group)->mhd);
+    return trouble;
 }
 
 /* Tiles of the same uniform gas, such as that around an explosion, would all come out with the same bits. So only the
@@ -103,7 +121,7 @@ static bool advance_uniform(struct gas_solver *solver, struct level_step *at)
     bool trouble = false;
     FOR_GROUPS (solver->halo, at->level, group) {
         const int joined = group.count > 1;
-        if (!solver->uniform[group.first])
+        if (solver->kinds[group.first] != TILE_UNIFORM)
             continue;
         if (models[joined] < 0) {
             trouble |= gas_tile_advance(at, group, gather(solver, at, group)->mhd);
@@ -127,13 +145,15 @@ static bool advance_leaves(struct gas_solver *solver, struct level_step *at)
         const struct gas_scratch *scratch = gather(solver, at, group);
         const struct box all = box_cube(gas->ndim, -MHD_GHOSTS, group.width + MHD_GHOSTS);
         const int like = ambient < 0 ? group.first : ambient;
-        solver->uniform[group.first] =
+        const bool uniform =
             !at->step.redo && tile_is_uniform(&scratch->tile, all, gas, like) && is_self_contained(at, group);
-        if (solver->uniform[group.first])
+        solver->kinds[group.first] = uniform ? TILE_UNIFORM : TILE_VARIED;
+        if (uniform)
             ambient = like;
         else if (!at->step.redo || has_mark(scratch->gas.cells, all))
             trouble |= gas_tile_advance(at, group, scratch->mhd);
     }
+    trouble |= advance_disturbed(solver, at);
     trouble |= advance_uniform(solver, at);
     return parallel_max(trouble) > 0;
 }

@@ -11,6 +11,9 @@ struct gas_scratch {
     struct gas gas;           /* a view of the former */
 };
 
+/* A tile of uniform gas is disturbed if a finer neighbour has other fluxes than it. */
+enum tile_kind { TILE_VARIED, TILE_UNIFORM, TILE_DISTURBED };
+
 /* The gas solver's memory and plans. */
 struct gas_solver {
     struct field next; /* on leaves alone; a step writes it and swaps it with the state, and then it is of no use */
@@ -23,7 +26,7 @@ struct gas_solver {
     struct compressor compressor;
     struct block_budget *budgets; /* of each block of a level */
     size_t budget_capacity;
-    bool *uniform; /* of each block that starts a tile, during a step */
+    enum tile_kind *kinds; /* of each block that starts a tile, during a step */
 };
 
 /* Plan anew after each change of the mesh. */

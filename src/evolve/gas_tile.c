@@ -172,6 +172,21 @@ bool gas_tile_advance(struct level_step *at, struct group group, struct mhd *mhd
     return trouble;
 }
 
+void gas_tile_find_own_fluxes(const struct level_step *at, struct mhd *mhd)
+{
+    const struct mhd_step alone = {.old = at->step.old, .dt = at->step.dt, .dx = at->step.dx};
+    mhd_find_fluxes(mhd, &alone);
+}
+
+bool gas_tile_is_disturbed(const struct level_step *at, struct group group, const struct mhd *mhd)
+{
+    const struct fluxes fluxes = fluxes_of(mhd);
+    FOR_MEMBERS (group, block)
+        if (reflux_changes(at->reflux, block, &fluxes))
+            return true;
+    return false;
+}
+
 void gas_tile_repeat(const struct level_step *at, const struct mhd *mhd, int model, int block)
 {
     const int first = at->sim->mesh->level_start[at->level];

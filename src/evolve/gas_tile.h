@@ -33,8 +33,15 @@ struct level_step {
 /* From the tile to the group's blocks of `next`. Returns whether a cell is newly in trouble. */
 bool gas_tile_advance(struct level_step *at, struct group group, struct mhd *mhd);
 
-/* Gives a block the outcome of block `model`, which `mhd` has just advanced. Both lie in the same uniform gas, without
- * gravity, and beside no wall and no finer block. */
+/* What follows is for tiles of the same uniform gas, without gravity and beside no wall. */
+
+/* Finds the fluxes of the tile in hand, as if it had no finer neighbours. */
+void gas_tile_find_own_fluxes(const struct level_step *at, struct mhd *mhd);
+
+/* Whether a group's finer neighbours have other fluxes than those. */
+bool gas_tile_is_disturbed(const struct level_step *at, struct group group, const struct mhd *mhd);
+
+/* Gives a block the outcome of block `model`, which `mhd` has just advanced. Neither is disturbed. */
 void gas_tile_repeat(const struct level_step *at, const struct mhd *mhd, int model, int block);
 
 #endif

@@ -8,6 +8,7 @@
 #include "run/gravity.h"
 #include "run/strata.h"
 
+#include <float.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -52,10 +53,12 @@ static double restore_family(const struct settings *settings, struct array cells
                              struct box family)
 {
     const double thermal = sum_over(cells, GAS_THERMAL, family);
-    const double unmagnetic = sum_over(cells, GAS_MARK, family) - sum_over(energies, 1, family);
+    const double total = sum_over(cells, GAS_MARK, family), unmagnetic = total - sum_over(energies, 1, family);
     double left = unmagnetic - sum_over(energies, 0, family);
     if (settings->refine.interpol_var != 0 || settings->model.frozen)
         return thermal - left;
+    if (fabs(left - thermal) < 2 * DBL_EPSILON * total) /* uniform gas is to stay so */
+        return 0;
     if (left < LEAST_HEAT * thermal)
         left = unmagnetic - level_velocity(cells, family);
     if (left < LEAST_HEAT * thermal)

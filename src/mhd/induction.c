@@ -194,10 +194,12 @@ INLINE void advance_faces(struct mhd *mhd, const struct mhd_step *step, const in
     FOR_LINES (box, shape.stride, n) {
         const vec more_ba = -0.5 * sum_along(eb, a, n) - vec_load(induction.data + n);
         const vec more_bb = 0.5 * sum_along(ea, b, n) - vec_load(array_var(induction, 1) + n);
-        vec_store(after + n, vec_load(before + n) - courant * (rise_along(eb, a, n) - rise_along(ea, b, n)));
+        const vec field = vec_load(before + n) - courant * (rise_along(eb, a, n) - rise_along(ea, b, n));
+        const vec two_ba = sum_along(ba, c, n), two_bb = sum_along(bb, c, n);
+        const vec lost = 0.5 * LOST_IN_ROUND_OFF * (vec_abs(two_ba) + vec_abs(two_bb));
+        vec_store(after + n, only_where(~(vec_abs(field) < lost), field));
         if (c < ndim && ndim > 1)
-            vec_store(energy + n,
-                      vec_load(energy + n) + 0.5 * (more_ba * sum_along(ba, c, n) + more_bb * sum_along(bb, c, n)));
+            vec_store(energy + n, vec_load(energy + n) + 0.5 * (more_ba * two_ba + more_bb * two_bb));
     }
 }
 

@@ -17,6 +17,11 @@ INLINE vec only_where(vmask where, vec x)
     return (vec)(where & (vmask)x);
 }
 
+/* A momentum below this share of the thermal one, or a component of the field below this share of the others, is lost
+ * in round-off and is set to 0. Otherwise such values would run ahead of any wave by a cell in each step, and no gas
+ * would stay uniform for long. */
+#define LOST_IN_ROUND_OFF 1e-16
+
 /* Half of the limited change across a cell. */
 INLINE vec half_slope(enum limiter limiter, vec below, vec centre, vec above)
 {
