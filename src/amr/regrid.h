@@ -10,7 +10,8 @@
 void regrid_field(const struct mesh *from, const struct mesh *to, struct field *field, const struct halo_rules *rules);
 
 /* Collective. Makes the two copies of a face between leaves of a level agree, and gives a leaf the faces of a refined
- * neighbour, which must be up to date. It treats the faces of the leaves that are new `since` a tree, or all if NULL. */
+ * neighbour, which must be up to date. It treats the faces of the leaves that are new `since` a tree, or all if NULL.
+ */
 void regrid_match_faces(const struct mesh *mesh, const struct tree *since, const struct field *field);
 
 #endif

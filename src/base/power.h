@@ -1,5 +1,5 @@
-/* Powers of two and their inverse to nine digits, at half the cost of vec_exp() and vec_log(). They are smooth, so their
- * differences keep eight. */
+/* Powers of two and their inverse to nine digits, at half the cost of vec_exp() and vec_log(). They are smooth, so
+ * their differences keep eight. */
 #ifndef AMARNA_BASE_POWER_H
 #define AMARNA_BASE_POWER_H
 
@@ -44,7 +44,8 @@ INLINE vec power_exponent(vec x)
     const vec whole = (vec)(biased + (vbits)vec_set(VEC_ROUNDER)) - (VEC_ROUNDER + 1023);
     const vec s = (m - 1) / (m + 1), z = s * s;
     /* 2 atanh(s) / (s ln 2) through four Chebyshev points in z. */
-    return whole + s * ((2.885390079803335 + z * 0.9617988388026268) + (z * z) * (0.5767151859817747 + z * 0.43171769818493566));
+    return whole + s * ((2.885390079803335 + z * 0.9617988388026268) +
+                        (z * z) * (0.5767151859817747 + z * 0.43171769818493566));
 }
 
 #endif

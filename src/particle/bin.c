@@ -160,7 +160,7 @@ static double rate_at(const struct particle *particle, double p)
     return particle_loss(particle, p) / p;
 }
 
-static struct edge edge_at(const struct particle *particle, double p)
+struct edge edge_at(const struct particle *particle, double p)
 {
     /* With b = v^2: dT/dln p = p v, and db/dln p = 2 b (1 - b). */
     const double v = particle_speed(particle, p), b = v * v, first = p * v;

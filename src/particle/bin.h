@@ -35,6 +35,14 @@ struct edge {
     double energy[EDGE_DERIVATIVES]; /* T, and its derivatives with respect to ln p */
 };
 
+struct edge edge_at(const struct particle *particle, double p);
+
+/* How far above an edge, in ln p, those particles began that end a short step on it. */
+INLINE vec edge_way(const struct edge *edge, vec exposure)
+{
+    return exposure * (edge->rate + exposure * (edge->climb[0] + exposure * edge->climb[1]));
+}
+
 struct bin {
     struct edge low, high;
     double start, width;               /* in ln p, counted from the lowest edge of the species */

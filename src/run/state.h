@@ -5,7 +5,8 @@
 #include "mhd/measure.h"
 #include "settings/settings.h"
 
-static inline struct patch_cell state_place(const struct domain *domain, const struct node *node, int i, int j, int k, double time)
+static inline struct patch_cell state_place(const struct domain *domain, const struct node *node, int i, int j, int k,
+                                            double time)
 {
     struct patch_cell cell = {.dx = domain->boxlen / (1 << node->level), .time = time, .level = node->level};
     node_cell_centre(domain, node, i, j, k, cell.x);

@@ -25,7 +25,9 @@ libamarna_a_SOURCES += \
     src/spectral/source.h \
     src/spectral/species.h \
     src/spectral/spectral.h \
-    src/spectral/subcycle.c
+    src/spectral/subcycle.c \
+    src/spectral/thin.c \
+    src/spectral/thin.h
 
 UNIT_TESTS += tests/unit/test_spectral
 tests_unit_test_spectral_SOURCES = \

@@ -6,17 +6,11 @@ double creep_longest_exposure(const struct species *species)
     return first < species->nbins ? species->largest_shift / species->bins[first].low.rate : 0;
 }
 
-/* How far above an edge, in ln p, those particles began that end the step on it. */
-INLINE vec creep_distance(const struct edge *edge, vec exposure)
-{
-    return exposure * (edge->rate + exposure * (edge->climb[0] + exposure * edge->climb[1]));
-}
-
 void creep_origins(const struct species *species, const vec *exposure, int count, vec *origins)
 {
     const struct bin *bin = &species->bins[species->first_creeping];
     FOR_BATCH (count, v)
-        origins[v] = bin->start + creep_distance(&bin->low, exposure[v]);
+        origins[v] = bin->start + edge_way(&bin->low, exposure[v]);
 }
 
 /* The particles that cross an edge, and their energy at the start of the step. */
@@ -29,7 +23,7 @@ static void find_energies(const struct edge *edge, const vec *index, const vec *
                           struct crossing *crossing)
 {
     FOR_BATCH (count, v) {
-        const vec d = creep_distance(edge, exposure[v]), z = index[v] * d, z2 = z * z;
+        const vec d = edge_way(edge, exposure[v]), z = index[v] * d, z2 = z * z;
         const vec first = 0.5 + z * (z2 * (1.0 / 720) - 1.0 / 12),
                   second = (1.0 / 6 - z * (1.0 / 24)) + z2 * (1.0 / 720);
         const vec third = 1.0 / 24 - z * (1.0 / 80);
@@ -46,7 +40,7 @@ static void find_crossing(const struct species *species, int b, const struct bin
     const double start = b + 1 < species->nbins ? 0 : species->bins[b].width;
     vec exponent[BATCH];
     FOR_BATCH (count, v)
-        exponent[v] = source_exponent(&above->of[v], start + creep_distance(edge, exposure[v]));
+        exponent[v] = source_exponent(&above->of[v], start + edge_way(edge, exposure[v]));
     FOR_BATCH (count, v)
         crossing->number[v] = vec_max(source_count(&above->of[v], exponent[v]) - above->of[v].low, vec_set(0));
     find_energies(edge, above->index, exposure, count, crossing);

@@ -34,7 +34,14 @@ void move_start(struct move *move, const struct species *species, const struct b
  * of the number in its slice. */
 void move_bin(struct move *move, int b, vec (*origins)[BATCH], struct bin_moments *moments);
 
-/* After so many bins. */
+/* The same along the species' path, from the origins of the bin's top edge. */
+void move_along_path(struct move *move, int b, const vec *exposure, const vec *top_origins,
+                     struct bin_moments *moments);
+
+/* Goes on to the origins of the next bin's top edge, and leaves the bin to the caller. */
+void move_on(struct move *move, const vec *origins);
+
+/* Sets `entered`, after so many bins. */
 void move_finish(struct move *move, int bins);
 
 #endif

@@ -1,5 +1,6 @@
 /* Collisional and radiative losses of a species whose particles all follow one path, and where their energy goes. */
 #include "spectral/creep.h"
+#include "spectral/thin.h"
 
 static void book(const struct species *species, const struct move *move, int count, struct tally *tallies)
 {
@@ -19,79 +20,118 @@ static void book(const struct species *species, const struct move *move, int cou
     }
 }
 
-/* Walks through the lowest `walked` bins, and lets the rest creep. */
-static void remap(const struct species *species, int walked, struct spectrum *spectrum, const vec *exposure,
-                  double hardest, struct tally *tallies)
+/* The cells of a batch whose upper bins creep. */
+struct pace {
+    vmask slow[BATCH];
+    bool any_slow, any_fast;
+    vec brief[BATCH]; /* their exposure, and 0 for the rest */
+};
+
+static void find_pace(const struct species *species, const vec *exposure, int count, struct pace *pace)
 {
-    const int slices = species->first_slice[walked], count = spectrum->count;
-    const bool creeps = walked < species->nbins;
-    struct bin_sources sources[species->nbins + 1];
-    struct move move;
-    vec origins[slices + 1][BATCH]; /* of one bin at a time */
-    source_find_all(species, spectrum, hardest, sources);
-    if (walked > 0)
-        path_origins(&species->path, species->bottom, exposure, count, origins[0]);
-    else
-        creep_origins(species, exposure, count, origins[0]);
-    move_start(&move, species, sources, count, origins[0]);
-    for (int b = 0; b < walked; b++) {
-        const int first = species->first_slice[b];
-        for (int k = first; k < species->first_slice[b + 1]; k++)
-            if (creeps && k == slices - 1)
-                creep_origins(species, exposure, count, origins[k - first]);
-            else
-                path_origins(&species->path, species->slices[k].top, exposure, count, origins[k - first]);
-        move_bin(&move, b, origins, &spectrum->bins[b]);
+    const double longest = creep_longest_exposure(species);
+    vmask any_slow = {0}, any_fast = {0};
+    FOR_BATCH (count, v) {
+        pace->slow[v] = exposure[v] < longest;
+        pace->brief[v] = vec_where(pace->slow[v], exposure[v]);
+        any_slow |= pace->slow[v];
+        any_fast |= ~pace->slow[v];
     }
-    move_finish(&move, walked);
+    pace->any_slow = vec_any(any_slow);
+    pace->any_fast = vec_any(any_fast);
+}
+
+/* Where those particles began that end the step on the lower edge of bin b. */
+static void find_origins(const struct species *species, int b, const vec *exposure, const struct pace *pace, int count,
+                         vec *origins)
+{
+    const struct path_point edge = b ? species->slices[species->first_slice[b] - 1].top : species->bottom;
+    path_origins(&species->path, edge, exposure, count, origins);
+    if (b != species->first_creeping || !pace->any_slow)
+        return;
+    vec crept[BATCH];
+    creep_origins(species, pace->brief, count, crept);
     FOR_BATCH (count, v)
-        move.escaped[v] += move.entered[v] * species->slices[slices].escaping;
-    if (creeps)
-        creep_bins(species, sources, exposure, spectrum, &move);
-    book(species, &move, count, tallies);
+        origins[v] = vec_select(pace->slow[v], crept[v], origins[v]);
+}
+
+/* Moves the bins from `first` to the one before `end`. */
+static void walk(struct move *move, int first, int end, const vec *exposure, const struct pace *pace,
+                 struct spectrum *spectrum)
+{
+    const struct species *species = move->species;
+    vec origins[BATCH];
+    for (int b = first; b < end; b++) {
+        find_origins(species, b + 1, exposure, pace, move->count, origins);
+        if (b < species->first_creeping)
+            thin_move_bin(move, b, exposure, origins, &spectrum->bins[b]);
+        else
+            move_along_path(move, b, exposure, origins, &spectrum->bins[b]);
+    }
+    move_finish(move, end);
+}
+
+/* What has entered the bins below `end` from above has brought its share of the escaping energy. */
+static void count_entered(struct move *move, int end)
+{
+    const double escaping = move->species->slices[move->species->first_slice[end]].escaping;
+    FOR_BATCH (move->count, v)
+        move->escaped[v] += move->entered[v] * escaping;
+}
+
+static void creep_on(struct move *move, const struct pace *pace, struct spectrum *spectrum)
+{
+    count_entered(move, move->species->first_creeping);
+    creep_bins(move->species, move->sources, pace->brief, spectrum, move);
+}
+
+static void walk_on(struct move *move, const vec *exposure, const struct pace *pace, struct spectrum *spectrum)
+{
+    walk(move, move->species->first_creeping, move->species->nbins, exposure, pace, spectrum);
+    count_entered(move, move->species->nbins);
 }
 
 /* Each cell takes its own way, whatever its neighbours do. */
-__attribute__((noinline)) static void remap_both_ways(const struct species *species, struct spectrum *spectrum,
-                                                      const vec *exposure, const vmask *slow, double hardest,
-                                                      struct tally *tallies)
+__attribute__((noinline)) static void go_on_both_ways(struct move *move, const vec *exposure, const struct pace *pace,
+                                                      struct spectrum *spectrum)
 {
+    const int first = move->species->first_creeping, nbins = move->species->nbins;
+    struct move crept = *move;
     struct spectrum other;
-    struct tally others[BATCH];
-    vec short_exposure[BATCH];
     other.count = spectrum->count;
-    memcpy(other.bins, spectrum->bins, (size_t)species->nbins * sizeof *other.bins);
+    memcpy(other.bins + first, spectrum->bins + first, (size_t)(nbins - first) * sizeof *other.bins);
+    creep_on(&crept, pace, &other);
+    walk_on(move, exposure, pace, spectrum);
     FOR_BATCH (spectrum->count, v) {
-        others[v] = tallies[v];
-        short_exposure[v] = vec_where(slow[v], exposure[v]);
-    }
-    remap(species, species->first_creeping, &other, short_exposure, hardest, others);
-    remap(species, species->nbins, spectrum, exposure, hardest, tallies);
-    FOR_BATCH (spectrum->count, v) {
-        for (int b = 0; b < species->nbins; b++) {
-            spectrum->bins[b].energy[v] = vec_select(slow[v], other.bins[b].energy[v], spectrum->bins[b].energy[v]);
-            spectrum->bins[b].number[v] = vec_select(slow[v], other.bins[b].number[v], spectrum->bins[b].number[v]);
+        const vmask slow = pace->slow[v];
+        for (int b = first; b < nbins; b++) {
+            spectrum->bins[b].energy[v] = vec_select(slow, other.bins[b].energy[v], spectrum->bins[b].energy[v]);
+            spectrum->bins[b].number[v] = vec_select(slow, other.bins[b].number[v], spectrum->bins[b].number[v]);
         }
-        tallies[v].heat = vec_select(slow[v], others[v].heat, tallies[v].heat);
-        tallies[v].escaped = vec_select(slow[v], others[v].escaped, tallies[v].escaped);
-        tallies[v].edges = vec_select(slow[v], others[v].edges, tallies[v].edges);
-        tallies[v].entered[1] = vec_select(slow[v], others[v].entered[1], tallies[v].entered[1]);
+        move->lost[v] = vec_select(slow, crept.lost[v], move->lost[v]);
+        move->escaped[v] = vec_select(slow, crept.escaped[v], move->escaped[v]);
+        move->entered[v] = vec_select(slow, crept.entered[v], move->entered[v]);
     }
 }
 
 void species_remap(const struct species *species, struct spectrum *spectrum, const vec *exposure, double hardest,
                    struct tally *tallies)
 {
-    const double longest = creep_longest_exposure(species);
-    vmask slow[BATCH], any_slow = {0}, any_fast = {0};
-    FOR_BATCH (spectrum->count, v) {
-        slow[v] = exposure[v] < longest;
-        any_slow |= slow[v];
-        any_fast |= ~slow[v];
-    }
-    if (vec_any(any_slow) && vec_any(any_fast))
-        remap_both_ways(species, spectrum, exposure, slow, hardest, tallies);
+    const int count = spectrum->count;
+    struct bin_sources sources[species->nbins + 1];
+    struct pace pace;
+    struct move move;
+    vec origins[BATCH];
+    find_pace(species, exposure, count, &pace);
+    source_find_all(species, spectrum, hardest, sources);
+    find_origins(species, 0, exposure, &pace, count, origins);
+    move_start(&move, species, sources, count, origins);
+    walk(&move, 0, species->first_creeping, exposure, &pace, spectrum);
+    if (pace.any_slow && pace.any_fast)
+        go_on_both_ways(&move, exposure, &pace, spectrum);
+    else if (pace.any_slow)
+        creep_on(&move, &pace, spectrum);
     else
-        remap(species, vec_any(any_slow) ? species->first_creeping : species->nbins, spectrum, exposure, hardest,
-              tallies);
+        walk_on(&move, exposure, &pace, spectrum);
+    book(species, &move, count, tallies);
 }

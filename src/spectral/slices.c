@@ -10,8 +10,13 @@
 /* In GeV/c: well above the pion threshold and the proton's mass. */
 #define RELATIVISTIC 2
 
-/* Appends a slice that ends at each node of a Gauss rule between two positions, and sets the energies of the next. */
-static struct slice *cut_panel(const struct species *species, struct slice *slice, double from, double to)
+/* In ln p: the widest strip that counts as thin. */
+#define THIN 0.02
+
+/* Appends a slice that ends at each node of a Gauss rule between two positions, and sets the energies of the next.
+ * Lowers the exposure to one that keeps their strips thin and within the panel. */
+static struct slice *cut_panel(const struct species *species, struct slice *slice, double from, double to,
+                               double *exposure)
 {
     const struct particle *particle = &species->particle;
     const double p_low = species->bins[0].low.p;
@@ -26,13 +31,24 @@ static struct slice *cut_panel(const struct species *species, struct slice *slic
                 sum += weight;
                 continue;
             }
-            const double step = rise * weight / sum, loss = particle_loss(particle, p);
+            const double loss = particle_loss(particle, p);
             slice->top = path_point(&species->path, node.x);
-            slice[1].energy = slice->energy + step;
-            slice[1].escaping = slice->escaping + (loss > 0 ? step * particle_escaping_loss(particle, p) / loss : 0);
+            slice->edge = edge_at(particle, p);
+            slice->step = rise * weight / sum;
+            slice->escaping_step = loss > 0 ? slice->step * particle_escaping_loss(particle, p) / loss : 0;
+            slice[1].energy = slice->energy + slice->step;
+            slice[1].escaping = slice->escaping + slice->escaping_step;
+            *exposure = fmin(*exposure, fmin(THIN, 0.9 * (to - node.x)) / slice->edge.rate);
             slice++;
         }
     return slice;
+}
+
+/* The exposure that keeps the strips at a bin's edges thin, even if the losses quicken just above them. */
+static double thin_at_edges(const struct species *species, int b)
+{
+    const struct bin *bin = &species->bins[b], *next = bin + (b + 1 < species->nbins);
+    return fmin(THIN, species->narrowest / 4) / fmax(fmax(bin->low.rate, bin->high.rate), next->high.rate);
 }
 
 void species_cut_slices(struct species *species)
@@ -48,9 +64,10 @@ void species_cut_slices(struct species *species)
         slice->energy = species->bins[b].low.energy[0];
         const double start = species->edges[b], end = species->edges[b + 1];
         const bool kinked = species->particle.hadronic > 0 && start < threshold && threshold < end;
+        species->thin_exposure[b] = thin_at_edges(species, b);
         if (kinked)
-            slice = cut_panel(species, slice, start, threshold);
-        slice = cut_panel(species, slice, kinked ? threshold : start, end);
+            slice = cut_panel(species, slice, start, threshold, &species->thin_exposure[b]);
+        slice = cut_panel(species, slice, kinked ? threshold : start, end, &species->thin_exposure[b]);
         slice->top = path_point(&species->path, end);
         slice[1].escaping = slice->escaping;
         slice++;

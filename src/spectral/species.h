@@ -14,6 +14,9 @@ struct slice {
     struct path_point top;
     double energy;   /* of each particle in the slice */
     double escaping; /* how much of it would not heat the gas, were the particle to cool to rest */
+    /* Unless it is its bin's last: its top again, and the rises of those two to the next slice. */
+    struct edge edge;
+    double step, escaping_step;
 };
 
 /* What is left of a unit of injected energy, against the exposure of the step. See inject.c. */
@@ -47,6 +50,7 @@ struct species {
     struct slice *slices;
     int *first_slice;   /* of each bin, and one past the last */
     int first_creeping; /* from this bin on, collisions take energy at a rate that is linear in n and e */
+    double thin_exposure[SPECTRAL_MAX_BINS]; /* below this a bin needs no walk through its slices; see thin.h */
     struct injection_table injection;
 
     struct course *course; /* in place of the path and the table, for electrons that need it; see course.h */

@@ -1,8 +1,8 @@
 /* What a regrid keeps of random fields: sums, signs, the divergence, and the agreement of shared faces. */
 #include "test_amr.h"
 
-#include "amr/halo.h"
 #include "amr/change.h"
+#include "amr/halo.h"
 #include "amr/regrid.h"
 #include "amr/restriction.h"
 #include "base/hash.h"

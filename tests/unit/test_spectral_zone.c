@@ -2,6 +2,7 @@
 #include "test_spectral.h"
 
 #include "base/memory.h"
+#include "spectral/grid.h"
 
 #define PAPER_RANGE "p_min=3.16227766e-3 p_max=316.227766 p_range='edges' "
 
@@ -149,6 +150,37 @@ START_TEST(a_very_short_step_loses_at_the_exact_rate)
     ck_assert_double_eq_tol((zone.heat - zone.budget.hadronic) / (1e-8 * protons.hadronic), 1, 5e-4);
     ck_assert_double_eq_tol(zone.heat / -zone.budget.hadronic, 0.2, 5e-4);
     spectral_free(zone.grid);
+}
+END_TEST
+
+/* From a spectrum that losses have already curved, over steps in which ever more of its bins are thin. */
+START_TEST(thin_strips_agree_with_the_walk)
+{
+    const int nbins = 5 << _i;
+    const double tolerance = nbins > 5 ? 1e-4 : 2e-3;
+    struct zone start = zone_of(grid_of(PAPER_RANGE "nbins=%d coulomb=T hadronic=T", nbins), 1);
+    struct spectral_grid *walking = grid_of(PAPER_RANGE "nbins=%d coulomb=T hadronic=T", nbins);
+    memset(walking->species[0].thin_exposure, 0, sizeof walking->species[0].thin_exposure);
+    zone_run(&start, 1, 10);
+    bool differ = false;
+    for (double dt = 0.1; dt > 1e-7; dt /= 3) {
+        struct zone thin = start, walked = start;
+        walked.grid = walking;
+        zone_run(&thin, dt, 1);
+        zone_run(&walked, dt, 1);
+        double worst = 0;
+        for (int b = 0; b < nbins; b++) {
+            const double shift = dt * protons.coulomb / pow(fmin(spectral_bin(walking, b).p_low, 1), 3);
+            for (int m = 2 * b; m < 2 * b + 2; m++)
+                worst = fmax(worst, fabs(thin.moments[m] / walked.moments[m] - 1) / shift);
+        }
+        ck_assert_double_lt(worst, tolerance);
+        ck_assert_double_eq_tol((thin.heat - start.heat) / (walked.heat - start.heat), 1, tolerance);
+        differ |= worst > 0;
+    }
+    ck_assert(differ);
+    spectral_free(walking);
+    spectral_free(start.grid);
 }
 END_TEST
 
@@ -339,6 +371,7 @@ TCase *zone_cases(void)
     tcase_add_loop_test(cases, seven_placed_bins_hold_the_energy_of_free_cooling, 0, 3);
     tcase_add_loop_test(cases, each_edge_opens_and_closes_alone, 0, 8);
     tcase_add_loop_test(cases, a_very_short_step_loses_at_the_exact_rate, 0, 4);
+    tcase_add_loop_test(cases, thin_strips_agree_with_the_walk, 0, 4);
     tcase_add_test(cases, hadronic_losses_stop_at_their_threshold);
     tcase_add_loop_test(cases, injection_balances_losses, 0, 6);
     tcase_add_test(cases, ionisation_is_coulomb_at_a_lower_rate);
