@@ -33,13 +33,13 @@ double levels_longest_step(const struct simulation *sim)
 /* The finer level goes first: its steps then set this level's, and its fluxes replace those on the faces they share. */
 // NOLINTNEXTLINE(misc-no-recursion)
 static struct failure advance_level(struct gas_solver *solver, struct simulation *sim, int level, double time,
-                                    double whole, double *dt)
+                                    double whole, bool cut, double *dt)
 {
     const struct settings *settings = sim->settings;
     struct failure failure = NO_FAILURE;
     *dt = limit_source_step(sim, level, time, fmin(*dt, sim->speeds[level].step), whole);
     if (level < sim->mesh->tree->finest) {
-        const int count = substeps(sim, level);
+        const int count = cut && *dt <= longest_from(sim, level + 1) ? 1 : substeps(sim, level);
         double taken = 0;
         reflux_begin(solver->reflux, level, solver->mhd->nfluxes);
         for (int n = 0; n < count; n++) {
@@ -47,7 +47,7 @@ static struct failure advance_level(struct gas_solver *solver, struct simulation
             if (n > 0 && solver->gravity)
                 failure = self_gravity_advance(solver->gravity, sim, level + 1, time + taken);
             if (!failure.reason)
-                failure = advance_level(solver, sim, level + 1, time + taken, whole, &part);
+                failure = advance_level(solver, sim, level + 1, time + taken, whole, cut, &part);
             if (failure.reason)
                 return failure;
             taken += part;
@@ -68,8 +68,8 @@ static struct failure advance_level(struct gas_solver *solver, struct simulation
     return simulation_refresh_levels(sim, (struct span){level, level}, time + *dt);
 }
 
-struct failure levels_advance(struct gas_solver *solver, struct simulation *sim, double *dt)
+struct failure levels_advance(struct gas_solver *solver, struct simulation *sim, bool cut, double *dt)
 {
     timing_enter(&sim->timing, PART_GAS);
-    return advance_level(solver, sim, sim->settings->domain.levelmin, sim->time, *dt, dt);
+    return advance_level(solver, sim, sim->settings->domain.levelmin, sim->time, *dt, cut, dt);
 }

@@ -8,7 +8,8 @@
 double levels_longest_step(const struct simulation *sim);
 
 /* Collective. Advances the gas from sim->time by `*dt`, which it lowers if a level that sub-cycles speeds up on the
- * way, or if the patch needs it. It applies the sources too, and leaves the simulation refreshed. */
-struct failure levels_advance(struct gas_solver *solver, struct simulation *sim, double *dt);
+ * way, or if the patch needs it. It applies the sources too, and leaves the simulation refreshed. In a step that is
+ * `cut` to under half for an output, a level takes one step where one will do. */
+struct failure levels_advance(struct gas_solver *solver, struct simulation *sim, bool cut, double *dt);
 
 #endif

@@ -153,7 +153,7 @@ static void advance_levels(struct step *step)
         step->failure = coupled_advance(&coupled, step->sim, &step->plan, &step->dt);
         return;
     }
-    step->failure = levels_advance(solvers->gas, step->sim, &step->dt);
+    step->failure = levels_advance(solvers->gas, step->sim, step->dt < 0.5 * step->outlook.dt, &step->dt);
     if (!step->failure.reason && solvers->shocks)
         shocks_tap(solvers->shocks, step->sim, step->dt);
 }
