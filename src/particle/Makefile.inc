@@ -8,4 +8,6 @@ libamarna_a_SOURCES += \
     src/particle/path.c \
     src/particle/path.h \
     src/particle/pion.c \
-    src/particle/pion.h
+    src/particle/pion.h \
+    src/particle/source.c \
+    src/particle/source.h

@@ -19,7 +19,7 @@ enum bin_column {
     BIN_OMEGA_NUMBER,
     BIN_LOSS,         /* -d(ln e)/d(exposure), were no particle to cross an edge */
     BIN_HEATING_LOSS, /* the part of it that heats */
-    BIN_PIVOT,        /* the place in the bin about which spectral/source.c can bend the spectrum without changing e */
+    BIN_PIVOT,        /* the place in the bin about which source.c can bend the spectrum without changing e */
     BIN_COLUMNS
 };
 
@@ -71,6 +71,11 @@ INLINE vec bin_mend(const struct bin *bin, vec energy, vec number)
 {
     return vec_clamp(number, energy * bin->least_number, energy * bin->most_number);
 }
+
+/* Of one bin in a batch of cells. */
+struct bin_moments {
+    vec energy[BATCH], number[BATCH];
+};
 
 /* Where a spectrum lies in its bin's tables. */
 struct place {

@@ -21,8 +21,6 @@ libamarna_a_SOURCES += \
     src/spectral/secondaries.h \
     src/spectral/shift.c \
     src/spectral/slices.c \
-    src/spectral/source.c \
-    src/spectral/source.h \
     src/spectral/species.h \
     src/spectral/spectral.h \
     src/spectral/subcycle.c \

@@ -5,7 +5,8 @@
 #ifndef AMARNA_SPECTRAL_MOVE_H
 #define AMARNA_SPECTRAL_MOVE_H
 
-#include "spectral/source.h"
+#include "particle/source.h"
+#include "spectral/species.h"
 
 /* A walk up the old spectrum, in which each cell of a vector is at its own position. */
 struct walk {

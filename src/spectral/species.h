@@ -66,9 +66,7 @@ INLINE vec lane_numbers(void)
 /* The moments of one species in one batch of cells. */
 struct spectrum {
     int count; /* of vectors */
-    struct bin_moments {
-        vec energy[BATCH], number[BATCH];
-    } bins[SPECTRAL_MAX_BINS];
+    struct bin_moments bins[SPECTRAL_MAX_BINS];
 };
 
 /* Energy that a kernel has moved in a vector of cells. Kernels add to it, and take one for each vector of a batch. */

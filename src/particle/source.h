@@ -1,9 +1,8 @@
 /* The spectrum before a step of losses, as a count of the particles below any momentum. */
-#ifndef AMARNA_SPECTRAL_SOURCE_H
-#define AMARNA_SPECTRAL_SOURCE_H
+#ifndef AMARNA_PARTICLE_SOURCE_H
+#define AMARNA_PARTICLE_SOURCE_H
 
-#include "base/power.h"
-#include "spectral/species.h"
+#include "particle/bin.h"
 
 /* One bin in one vector of cells. At a distance d in ln p from its lower edge the count is
  * amplitude * (2^cubic(d) - offset), which is `low` and `high` at the edges. The offset is 0 for a steep spectrum and 1
@@ -19,10 +18,12 @@ struct bin_sources {
     struct place place[BATCH];
 };
 
-/* Fills the sources of all the bins, and one more for what lies above the top edge. That one has an index of `hardest`
- * at least, and counts its distance from the top bin's lower edge. */
-void source_find_all(const struct species *species, const struct spectrum *spectrum, double hardest,
-                     struct bin_sources *sources);
+/* Fills the sources of `nbins` bins in `count` vectors, and one more for what lies above the top edge. That one is
+ * empty unless the edge is `open`, has an index of `hardest` at least, and counts its distance from the top bin's lower
+ * edge.
+ */
+void source_find_all(const struct bin *bins, int nbins, const struct bin_moments *moments, int count, bool open,
+                     double hardest, struct bin_sources *sources);
 
 INLINE vec source_exponent(const struct source *source, vec distance)
 {

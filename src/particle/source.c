@@ -1,4 +1,4 @@
-#include "spectral/source.h"
+#include "particle/source.h"
 
 #include "base/limiter.h"
 
@@ -52,15 +52,14 @@ static void bend_power_laws(const struct bin *bin, int count, struct bin_sources
     }
 }
 
-void source_find_all(const struct species *species, const struct spectrum *spectrum, double hardest,
-                     struct bin_sources *sources)
+void source_find_all(const struct bin *bins, int nbins, const struct bin_moments *moments, int count, bool open,
+                     double hardest, struct bin_sources *sources)
 {
-    const int last = species->nbins - 1, count = spectrum->count;
-    const struct bin *bins = species->bins;
+    const int last = nbins - 1;
     for (int b = 0; b <= last; b++) {
-        bin_locate_each(&bins[b], spectrum->bins[b].energy, spectrum->bins[b].number, count, sources[b].place);
+        bin_locate_each(&bins[b], moments[b].energy, moments[b].number, count, sources[b].place);
         bin_lookup_each(&bins[b], BIN_INDEX, sources[b].place, count, sources[b].index);
-        find_power_laws(&bins[b], spectrum->bins[b].number, count, &sources[b]);
+        find_power_laws(&bins[b], moments[b].number, count, &sources[b]);
     }
     for (int b = 1; b < last; b++)
         bend_power_laws(&bins[b], count, &sources[b]);
@@ -68,8 +67,8 @@ void source_find_all(const struct species *species, const struct spectrum *spect
     struct bin_sources *above = &sources[last + 1];
     FOR_BATCH (count, v)
         above->index[v] = vec_max(sources[last].index[v], vec_set(hardest));
-    if (species->open_above)
-        find_power_laws(&bins[last], spectrum->bins[last].number, count, above);
+    if (open)
+        find_power_laws(&bins[last], moments[last].number, count, above);
     else
         memset(above->of, 0, sizeof above->of);
     FOR_BATCH (count, v)
