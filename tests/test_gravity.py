@@ -57,14 +57,20 @@ def test_a_cloud_keeps_its_speed_while_the_levels_sub_cycle(amarna):
     require(gravity.flight_rows(amarna, 5))
 
 
-@pytest.mark.parametrize("geometry, warmth", [("periodic", 2), ("slab", 2), ("isolated", 3)])
+@pytest.mark.parametrize("geometry, warmth", [("periodic", 2), ("slab", 2), ("isolated", 3), ("slab", 0.5)])
 def test_a_collapse_keeps_its_energy(amarna, geometry, warmth):
     require(gravity.energy_rows(amarna, geometry, Grid(2, 5), warmth=warmth))
 
 
+def test_a_cool_sphere_keeps_its_energy_through_its_bounce(amarna):
+    rows = gravity.sphere_energy_rows(amarna, 0.01)
+    assert rows[0].target == 1e-4
+    require(rows)
+
+
 def test_only_the_tolerance_and_the_heat_withheld_from_cold_gas_change_that_energy(amarna):
-    plain, less_withheld, _ = gravity.energy_rows(amarna, "slab", Grid(2, 5), "poisson.epsilon=1e-10", warmth=0.5)
-    assert less_withheld.measured < 1e-8 < plain.measured
+    history = gravity.collapse(amarna, "slab", Grid(2, 5), "poisson.epsilon=1e-10", warmth=0.01)
+    assert np.ptp(gravity.energy_errors(history, less_withheld=True)) < 1e-8 < np.ptp(gravity.energy_errors(history))
 
 
 def test_gas_that_fills_an_isolated_box(amarna):

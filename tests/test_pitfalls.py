@@ -80,13 +80,23 @@ def test_pressure_fix_keeps_the_entropy_of_gas_that_cosmic_rays_dominate(amarna)
     assert drift(run.history) < 1e-12
 
 
+def test_uniform_gas_in_the_mid_plane_of_a_disc_falls_freely(amarna):
+    values = atmospheres.potential_of(3, 1, np.zeros(3))[1]
+    run = finish(amarna, BARE, 1e-4, *keys("amr", ndim=1, levelmin=5), *keys("init", nregion=1, d_region=1, p_region=1),
+                 *walls(OUTFLOW), *atmospheres.gravity(3, values))
+    cells = Cells(run.snapshots[-1])
+    below, above = (atmospheres.potential_of(3, 1, cells.x + side * cells.dx)[0] for side in (-1, 1))
+    inside = abs(cells.x[0] - 0.5) < 0.4
+    assert cells["velx"][inside] == pytest.approx((1e-4 * (below - above) / (2 * cells.dx))[inside], rel=1e-3)
+
+
 def test_gas_falls_freely_through_outflow_faces(amarna):
     run = finish(amarna, BARE, 1, *keys("amr", ndim=1, levelmin=4), *keys("init", nregion=1, d_region=1, p_region=1),
                  *walls(OPEN), *atmospheres.gravity(1, -2))
     assert Cells(run.snapshots[-1])["velx"] == pytest.approx(-2, rel=1e-12)
 
 
-@pytest.mark.parametrize("pressure, fix", [(1e-3, "F"), (5e-3, "T")])
+@pytest.mark.parametrize("pressure, fix", [(1e-3, "F"), (1e-2, "F"), (5e-3, "T")])
 def test_a_cold_cloud_falls_unchanged(amarna, pressure, fix):
     run = finish(amarna, BARE, 0.8, *keys("amr", ndim=1, levelmin=7), *atmospheres.gravity(1, -1),
                  *keys("init", nregion=2, x_center=[0.5, 0.8], length_x=[9, 0.1], d_region=[1, 10],

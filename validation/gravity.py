@@ -197,26 +197,48 @@ def flight_rows(run: Program, level: int, *overrides: str) -> list[Row]:
             Row(case, "density (L1)", cells.error("dens", density(cells.x[0], cells.x[1], end)), 0.8 / 2**level)]
 
 
-def energy_rows(run: Program, geometry: str, grid: Grid, *overrides: str, warmth: float = 1,
-                axes: Optional[Any] = None) -> list[Row]:
-    """A flattened cloud off the centre collapses and bounces. No gas leaves."""
+def collapse(run: Program, geometry: str, grid: Grid, *overrides: str, warmth: float) -> Any:
+    """The history of a flattened cloud off the centre, which collapses and bounces. No gas leaves."""
     def density(x: Reals, y: Reals, z: Reals) -> Reals:
         depth = (z - 0.48) / 0.14 * (grid.ndim > 2)
         return np.asarray(0.01 + np.exp(-((x - 0.46) / 0.2) ** 2 - ((y - 0.53) / 0.17) ** 2 - depth**2))
 
     start = from_file(run, grid, density=density, pressure=lambda *x: warmth * (0.004 + 0.012 * density(*x)))
     ends = [REFLECTING if kind == OUTFLOW else kind for kind in GEOMETRIES[geometry][-grid.ndim:]]
-    history = finish(run, SELF, 1.2, *start, *walls(*ends), *overrides).history
-    scale, withheld = np.abs(history["energy_gravity"]).max(), history["added_pressure_fix"]
-    total = history["energy_total"] + history["energy_gravity"]
-    case = f"{geometry}, {2**grid.levelmin} cells" + ", refined" * bool(overrides) + ", cold" * (warmth < 1)
+    return finish(run, SELF, 1.2, *start, *walls(*ends), *overrides).history
+
+
+def energy_rows(run: Program, geometry: str, grid: Grid, *overrides: str, warmth: float = 1,
+                axes: Optional[Any] = None) -> list[Row]:
+    history = collapse(run, geometry, grid, *overrides, warmth=warmth)
+    case = f"{geometry}, {2**grid.levelmin} cells" + ", refined" * bool(overrides) + ", cool" * (warmth < 1)
+    return collapse_rows(history, case, None if overrides else 1e-4, axes)
+
+
+def sphere_energy_rows(run: Program, temperature: float, axes: Optional[Any] = None) -> list[Row]:
+    """A uniform sphere, a hundred times denser than the gas around it and as warm, falls until it has bounced."""
+    grid = Grid(3, 5)
+    density = 0.01 + ball(grid, 0.3, [0.5] * 3)
+    history = finish(run, SELF, 0.6, *from_file(run, grid, density=density, pressure=temperature * density),
+                     *walls(*[REFLECTING] * 3)).history
+    warmth = history["energy_thermal"][0] / -history["energy_gravity"][0]
+    case = f"a sphere whose heat is {warmth:.1g} of ½∫ρΦ"
+    rows = collapse_rows(history, case, 1e-4 if warmth > 0.05 else None, axes)
+    rest = np.ptp(energy_errors(history, less_withheld=True))
+    return [rows[0], Row(rows[0].case, "the same, less `added_pressure_fix`", rest, 1e-4), rows[1]]
+
+
+def energy_errors(history: Any, less_withheld: bool = False) -> Reals:
+    total = history["energy_total"] + history["energy_gravity"] - less_withheld * history["added_pressure_fix"]
+    return np.asarray((total - total[0]) / np.abs(history["energy_gravity"]).max())
+
+
+def collapse_rows(history: Any, case: str, target: Optional[float], axes: Optional[Any]) -> list[Row]:
     if axes:
-        axes.plot(history["time"], np.abs(total - total[0]) / scale, label=case)
-    assert history["added_gravity"].max() > 0.1 * scale
-    errors = [("E + ½∫ρΦ, over the latter", np.ptp(total) / scale, None if overrides or warmth < 1 else 1e-4),
-              *[("the same, less `added_pressure_fix`", np.ptp(total - withheld) / scale, 1e-4)] * (warmth < 1),
-              ("the ledger", drift(history), 1e-12)]
-    return [Row(f"Collapse, {case}", *error) for error in errors]
+        axes.plot(history["time"], np.abs(energy_errors(history)), label=case)
+    assert history["added_gravity"].max() > 0.1 * np.abs(history["energy_gravity"]).max()
+    return [Row(f"Collapse, {case}", "E + ½∫ρΦ, over the latter", np.ptp(energy_errors(history)), target),
+            Row(f"Collapse, {case}", "the ledger", drift(history), 1e-12)]
 
 
 def validate(run: Program) -> list[Section]:
@@ -239,11 +261,12 @@ def validate(run: Program) -> list[Section]:
               *flight_rows(run, 6), *flight_rows(run, 6, "run.nsubcycle=1,1"),
               *[row for geometry in GEOMETRIES for row in energy_rows(run, geometry, Grid(3, 5), axes=right)],
               *energy_rows(run, "isolated", Grid(3, 5), warmth=0.3, axes=right),
+              *[row for temperature in (0.01, 1e-6) for row in sphere_energy_rows(run, temperature, axes=right)],
               *energy_rows(run, "isolated", Grid(3, 4), "amr.levelmax=6", "amr.block_size=4", "refine.jeans_refine=8,8",
                            axes=right)]
     left.set(xlabel="$r$", ylabel="the error of a sphere's potential")
     middle.set(xlabel="$r$", ylabel="density in free fall", yscale="log", xlim=(0, 0.45), ylim=(0.1, 50))
-    right.set(xlabel="time", ylabel="the error of a collapse's energy", yscale="log", ylim=(1e-11, 1e-2))
+    right.set(xlabel="time", ylabel="the error of a collapse's energy", yscale="log", ylim=(1e-13, 1e-1))
     right.legend(fontsize="xx-small", loc="lower right")
     return [Section("poisson", "The force of self-gravity", """
         A smooth density on three levels; the cells are those of the base level. The acceleration is the velocity after
@@ -256,5 +279,5 @@ def validate(run: Program) -> list[Section]:
             Section("self-gravity", "Spheres, slabs and a collapse", """
         The uniform spheres are isolated, and the second nearly touches two walls. The isothermal slab is sampled from
         sech²(z/H) on 16 cells to H, out to 4 H; its errors are the largest in any cell while sound crosses it twice.
-        The collapse is of a warm cloud in a closed box, through its bounce. The cylinder is a polytrope on three
-        levels, which flies by its own diameter.""", bodies, figure)]
+        Each collapse is of a smooth cloud or a uniform sphere in a closed box, through its bounce. The cylinder is a
+        polytrope on three levels, which flies by its own diameter.""", bodies, figure)]

@@ -3,9 +3,6 @@
 #include "mhd/weight.h"
 #include "run/simulation.h"
 
-/* The correction takes no more than this share of a cell's heat. */
-#define MOST_TAKEN 0.5
-
 /* A vector of cells, and what the change of their acceleration amounts to. */
 struct cells {
     int i, j, k;
@@ -54,7 +51,7 @@ INLINE vec heat(const struct settings *settings, const struct pulled_block *bloc
     if (settings->barotrope.on)
         return left;
     const vec share = weight_share_withheld(&settings->model, thermal, block->dx * at->pull * at->density);
-    const vec given = vec_max(left - share * left, -MOST_TAKEN * thermal);
+    const vec given = weight_heat_given(left, share, thermal);
     vec_store_some(thermals, thermal + given, size);
     return left - given;
 }

@@ -36,7 +36,8 @@ INLINE vec bearing_pressure(const struct column *c, struct array state, ptrdiff_
 /* Between a vector of cells and their neighbours below (side 0) or above. */
 struct layer {
     vec gravity;   /* what gives the layer its weight */
-    vec departure; /* the neighbours' pressure less that which would bear it */
+    vec weight;    /* the rise of the pressure, on the way to the neighbours, that would bear it */
+    vec departure; /* the true rise less that */
 };
 
 INLINE struct layer layer_at(const struct column *c, ptrdiff_t n, int side)
@@ -53,16 +54,23 @@ INLINE struct layer layer_at(const struct column *c, ptrdiff_t n, int side)
     const vec own = face_gravity(&c->model, c->cells, c->dx, n, c->axis, side);
     const vec theirs = face_gravity(&c->model, c->cells, c->dx, n + next, c->axis, !side);
     const vec factor = c->sag == 0 ? vec_set(1) : 1 - c->sag * weight_deficit(density, pressure, c->dx * own);
-    const vec weight = 0.5 * c->dx * factor * (density[0] * own + density[1] * theirs);
-    return (struct layer){factor * own, (pressure[1] - pressure[0]) - (side ? weight : -weight)};
+    const vec weight = (side ? 0.5 : -0.5) * c->dx * factor * (density[0] * own + density[1] * theirs);
+    return (struct layer){factor * own, weight, (pressure[1] - pressure[0]) - weight};
 }
 
 /* 1 while the pressure bears the cells' weight to within a quarter, and 0 from a half. Gas that falls freely is better
- * served by the plain reconstruction, which keeps its pressure uniform across a contact. */
+ * served by the plain reconstruction, which keeps its pressure uniform across a contact. One layer in
+ * balance is enough, as beside a shock. But in a mid-plane one is weightless, and proves nothing; there the pressure
+ * must also change, on some side, by as much as the heavier needs. */
 INLINE vec share_held(const struct layer layers[2], vec column)
 {
     const vec weight = 0.5 * column * (vec_abs(layers[0].gravity) + vec_abs(layers[1].gravity));
-    const vec unborne = vec_abs(limiter_minmod(-layers[0].departure, layers[1].departure));
+    const vec lopsided = vec_abs(layers[1].gravity - layers[0].gravity) -
+                         vec_min(vec_abs(layers[0].gravity), vec_abs(layers[1].gravity));
+    const vec needed = vec_min(vec_max(vec_abs(layers[0].weight), vec_abs(layers[1].weight)), column * lopsided);
+    const vec found =
+        vec_max(vec_abs(layers[0].weight + layers[0].departure), vec_abs(layers[1].weight + layers[1].departure));
+    const vec unborne = vec_max(vec_abs(limiter_minmod(-layers[0].departure, layers[1].departure)), needed - found);
     return vec_clamp(2 - 4 * unborne / vec_max(weight, vec_set(1e-300)), vec_set(0), vec_set(1));
 }
 

@@ -38,10 +38,11 @@ struct gas_model {
     enum limiter limiter, field_limiter;
     bool pressure_fix;
     double beta_fix;
-    bool frozen;       /* the gas never changes, but its velocity carries and compresses the cosmic rays */
-    bool cr_slips;     /* cosmic rays that push the gas also move through it */
-    bool pulled[3];    /* whether gravity can have a component along each axis */
-    double attraction; /* 4 pi G with self-gravity, and otherwise 0 */
+    bool frozen;        /* the gas never changes, but its velocity carries and compresses the cosmic rays */
+    bool cr_slips;      /* cosmic rays that push the gas also move through it */
+    bool pulled[3];     /* whether gravity can have a component along each axis */
+    double attraction;  /* 4 pi G with self-gravity, and otherwise 0 */
+    double cold_height; /* in cells; see weight_share_withheld() */
 
     /* Where the optional variables start; 0 for the first two if the run has none. */
     int cr_pressure; /* the cosmic rays' pressure, its stiffness dP/dln(rho), and if they slip its dP/dt by that */

@@ -83,19 +83,31 @@ INLINE vec released(const struct mhd *mhd, const struct mhd_step *step, struct c
     return 0.5 * step->dt * sum;
 }
 
+INLINE vec largest_neighbour(struct array old, int v, struct cursor at, int ndim)
+{
+    const double *values = array_var(old, v) + at.tile;
+    vec largest = {0};
+    UNROLL
+    for (int a = 0; a < ndim; a++)
+        largest = vec_max(largest, vec_max(vec_load_some(values - old.stride[a], at.left),
+                                           vec_load_some(values + old.stride[a], at.left)));
+    return largest;
+}
+
+/* The flux from a denser neighbour works on this cell too. But it brings its heat along, so that density counts only as
+ * far as the pressure around is no higher than the cell's. */
 INLINE vec share_withheld(const struct mhd *mhd, const struct mhd_step *step, struct cursor at, int ndim)
 {
     const struct gas_model *model = &mhd->model;
     const struct array old = step->old->cells;
-    const double *density = array_var(old, GAS_DENSITY) + at.tile;
-    vec weight = {0};
+    const vec thermal = read_tile(old, GAS_THERMAL, at);
+    const vec beside = largest_neighbour(old, GAS_DENSITY, at, ndim) * thermal /
+                       vec_max(thermal, largest_neighbour(old, GAS_THERMAL, at, ndim));
+    vec pull = {0};
     UNROLL
-    for (int a = 0; a < ndim; a++) { /* a dense neighbour's flux works on this cell too */
-        const vec beside =
-            vec_max(vec_load_some(density - old.stride[a], at.left), vec_load_some(density + old.stride[a], at.left));
-        weight += vec_abs(read_tile(old, model->pull[a], at)) * vec_max(beside, vec_load_some(density, at.left));
-    }
-    return weight_share_withheld(model, read_tile(old, GAS_THERMAL, at), step->dx * weight);
+    for (int a = 0; a < ndim; a++)
+        pull += vec_abs(read_tile(old, model->pull[a], at));
+    return weight_share_withheld(model, thermal, step->dx * pull * vec_max(beside, read_tile(old, GAS_DENSITY, at)));
 }
 
 INLINE void update_gas(const struct mhd *mhd, struct mhd_step own, const struct gas *blocks, struct mhd_budget *budgets,
@@ -134,10 +146,10 @@ INLINE void update_gas(const struct mhd *mhd, struct mhd_step own, const struct 
                    courant * net_outflow(fluxes, FLUX_ENERGY, at, ndim);
         if (model.gravity) {
             kick(momentum, new_density, mhd, at, half_dt, ndim, gained);
-            const vec work = released(mhd, step, at, ndim);
-            const vec spared = share_withheld(mhd, step, at, ndim) * (work - gained[0]);
-            heat += (work - gained[0]) - spared;
-            withheld[at.part] += spared;
+            const vec work = released(mhd, step, at, ndim), left = work - gained[0];
+            const vec given = weight_heat_given(left, share_withheld(mhd, step, at, ndim), thermal + heat);
+            heat += given;
+            withheld[at.part] += left - given;
             gravity_work[at.part] += work + gained[1];
         }
 
@@ -259,17 +271,6 @@ static void floor_density(const struct gas_model *model, struct array old, struc
  * keeps the entropy from falling. */
 #define SWAMPED 0.01
 
-/* A shock has hot gas behind it, and pressure_fix must leave it the heat that it makes (Bryan et al. 1995). */
-INLINE vec hottest_neighbour(struct array old, struct cursor at, int ndim)
-{
-    const double *thermal = array_var(old, GAS_THERMAL) + at.tile;
-    vec hottest = {0};
-    for (int a = 0; a < ndim; a++)
-        hottest = vec_max(hottest, vec_max(vec_load_some(thermal - old.stride[a], at.left),
-                                           vec_load_some(thermal + old.stride[a], at.left)));
-    return hottest;
-}
-
 bool mhd_settle(struct mhd *mhd, const struct mhd_step *step, const struct gas *new, const double *work,
                 struct mhd_budget *budget)
 {
@@ -293,7 +294,8 @@ bool mhd_settle(struct mhd *mhd, const struct mhd_step *step, const struct gas *
         } else if (model.pressure_fix) {
             const vec compression = vec_load_some(compressions + at.block, at.left);
             const vec error = truncation * density * compression * compression;
-            const vmask shocked = (compression > 0) & (hottest_neighbour(old, at, model.ndim) > error);
+            /* A shock has hot gas behind it, and must keep the heat that it makes (Bryan et al. 1995). */
+            const vmask shocked = (compression > 0) & (largest_neighbour(old, GAS_THERMAL, at, model.ndim) > error);
             vmask doubtful = (thermal <= vec_select(shocked, vec_set(0), error)) & (adiabatic > 0);
             if (work)
                 doubtful |= (thermal < adiabatic) & (adiabatic > 0) &

@@ -23,14 +23,20 @@ INLINE vec weight_deficit(const vec density[2], const vec pressure[2], vec fall)
 }
 
 /* The work that the kicks leave over goes to the heat. It is a truncation error of the order of `weight`, rho g dx,
- * which would swamp the heat of cold gas. So this share of it is withheld: none while the scale height is above 0.3
- * cells, or 3 with pressure_fix, and all below half of that. */
+ * which would swamp the heat of cold gas. So this share of it is withheld: none while the scale height is above the
+ * model's `cold_height`, and all below half of that. */
 INLINE vec weight_share_withheld(const struct gas_model *model, vec thermal, vec weight)
 {
-    const vec enough = (model->pressure_fix ? 3 : 0.3) * weight, pressure = (model->gamma - 1) * thermal;
+    const vec enough = model->cold_height * weight, pressure = (model->gamma - 1) * thermal;
     if (!vec_any(pressure < enough))
         return vec_set(0);
     return vec_select(pressure < enough, vec_min(2 - 2 * pressure / enough, vec_set(1)), vec_set(0));
+}
+
+/* What the heat gets of the work that is `left` over. It never loses more than half of itself. */
+INLINE vec weight_heat_given(vec left, vec share_withheld, vec thermal)
+{
+    return vec_max(left - share_withheld * left, vec_min(-0.5 * thermal, vec_set(0)));
 }
 
 #endif

@@ -124,6 +124,16 @@ static void check_switched_on(struct settings *settings)
         namelist_notice(settings->namelist, "RUN", "poisson", "with neither self-gravity nor a force, nothing pulls");
 }
 
+/* The heat of cold gas is safe from gravity's truncation error only above about 3 cells to a scale height. But gas that
+ * pulls on itself keeps its energy only if the heat takes that error, so there the limit is low enough to cost less
+ * than the solver's residual does, or with levels than they do. */
+static double cold_height(const struct settings *settings)
+{
+    if (!settings->gravity.self || settings->hydro.pressure_fix)
+        return 3;
+    return settings->domain.levelmax > settings->domain.levelmin ? 0.3 : 0.03;
+}
+
 void checks_gravity(struct settings *settings)
 {
     struct gravity_params *gravity = &settings->gravity;
@@ -142,6 +152,7 @@ void checks_gravity(struct settings *settings)
     }
     check_standstill(settings);
     settings->model.attraction = gravity->self ? 4 * PI * gravity->newton : 0;
+    settings->model.cold_height = cold_height(settings);
     for (int a = 0; a < 3; a++) {
         gravity->forced[a] = is_forced(settings, a);
         settings->model.pulled[a] = gravity->forced[a] || (gravity->self && a < settings->domain.ndim);

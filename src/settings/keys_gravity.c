@@ -6,7 +6,7 @@ static const struct param keys[] = {
     LOGICAL(self, "self_gravity", true,
             "The gas pulls on itself. It is off by default if gravity_type is positive or the patch gives a force"),
     REAL(constant, "gravity_constant", 1, BETWEEN(0, 1e100), "", "G in code units; 0 takes Newton's, in those of &UNITS_PARAMS"),
-    REAL(tolerance, "epsilon", 1e-4, POSITIVE_UP_TO(1), "", "The rms residual of Poisson's equation, over its rms source, that ends a solve"),
+    REAL(tolerance, "epsilon", 1e-5, POSITIVE_UP_TO(1), "", "The rms residual of Poisson's equation, over its rms source, that ends a solve"),
     INTEGER(most_cycles, "max_cycles", 50, BETWEEN(1, 1000), "The run ends if a solve needs more multigrid cycles"),
     INTEGER(force.type, "gravity_force_ana_type", 0, BETWEEN(0, 3),
             "An analytic force: 1 uniform, 2 a softened point mass, 3 a disc across the last axis"),
