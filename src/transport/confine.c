@@ -193,7 +193,8 @@ void confine_survey(const struct simulation *sim, struct span span, const struct
                     struct kappa_seen *seen)
 {
     const int nbins = sim->settings->nbins;
-    struct sum *sums = NEW(struct sum, 2 * (size_t)nbins);
+    struct sum sums[2 * SPECTRAL_MAX_BINS];
+    memset(sums, 0, 2 * (size_t)nbins * sizeof *sums);
     double largest[SPECTRAL_MAX_BINS] = {0};
     for (int bin = 0; bin < nbins; bin++) {
         FOR_SPAN_LEAVES (sim->mesh, span, block) {
@@ -212,7 +213,6 @@ void confine_survey(const struct simulation *sim, struct span span, const struct
     sum_over_ranks(sums, 2 * nbins);
     for (int bin = 0; bin < nbins; bin++)
         seen[bin] = (struct kappa_seen){largest[bin], sum_value(&sums[bin]), sum_value(&sums[nbins + bin])};
-    free(sums);
 }
 
 struct field confine_map_kappa(const struct simulation *sim)

@@ -21,20 +21,13 @@ void ionised_replace_heat(const struct settings *settings, struct array cells, i
 
 double ionised_fastest_wave(const struct simulation *sim, struct span span)
 {
-    const struct array scratch = simulation_new_scratch(sim, 2);
-    const ptrdiff_t count = simulation_block_cells(sim);
-    double *magnetic = array_var(scratch, 0), *ions = array_var(scratch, 1);
     vec largest = {0};
     FOR_SPAN_LEAVES (sim->mesh, span, block) {
         const struct gas gas = gas_of_block(&sim->gas, block);
-        gas_magnetic_energy(&sim->settings->model, &gas, magnetic);
-        ions_of_cells(&sim->settings->scattering.waves.ions, count, array_var(gas.cells, GAS_DENSITY),
-                      array_var(gas.cells, GAS_THERMAL), NULL, ions);
-        for (ptrdiff_t n = 0; n < count; n += VEC_LANES)
-            largest = vec_max(largest, vec_load_some(magnetic + n, count - n) / vec_load_some(ions + n, count - n));
+        FOR_CELL_VECTORS (&sim->settings->model)
+            largest = vec_max(largest, ionised_squared_wave(sim->settings, &gas, i, j, k, left));
     }
-    free(scratch.data);
-    return sqrt(2 * parallel_max(vec_largest(largest)));
+    return sqrt(parallel_max(vec_largest(largest)));
 }
 
 /* Where the scratch holds what. */

@@ -154,10 +154,8 @@ static double most_subcycles(const struct simulation *sim, const struct pace *pa
 double pace_level_step(const struct simulation *sim, const struct pace *pace, int level, double dt)
 {
     const struct settings *settings = sim->settings;
-    if (pushes_gas(settings) && isnan(settings->cr.light_fraction))
-        dt = fmin(dt, longest_for_pressure(sim, pace, level));
     if (pushes_gas(settings))
-        dt = fmin(dt, injection_longest_step(sim, level));
+        dt = fmin(dt, fmin(longest_for_pressure(sim, pace, level), injection_longest_step(sim, level)));
     return level == sim->mesh->tree->finest ? most_subcycles(sim, pace, dt) : dt;
 }
 
@@ -247,20 +245,20 @@ static double longest_wait_for_pressure(const struct simulation *sim, const stru
     return fmin(WAITING_PRESSURE_CHANGE / rate, longest_for_pressure(sim, pace, level));
 }
 
-static double longest_wait_for_transport(const struct simulation *sim, const struct pace *pace,
-                                         const struct turnover *turnovers, int level, const struct losses *losses,
-                                         double dt)
+static double longest_wait_for_transport(const struct simulation *sim, const struct pace *pace, int level,
+                                         const struct losses *losses, double dt)
 {
     const struct settings *settings = sim->settings;
     const struct span span = {level, level};
     const int above = sim->mesh->tree->finest - level;
     double rates[SPECTRAL_MAX_BINS] = {0};
-    if (turnovers)
-        survey_rates(sim, span, turnovers, rates);
+    const bool confined = settings->scattering.confinement;
+    if (confined)
+        survey_rates(sim, span, NULL, rates);
     struct light_bin bins[SPECTRAL_MAX_BINS];
     for (int bin = 0; bin < settings->nbins; bin++)
         bins[bin] = (struct light_bin){
-            .kappa = pace->kappas[bin], .omega = 1, .rate = rates[bin], .typical = turnovers ? pace->kappas[bin] : 0};
+            .kappa = pace->kappas[bin], .omega = 1, .rate = rates[bin], .typical = confined ? pace->kappas[bin] : 0};
     struct light_case at = pace->at;
     at.interval = ldexp(dt, -above);
     const double subcycle = ldexp(shortest_subcycle(&at, bins, settings->nbins), above);
@@ -273,13 +271,11 @@ static double longest_wait_for_transport(const struct simulation *sim, const str
 void pace_longest_waits(const struct simulation *sim, const struct pace *pace, struct span span, double *dt)
 {
     const struct settings *settings = sim->settings;
-    struct turnover *turnovers = settings->scattering.confinement ? survey_new_turnovers(sim) : NULL;
     for (int level = span.first; level <= span.last; level++) {
         const struct losses losses = survey_losses(sim, (struct span){level, level}, dt[level]);
         if (pushes_gas(settings))
             dt[level] = fmin(dt[level], longest_wait_for_pressure(sim, pace, level, &losses));
         if (pace_has_transport(settings) && dt[level] > 0)
-            dt[level] = fmin(dt[level], longest_wait_for_transport(sim, pace, turnovers, level, &losses, dt[level]));
+            dt[level] = fmin(dt[level], longest_wait_for_transport(sim, pace, level, &losses, dt[level]));
     }
-    free(turnovers);
 }

@@ -1,8 +1,8 @@
 #include "transport/survey.h"
 
-#include "base/memory.h"
 #include "base/parallel.h"
 #include "transport/injection.h"
+#include "transport/ionised.h"
 #include "transport/solver.h"
 
 #include <float.h>
@@ -27,18 +27,21 @@ static double block_dx(const struct simulation *sim, int block)
 }
 
 /* An injection counts in full even where the fluxes carry it off at once: it may be young, and its front far away. */
-static struct turnover find_turnover(const struct simulation *sim, const struct field *flux, const double *energy,
-                                     const double *source, int block, double interval)
+static struct turnover find_turnover(const struct simulation *sim, const struct field *sources, double interval,
+                                     int block, int bin)
 {
+    const struct field flux = transport_fluxes(sim, bin);
+    const double *energy = transport_moments(sim->settings, &sim->gas, block, bin).data;
+    const double *source = sources ? transport_moments(sim->settings, sources, block, bin).data : NULL;
     const struct box cells = mesh_cells(sim->mesh);
-    const int size = flux->block_size;
+    const int size = flux.block_size;
     const double per_dx = 1 / block_dx(sim, block);
     const bool injects = injection_is_on(sim->settings) || sim->settings->shock.injects;
-    const struct tile faces = tile_of_block(flux, block);
+    const struct tile faces = tile_of_block(&flux, block);
     vec change = {0}, content = {0};
     FOR_ROWS (cells, j, k)
         for (int i = 0, n = (k * size + j) * size; i < size; i += VEC_LANES, n += VEC_LANES) {
-            const vec drained = vec_max(per_dx * divergence(&faces, flux->ndim, i, j, k), vec_set(0));
+            const vec drained = vec_max(per_dx * divergence(&faces, flux.ndim, i, j, k), vec_set(0));
             const vec fed = source ? vec_max(vec_load(source + n), vec_set(0)) : (vec){0};
             const vec made_up = vec_min(drained, fed * (1 / interval));
             change += injects ? vec_max(drained, fed * (1 / interval)) : drained - made_up;
@@ -50,21 +53,10 @@ static struct turnover find_turnover(const struct simulation *sim, const struct 
 void survey_turnovers(const struct simulation *sim, struct span span, const struct field *sources, double interval,
                       struct turnover *turnovers)
 {
-    const struct settings *settings = sim->settings;
+    const int nbins = sim->settings->nbins;
     FOR_SPAN_LEAVES (sim->mesh, span, block)
-        for (int bin = 0; bin < settings->nbins; bin++) {
-            const struct field flux = transport_fluxes(sim, bin);
-            turnovers[(ptrdiff_t)block * settings->nbins + bin] =
-                find_turnover(sim, &flux, transport_moments(settings, &sim->gas, block, bin).data,
-                              sources ? transport_moments(settings, sources, block, bin).data : NULL, block, interval);
-        }
-}
-
-struct turnover *survey_new_turnovers(const struct simulation *sim)
-{
-    struct turnover *turnovers = NEW(struct turnover, (size_t)sim->mesh->count * (size_t)sim->settings->nbins);
-    survey_turnovers(sim, mesh_levels(sim->mesh), NULL, 1, turnovers);
-    return turnovers;
+        for (int bin = 0; bin < nbins; bin++)
+            turnovers[(ptrdiff_t)block * nbins + bin] = find_turnover(sim, sources, interval, block, bin);
 }
 
 void survey_rates(const struct simulation *sim, struct span span, const struct turnover *turnovers, double *rates)
@@ -72,13 +64,17 @@ void survey_rates(const struct simulation *sim, struct span span, const struct t
     const int nbins = sim->settings->nbins;
     double highest[SPECTRAL_MAX_BINS] = {0};
     FOR_LEAVES (sim->mesh, block)
-        for (int bin = 0; bin < nbins; bin++)
-            highest[bin] = fmax(highest[bin], turnovers[(ptrdiff_t)block * nbins + bin].content);
+        for (int bin = 0; bin < nbins; bin++) {
+            const double *energy = transport_moments(sim->settings, &sim->gas, block, bin).data;
+            highest[bin] = fmax(highest[bin], turnovers ? turnovers[(ptrdiff_t)block * nbins + bin].content
+                                                        : sum_values(energy, simulation_block_cells(sim)));
+        }
     parallel_max_each(highest, nbins);
     memset(rates, 0, (size_t)nbins * sizeof *rates);
     FOR_SPAN_LEAVES (sim->mesh, span, block)
         for (int bin = 0; bin < nbins; bin++) {
-            const struct turnover own = turnovers[(ptrdiff_t)block * nbins + bin];
+            const struct turnover own =
+                turnovers ? turnovers[(ptrdiff_t)block * nbins + bin] : find_turnover(sim, NULL, 1, block, bin);
             if (highest[bin] > 0)
                 rates[bin] = fmax(rates[bin], own.change / (own.content + FAINTEST * highest[bin]));
         }
@@ -123,59 +119,72 @@ double survey_exchange(const struct simulation *sim, struct span span, int bin)
     return parallel_max(highest);
 }
 
+static double sum_magnetic_energy(const struct gas_model *model, const struct gas *gas)
+{
+    vec sum = {0};
+    FOR_CELL_VECTORS (model) {
+        vec field[3];
+        load_cell_field(gas, model->ndim, i, j, k, left, field);
+        sum += 0.5 * squared_length(field);
+    }
+    return vec_sum(sum, model->block_size);
+}
+
 /* The largest means over a block, of the density and of the magnetic energy. */
 static void find_medium(const struct simulation *sim, struct span span, double largest[2])
 {
     const ptrdiff_t count = simulation_block_cells(sim);
-    double *magnetic = spectral_needs_field(sim->settings->spectral) ? simulation_new_scratch(sim, 1).data : NULL;
     largest[0] = largest[1] = 0;
     FOR_SPAN_LEAVES (sim->mesh, span, block) {
         const struct gas gas = gas_of_block(&sim->gas, block);
         largest[0] = fmax(largest[0], sum_values(array_var(gas.cells, GAS_DENSITY), count) / (double)count);
-        if (magnetic) {
-            gas_magnetic_energy(&sim->settings->model, &gas, magnetic);
-            largest[1] = fmax(largest[1], sum_values(magnetic, count) / (double)count);
-        }
+        if (spectral_needs_field(sim->settings->spectral))
+            largest[1] = fmax(largest[1], sum_magnetic_energy(&sim->settings->model, &gas) / (double)count);
     }
     parallel_max_each(largest, 2);
-    free(magnetic);
 }
 
-/* Momentum space itself is asked, with a cell for each bin in which only that bin is filled. The cells hold so much
- * that injection does not show. */
-struct losses survey_losses(const struct simulation *sim, struct span span, double interval)
+/* Momentum space itself is asked, about a vector of bins from `first` on, with a cell for each in which only that bin
+ * is filled. The cells hold so much that injection does not show. */
+static void try_losses(const struct settings *settings, const double medium[2], double dt, int first,
+                       struct losses *losses)
 {
-    const struct settings *settings = sim->settings;
-    struct losses losses = {0};
-    if (!spectral_has_processes(settings->spectral))
-        return losses;
-    const int nbins = settings->nbins, per_bin = settings->moments_per_bin;
-    const ptrdiff_t stride = vec_padded(nbins);
-    const double *shares = spectral_shares(settings->spectral), plenty = 1e100, dt = 1e-3 * interval;
-    double largest[2], *memory = memory_doubles((size_t)((5 + settings->model.nmoments) * stride));
-    double *density = memory, *magnetic = density + stride, *heat = magnetic + stride, *before = heat + stride;
-    double *after = before + stride, *moments = after + stride;
-    const struct spectra cells = {moments, stride, nbins};
-    find_medium(sim, span, largest);
-    for (int bin = 0; bin < nbins; bin++) {
-        const ptrdiff_t first = (ptrdiff_t)bin * per_bin;
-        density[bin] = largest[0];
-        magnetic[bin] = largest[1];
-        moments[first * stride + bin] = plenty;
-        if (per_bin > 1)
-            moments[(first + 1) * stride + bin] = shares[first] > 0
-                                                      ? plenty * (shares[first + 1] / shares[first])
-                                                      : plenty / spectral_bin(settings->spectral, bin).p_centre;
+    const int count = settings->nbins - first < VEC_LANES ? settings->nbins - first : VEC_LANES;
+    const double *shares = spectral_shares(settings->spectral), plenty = 1e100;
+    double density[VEC_LANES], magnetic[VEC_LANES], heat[VEC_LANES], before[VEC_LANES], after[VEC_LANES];
+    double moments[2 * SPECTRAL_MAX_BINS * VEC_LANES], *energy[VEC_LANES];
+    const struct spectra cells = {moments, VEC_LANES, count};
+    memset(moments, 0, (size_t)settings->model.nmoments * sizeof(vec));
+    vec_store(density, vec_set(medium[0]));
+    vec_store(magnetic, vec_set(medium[1]));
+    for (int n = 0; n < count; n++) {
+        const ptrdiff_t m = (ptrdiff_t)(first + n) * settings->moments_per_bin;
+        energy[n] = moments + m * VEC_LANES + n;
+        *energy[n] = plenty;
+        if (settings->moments_per_bin > 1)
+            energy[n][VEC_LANES] = shares[m] > 0 ? plenty * (shares[m + 1] / shares[m])
+                                                 : plenty / spectral_bin(settings->spectral, first + n).p_centre;
     }
     spectral_pressure(settings->spectral, cells, before, NULL);
     spectral_advance(settings->spectral, cells,
                      &(struct spectral_medium){.density = density, .magnetic_energy = magnetic}, dt, heat);
     spectral_pressure(settings->spectral, cells, after, NULL);
-    for (int bin = 0; bin < nbins; bin++) {
-        losses.rates[bin] = fabs(log(fmax(moments[(ptrdiff_t)bin * per_bin * stride + bin], 1) / plenty)) / dt;
-        losses.pressure[bin] = fabs(after[bin] - before[bin] + (settings->model.gamma - 1) * heat[bin]) / (plenty * dt);
+    for (int n = 0; n < count; n++) {
+        losses->rates[first + n] = fabs(log(fmax(*energy[n], 1) / plenty)) / dt;
+        losses->pressure[first + n] =
+            fabs(after[n] - before[n] + (settings->model.gamma - 1) * heat[n]) / (plenty * dt);
     }
-    free(memory);
+}
+
+struct losses survey_losses(const struct simulation *sim, struct span span, double interval)
+{
+    struct losses losses = {0};
+    double medium[2];
+    if (!spectral_has_processes(sim->settings->spectral))
+        return losses;
+    find_medium(sim, span, medium);
+    for (int first = 0; first < sim->settings->nbins; first += VEC_LANES)
+        try_losses(sim->settings, medium, 1e-3 * interval, first, &losses);
     return losses;
 }
 
@@ -223,28 +232,27 @@ double survey_alfven(const struct simulation *sim)
         return 1;
     enum { VOLUME, BY_VOLUME, ENERGY, BY_ENERGY, SUMS };
     struct sum sums[SUMS] = {0};
-    double *magnetic = simulation_new_scratch(sim, 1).data, largest = 0;
+    vec fastest = {0};
     FOR_LEAVES (sim->mesh, block) {
         const struct gas gas = gas_of_block(&sim->gas, block);
         const struct spectra spectra = simulation_spectra(sim, &sim->gas, block);
-        double own[SUMS] = {[VOLUME] = (double)spectra.count};
-        gas_magnetic_energy(&settings->model, &gas, magnetic);
-        for (ptrdiff_t n = 0; n < spectra.count; n++) {
-            const double speed = sqrt(2 * magnetic[n] / array_var(gas.cells, GAS_DENSITY)[n]);
-            double energy = 0;
+        vec own[SUMS] = {0};
+        FOR_CELL_VECTORS (&settings->model) {
+            const vec speed = vec_sqrt(ionised_squared_wave(settings, &gas, i, j, k, left));
+            vec energy = {0};
             for (int m = 0; m < settings->model.nmoments; m += settings->moments_per_bin)
-                energy += spectra.moments[m * spectra.stride + n];
-            largest = speed > largest ? speed : largest;
+                energy += vec_load_some(spectra.moments + m * spectra.stride + n, left);
+            fastest = vec_max(fastest, speed);
+            own[VOLUME] += 1;
             own[BY_VOLUME] += speed;
             own[ENERGY] += energy;
             own[BY_ENERGY] += energy * speed;
         }
         for (int n = 0; n < SUMS; n++)
-            sum_add(&sums[n], own[n] * simulation_cell_volume(sim, block));
+            sum_add(&sums[n], vec_sum(own[n], settings->model.block_size) * simulation_cell_volume(sim, block));
     }
-    free(magnetic);
     sum_over_ranks(sums, SUMS);
-    largest = parallel_max(largest);
+    const double largest = parallel_max(vec_largest(fastest));
     const double mean = fmax(sum_value(&sums[BY_VOLUME]) / sum_value(&sums[VOLUME]),
                              sum_value(&sums[BY_ENERGY]) / (sum_value(&sums[ENERGY]) + DBL_MIN));
     return largest > 0 ? mean / largest : 1;

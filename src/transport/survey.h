@@ -18,7 +18,8 @@ void survey_turnovers(const struct simulation *sim, struct span span, const stru
                       struct turnover *turnovers);
 
 /* For each bin, the highest rate of any block on some levels. Each block is measured against its own content, so a
- * faint source counts as much as a bright one. The turnovers of all leaves must be set. */
+ * faint source counts as much as a bright one. The turnovers of all leaves must be set, or be NULL
+ * for those of the present fluxes without sources. */
 void survey_rates(const struct simulation *sim, struct span span, const struct turnover *turnovers, double *rates);
 
 /* The same for the whole box as one block. */
@@ -26,9 +27,6 @@ void survey_mean_rates(const struct simulation *sim, const struct turnover *turn
 
 /* The highest rate at which the fluxes bring or take a bin's energy in any block, with its cells weighted by mass. */
 double survey_exchange(const struct simulation *sim, struct span span, int bin);
-
-/* The turnovers of all leaves without sources, in new memory. */
-struct turnover *survey_new_turnovers(const struct simulation *sim);
 
 /* What momentum space does to each bin, in the densest and most magnetised blocks of some levels. */
 struct losses {
@@ -43,8 +41,8 @@ double survey_pressure_loss(const struct simulation *sim, struct span span, cons
 /* The mean by volume. */
 double survey_sound_speed(const struct simulation *sim);
 
-/* The mean Alfven speed over the largest. It is weighted by the cosmic rays' energy or by volume, whichever gives more.
- */
+/* The mean Alfven speed over the largest; both are the ions' if the cosmic rays stream at that. It is weighted by their
+ * energy or by volume, whichever gives more. */
 double survey_alfven(const struct simulation *sim);
 
 #endif
