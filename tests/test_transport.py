@@ -210,3 +210,9 @@ def test_the_grey_blast_of_ramses_runs_unchanged(amarna, shared):
     cells = Cells(run.snapshots[-1])
     assert cells.time == pytest.approx(0.1) and ledger_drift(run.history) < 1e-12 and cells["cr_energy"].min() > 0
     assert np.hypot(*cells.axes).flat[cells["dens"].argmax()] == pytest.approx(1.15 * np.sqrt(0.1), rel=0.04)
+
+
+def test_an_imposed_flux_leaves_without_a_kink(amarna):
+    cells = streaming.last(amarna, "streaming-triangle")
+    error = np.abs(cells["cr_energy"] - streaming.exact_triangle(cells))
+    assert max(error[:8].max(), error[-8:].max()) < 0.05 * (cells.x[1] - cells.x[0])

@@ -75,10 +75,22 @@ void cr_wall_escape(const struct cr_wall *wall)
     }
 }
 
+/* The part of the fall from the last cell to the ghost that only continues the fall within the box. */
+static double smooth_fall(const struct cr_wall *wall, int m, double ghost, double outward)
+{
+    const struct array moments = wall->block->moments;
+    const double last = last_moment(wall, m) - outward * wall->block->dt / wall->block->dx;
+    const double previous = in_last_cell(wall, moments, m)[(wall->side ? -1 : 1) * moments.stride[wall->axis]];
+    return fmax(fmin(previous - last, last - ghost), 0);
+}
+
+/* A difference from the ghost leaves at the light speed, unless it is the gradient down which the given flux flows. */
 void cr_wall_impose(const struct cr_wall *wall, const double *shares, double energy, double flux)
 {
     const double beam = wall->block->top_speed / sqrt(3);
     const double outward = fmin(wall->side ? flux : -flux, beam * energy);
-    for (int m = 0; m < wall->model->moments; m++)
-        let_out_at(wall, m, beam, shares[m] * (beam * energy - fmax(outward, -beam * energy)));
+    for (int m = 0; m < wall->model->moments; m++) {
+        const double fall = outward > 0 ? smooth_fall(wall, m, shares[m] * energy, shares[m] * outward) : 0;
+        let_out_at(wall, m, beam, shares[m] * (beam * energy - fmax(outward, -beam * energy)) + beam * fall);
+    }
 }

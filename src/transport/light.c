@@ -18,6 +18,10 @@
  */
 #define SHARE_OF_CROSSING 0.006
 
+/* A sub-cycle errs at first order. In 1D, where it costs little, friction lengthens that of a given speed only up to
+ * this share of the run's age. */
+#define FINE_SHARE 5e-4
+
 /* Cosmic rays that move at the speed v feel a kappa that is too low by 3 v^2 / c^2. */
 #define FLOW_MARGIN 12
 #define STREAMING_MARGIN 20
@@ -131,7 +135,7 @@ static double longest_subcycle(const struct light_case *at, struct light_bin bin
     const double cell = courant * at->dx, top = light_top_speed(at);
     const double shortest = root(cell, 1 / (top * top), friction(at, bin));
     if (!light_is_chosen(at))
-        return shortest;
+        return at->ndim > 1 ? shortest : fmin(shortest, fmax(cell / top, FINE_SHARE * (at->age + at->interval)));
     const double outrun = FLOW_MARGIN * at->gas.flow + speed_for_streaming(at, bin);
     double subcycle = outrun > 0 ? root(cell, 1 / (outrun * outrun), friction(at, bin)) : INFINITY;
     if (bin.kappa > 0) {
