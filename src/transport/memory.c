@@ -139,7 +139,10 @@ void transport_plan(struct transport *transport, const struct mesh *mesh)
         return;
     struct field *fields[] = FIELDS(transport);
     for (size_t n = 0; n < COUNT_OF(fields); n++)
-        field_resize(fields[n], fields[n]->size ? mesh->count : 0);
+        if (fields[n] == &transport->geometry || fields[n] == &transport->next_ahead)
+            field_cover_leaves(fields[n], mesh);
+        else
+            field_resize(fields[n], fields[n]->size ? mesh->count : 0);
     drop_plans(transport);
     transport->halo =
         halo_create(mesh, (struct halo_plan){.ghosts = 1, .no_corners = true}, transport->ahead.ncells, 0);
