@@ -157,6 +157,7 @@ def test_the_boxes_have_the_column_of_the_solar_neighbourhood(amarna, name, widt
     assert mass[0] / width**2 == pytest.approx(10, rel=0.02)
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_the_page_is_redrawn_from_the_runs(boxes, tmp_path, monkeypatch):
     (tmp_path / "figures").mkdir()
     shutil.copy(galaxy.DOC / "galaxy.md", tmp_path)

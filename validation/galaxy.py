@@ -98,9 +98,11 @@ class Column:
         return float(-1 / np.polyfit(self.z[inside], np.log(self.profiles[name][inside]), 1)[0])
 
     def spectral_index(self) -> Reals:
-        """Of the flux density, which is the brightness temperature times the square of the frequency."""
+        """Of the flux density, which is the brightness temperature times the square of the frequency. It is NaN at
+        heights that no electron has reached."""
         low, high = (self.profiles[f"{frequency:g} GHz"] for frequency in FREQUENCIES)
-        return np.asarray(2 + np.log(high / low) / np.log(FREQUENCIES[1] / FREQUENCIES[0]))
+        ratio = np.divide(high, low, out=np.full_like(low, np.nan), where=(low > 0) & (high > 0))
+        return np.asarray(2 + np.log(ratio) / np.log(FREQUENCIES[1] / FREQUENCIES[0]))
 
 
 def age(path: Path) -> float:
