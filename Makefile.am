@@ -35,6 +35,7 @@ include src/scattering/Makefile.inc
 include src/io/Makefile.inc
 include src/settings/Makefile.inc
 include src/run/Makefile.inc
+include src/light/Makefile.inc
 include src/transport/Makefile.inc
 include src/shock/Makefile.inc
 include src/source/Makefile.inc

@@ -14,8 +14,6 @@ libamarna_a_SOURCES += \
     src/transport/ionised.h \
     src/transport/kappa.c \
     src/transport/kappa.h \
-    src/transport/light.c \
-    src/transport/light.h \
     src/transport/memory.c \
     src/transport/momentum.c \
     src/transport/momentum.h \
@@ -36,7 +34,3 @@ libamarna_a_SOURCES += \
     src/transport/sweep.h \
     src/transport/transport.c \
     src/transport/transport.h
-
-UNIT_TESTS += tests/unit/test_light
-tests_unit_test_light_SOURCES = tests/unit/test_light.c
-tests_unit_test_light_LDADD = $(UNIT_LIBS)

@@ -3,7 +3,7 @@
 #ifndef AMARNA_TRANSPORT_NOTICES_H
 #define AMARNA_TRANSPORT_NOTICES_H
 
-#include "transport/light.h"
+#include "light/light.h"
 #include "transport/solver.h"
 
 /* Of a cr_c_fraction that is too low for the flow, and for the diffusion of some bins. */

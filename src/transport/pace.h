@@ -3,8 +3,8 @@
 #ifndef AMARNA_TRANSPORT_PACE_H
 #define AMARNA_TRANSPORT_PACE_H
 
+#include "light/light.h"
 #include "run/simulation.h"
-#include "transport/light.h"
 
 /* Whether anything diffuses or streams. */
 static inline bool pace_has_transport(const struct settings *settings)

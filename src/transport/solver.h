@@ -45,7 +45,7 @@ struct transport {
     /* Of the coarse step under way. The leading levels share the stint of the first of them. */
     int coarsest, lead;
     struct stint stints[MAX_LEVEL + 1];
-    double wall_dx, typical_alfven, sound_crossing; /* see transport/light.h */
+    double wall_dx, typical_alfven, sound_crossing; /* see light/light.h */
     struct turnover *turnovers;                     /* see transport/survey.h */
 
     struct field geometry;

@@ -2,7 +2,7 @@
 #ifndef AMARNA_TRANSPORT_SUBCYCLE_H
 #define AMARNA_TRANSPORT_SUBCYCLE_H
 
-#include "transport/light.h"
+#include "light/light.h"
 #include "transport/solver.h"
 
 /* The sub-cycle that a level is at, within its stint. */

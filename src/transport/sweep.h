@@ -2,7 +2,7 @@
 #ifndef AMARNA_TRANSPORT_SWEEP_H
 #define AMARNA_TRANSPORT_SWEEP_H
 
-#include "transport/light.h"
+#include "light/light.h"
 #include "transport/solver.h"
 
 /* Collective. Transports a bin over the leading levels' stint, and the waiting levels along with them. Those from

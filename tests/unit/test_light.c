@@ -1,4 +1,4 @@
-#include "transport/light.h"
+#include "light/light.h"
 
 #include "suite.h" /* last, because Check defines a macro named fail */
 

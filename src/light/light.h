@@ -2,8 +2,8 @@
  *
  * A flux takes the time 3 kappa / c^2 to settle. If the cosmic rays change in a time T, a reduced speed therefore costs
  * a relative error of about 3 kappa / (c^2 T), and none in a steady state. */
-#ifndef AMARNA_TRANSPORT_LIGHT_H
-#define AMARNA_TRANSPORT_LIGHT_H
+#ifndef AMARNA_LIGHT_LIGHT_H
+#define AMARNA_LIGHT_LIGHT_H
 
 #include "mhd/measure.h"
 #include "settings/keys_cr.h"

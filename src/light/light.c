@@ -1,4 +1,4 @@
-#include "transport/light.h"
+#include "light/light.h"
 
 #include "cr/cr.h"
 
