@@ -224,7 +224,7 @@ def sphere_energy_rows(run: Program, temperature: float, axes: Optional[Any] = N
     warmth = history["energy_thermal"][0] / -history["energy_gravity"][0]
     case = f"a sphere whose heat is {warmth:.1g} of ½∫ρΦ"
     rows = collapse_rows(history, case, 1e-4 if warmth > 0.05 else None, axes)
-    rest = np.ptp(energy_errors(history, less_withheld=True))
+    rest = float(np.ptp(energy_errors(history, less_withheld=True)))
     return [rows[0], Row(rows[0].case, "the same, less `added_pressure_fix`", rest, 1e-4), rows[1]]
 
 
@@ -237,7 +237,7 @@ def collapse_rows(history: Any, case: str, target: Optional[float], axes: Option
     if axes:
         axes.plot(history["time"], np.abs(energy_errors(history)), label=case)
     assert history["added_gravity"].max() > 0.1 * np.abs(history["energy_gravity"]).max()
-    return [Row(f"Collapse, {case}", "E + ½∫ρΦ, over the latter", np.ptp(energy_errors(history)), target),
+    return [Row(f"Collapse, {case}", "E + ½∫ρΦ, over the latter", float(np.ptp(energy_errors(history))), target),
             Row(f"Collapse, {case}", "the ledger", drift(history), 1e-12)]
 
 
