@@ -132,6 +132,14 @@ def test_advection_makes_no_new_extremum(amarna, ndim, level, velocity, override
     require(pitfalls.cloud_rows(amarna, ndim, level, velocity, *overrides))
 
 
+@pytest.mark.parametrize("speed, refinement", [
+    (2.41, keys("refine", interpol_type=2, m_refine=[0] * 3, r_refine=[0.2] * 3, x_refine=[0.8] * 3)),
+    (-2.4, ["refine.interpol_type=3", "refine.err_grad_d=0.1", "hydro.riemann=hll"])])
+def test_steep_interpolation_makes_no_new_extremum_of_cosmic_rays_on_subcycled_levels(amarna, speed, refinement):
+    rows = pitfalls.cloud_rows(amarna, 1, 6, (speed,), "amr.levelmax=9", "amr.block_size=4", *refinement)
+    require(rows[1:2])
+
+
 def test_a_cloud_that_cosmic_rays_hold_open_makes_no_new_extremum(amarna):
     run = finish(amarna, TIED, 0.15, *keys("amr", ndim=2, levelmin=5), "output.delta_tout=0.03",
                  *pitfalls.boxes("init", [0.5, 0.5], [9, 0.4]), *pitfalls.boxes("cr", [0.5, 0.5], [9, 0.4], "cr_reg_"),

@@ -11,6 +11,7 @@
 /* What the mesh must know of a cell variable. */
 struct trait {
     bool positive; /* interpolation keeps it from going negative */
+    bool gentle;   /* it takes no slope that is steeper than minmod's */
     bool carried;  /* it is variable 0 times a ratio, which interpolation limits instead */
     bool mixed;    /* that ratio is a part of a mixture, with one limiter for all; such variables lie together */
     bool odd[3];   /* a reflecting wall normal to this axis reverses it */

@@ -84,8 +84,13 @@ INLINE struct stencil per_carrier(struct stencil s, const struct carrier *carrie
     return s;
 }
 
-/* The steps of the ratios of `count` mixed variables, by axis and then variable. A steeper slope than minmod's
- * would let a finer level, over two steps, draw more of a part from a coarse cell than it holds. */
+/* A steeper slope than minmod's lets a finer level, over two steps, draw more from a coarse cell than it holds. */
+INLINE enum interpolation gently(enum interpolation kind)
+{
+    return kind == INTERPOLATE_COPY ? kind : INTERPOLATE_MINMOD;
+}
+
+/* The steps of the ratios of `count` mixed variables, by axis and then variable. */
 static void find_mixed_steps(const double *first, struct array coarse, int ndim, int count,
                              const struct carrier *carrier, enum interpolation kind, vec steps[3][MIXTURE_MOST])
 {
@@ -94,7 +99,7 @@ static void find_mixed_steps(const double *first, struct array coarse, int ndim,
         const struct stencil s =
             per_carrier(load_stencil(first + n * coarse.var, coarse.stride, ndim, NO_AXIS), carrier);
         vec step[3];
-        find_steps(&s, kind == INTERPOLATE_COPY ? kind : INTERPOLATE_MINMOD, false, step);
+        find_steps(&s, gently(kind), false, step);
         for (int a = 0; a < 3; a++) {
             steps[a][n] = step[a];
             central[a][n] = 0.125 * (s.above[a] - s.below[a]);
@@ -170,7 +175,8 @@ INLINE void interpolate(struct array fine, struct array coarse, struct box box, 
                 if (carries && traits[v].carried)
                     find_carried_steps(s, &carrier, kind, mixed, traits[v].mixed ? v - first_mixed : -1, step);
                 else
-                    find_steps(&s, kind, traits && traits[v].positive, step);
+                    find_steps(&s, traits && traits[v].gentle ? gently(kind) : kind, traits && traits[v].positive,
+                               step);
                 if (carries && v == 0)
                     carrier = describe_carrier(&s, step);
                 for (int k = k0; k <= k1; k++)

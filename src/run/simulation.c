@@ -23,7 +23,7 @@ struct field simulation_new_gas(const struct settings *settings)
     for (int s = 0; s < model->nscalars; s++)
         gas.traits[model->scalars + s].carried = gas.traits[model->scalars + s].mixed = true;
     for (int m = 0; m < model->nmoments; m++)
-        gas.traits[model->moments + m].positive = true;
+        gas.traits[model->moments + m].positive = gas.traits[model->moments + m].gentle = true;
     if (model->cr_pressure)
         gas.traits[model->cr_pressure].positive = gas.traits[model->cr_pressure + 1].positive = true;
     return gas;
