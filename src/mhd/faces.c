@@ -7,6 +7,8 @@
 #define SHOCK_ONSET 0.4
 /* It diffuses no more of a jump in the density than this share of the two sides' sum, which spares a contact. */
 #define RIPPLE 0.003
+/* See settling(). */
+#define SETTLING_MACH 0.2
 
 /* The arrays for the faces normal to one axis, in one plane. All have the same rows. */
 struct sweep {
@@ -156,6 +158,18 @@ static void weigh_shocks(struct sweep sweep, struct box faces)
     }
 }
 
+/* Gas that pulls on itself may also settle, far more slowly than sound or its own free fall, and the diffusion would
+ * undo that. This is the pressure that such a motion counts for; it reaches the `load` at SETTLING_MACH at the latest.
+ */
+INLINE vec settling(const struct face_state *left, const struct face_state *right, vec fast, vec load,
+                    double attraction, double dx)
+{
+    const vec density = 0.5 * (left->density + right->density);
+    const vec speed = 0.5 * (vec_abs(left->velocity[0]) + vec_abs(right->velocity[0]));
+    return 0.5 * density * fast * vec_abs(right->velocity[0] - left->velocity[0]) +
+           speed * vec_max(0.25 * dx * density * vec_sqrt(attraction * density), load / (SETTLING_MACH * fast));
+}
+
 /* HLL and Lax-Friedrichs diffuse the density even at rest, which no atmosphere survives. HLLD takes over where the
  * sound waves on a face are weaker than the weight of half a cell. */
 static bool weigh_rest(const struct gas_model *model, struct array cells, double dx, struct sweep sweep,
@@ -171,9 +185,11 @@ static bool weigh_rest(const struct gas_model *model, struct array cells, double
                 pull += vec_abs(face_gravity(model, cells, dx, n - cells.stride[axis], a, 0)) +
                         vec_abs(face_gravity(model, cells, dx, n, a, 1));
         const vec density = 0.5 * (left.density + right.density), load = 0.25 * dx * density * pull;
-        const vec waves =
-            vec_abs(total_pressure(&right) - total_pressure(&left)) +
-            0.5 * density * vec_load(sweep.fast + n) * (vec_abs(left.velocity[0]) + vec_abs(right.velocity[0]));
+        const vec fast = vec_load(sweep.fast + n);
+        vec motion = 0.5 * density * fast * (vec_abs(left.velocity[0]) + vec_abs(right.velocity[0]));
+        if (model->attraction > 0)
+            motion = vec_min(motion, settling(&left, &right, fast, load, model->attraction, dx));
+        const vec waves = vec_abs(total_pressure(&right) - total_pressure(&left)) + motion;
         vec_store(sweep.blend + n, vec_select(waves < load, 2 - 2 * waves / load, vec_set(0)));
         any |= waves < load;
     }
