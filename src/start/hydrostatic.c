@@ -6,8 +6,15 @@
 /* Sags from 0 to 3 are counted in these steps, which hold those of the usual polytropes. */
 enum { STEPS_PER_UNIT = 420, STEPS = 3 * STEPS_PER_UNIT + 1 };
 
-/* The sag that balances a cell with the next one along an axis, or NAN if none has any effect. */
-static double sag_of_pair(const struct gas_model *model, const struct gas *gas, const int at[3], int axis, double dx)
+/* Two cells are held up if the pressure bears their weight to within this share. */
+#define HELD 0.25
+
+/* Of a cell and the next one along an axis: the share of their weight that is not borne, and weight_deficit(). */
+struct pair {
+    double unborne, deficit;
+};
+
+static struct pair pair_at(const struct gas_model *model, const struct gas *gas, const int at[3], int axis, double dx)
 {
     const double *cell = array_at(gas->cells, 0, at[0], at[1], at[2]);
     const ptrdiff_t var = gas->cells.var;
@@ -19,13 +26,13 @@ static double sag_of_pair(const struct gas_model *model, const struct gas *gas, 
     const double fall = dx * (cell[model->pull[axis] * var] + 0.5 * dx * cell[model->tide[axis] * var]);
     const double deficit = weight_deficit((vec[2]){vec_set(density[0]), vec_set(density[1])},
                                           (vec[2]){vec_set(lower), vec_set(upper)}, vec_set(fall))[0];
-    return deficit > 1e-8 ? (1 - (upper - lower) / (0.5 * (density[0] + density[1]) * fall)) / deficit : NAN;
+    return (struct pair){1 - (upper - lower) / (0.5 * (density[0] + density[1]) * fall), deficit};
 }
 
 double hydrostatic_find_sag(const struct simulation *sim)
 {
     const struct gas_model *model = &sim->settings->model;
-    int64_t counts[STEPS] = {0}, all = 0;
+    int64_t counts[STEPS] = {0}, all = 0, held = 0; /* the pairs that are held up, less those that are not */
     if (!model->gravity)
         return 0;
     FOR_LEAVES (sim->mesh, block) {
@@ -34,11 +41,18 @@ double hydrostatic_find_sag(const struct simulation *sim)
         FOR_BOX (mesh_cells(sim->mesh), i, j, k)
             for (int axis = 0; axis < model->ndim; axis++) {
                 const int at[3] = {i, j, k};
-                const double step = at[axis] % 2 ? NAN : round(STEPS_PER_UNIT * sag_of_pair(model, &gas, at, axis, dx));
+                const struct pair pair = at[axis] % 2 ? (struct pair){0} : pair_at(model, &gas, at, axis, dx);
+                if (!(pair.deficit > 1e-8)) /* no sag has any effect */
+                    continue;
+                const double step = round(STEPS_PER_UNIT * (pair.unborne / pair.deficit));
+                held += fabs(pair.unborne) < HELD ? 1 : -1;
                 if (step >= 0 && step < STEPS)
                     counts[(int)step]++;
             }
     }
+    parallel_add_each(&held, 1);
+    if (model->attraction > 0 && held < 0)
+        return 0;
     parallel_add_each(counts, STEPS);
     for (int step = 0; step < STEPS; step++)
         all += counts[step];
