@@ -37,6 +37,11 @@ def test_jeans_waves(amarna, speeds, depth):
     require(gravity.jeans_rows(amarna, *speeds, depth=depth))
 
 
+@pytest.mark.parametrize("speeds", [(0.3, 0.8, 0.02), (0.1, 2, 1)])
+def test_the_default_solver_does_not_damp_a_slow_jeans_wave(amarna, speeds):
+    require(gravity.jeans_rows(amarna, *speeds, slow=True))
+
+
 def test_a_jeans_wave_that_diffusing_bins_do_not_hold(amarna):
     require(gravity.jeans_rows(amarna, 0.3, 0.8, 1, bins=4))
 
@@ -62,15 +67,31 @@ def test_a_collapse_keeps_its_energy(amarna, geometry, warmth):
     require(gravity.energy_rows(amarna, geometry, Grid(2, 5), warmth=warmth))
 
 
-def test_a_cool_sphere_keeps_its_energy_through_its_bounce(amarna):
-    rows = gravity.sphere_energy_rows(amarna, 0.01)
-    assert rows[0].target == 1e-4
-    require(rows)
+@pytest.mark.parametrize("geometry, grid, temperature, overrides", [
+    ("isolated", Grid(3, 5), 1e-6, []), ("periodic", Grid(3, 4), 3e-3, []), ("periodic", Grid(2, 5), 3e-3, []),
+    pytest.param("periodic", Grid(2, 5), 1e-6, gravity.DEFAULTS, marks=pytest.mark.quick),
+    ("slab", Grid(2, 5), 1e-6, [gravity.FIX]), ("isolated", Grid(1, 6), 1e-6, [gravity.FIX, *gravity.DEFAULTS])])
+def test_a_cold_sphere_keeps_its_energy_and_momentum(amarna, geometry, grid, temperature, overrides):
+    require(gravity.sphere_energy_rows(amarna, geometry, grid, temperature, *overrides))
 
 
-def test_only_the_tolerance_and_the_heat_withheld_from_cold_gas_change_that_energy(amarna):
-    history = gravity.collapse(amarna, "slab", Grid(2, 5), "poisson.epsilon=1e-10", warmth=0.01)
-    assert np.ptp(gravity.energy_errors(history, less_withheld=True)) < 1e-8 < np.ptp(gravity.energy_errors(history))
+def test_only_the_tolerance_and_the_heat_withheld_from_soft_gas_change_that_energy(amarna):
+    stiff, soft = (gravity.collapse(amarna, "slab", Grid(2, 5), "poisson.epsilon=1e-10", f"hydro.gamma={gamma}",
+                                    warmth=0.01) for gamma in (5 / 3, 1.3))
+    assert np.ptp(gravity.energy_errors(stiff)) < 1e-8
+    assert np.ptp(gravity.energy_errors(soft, less_withheld=True)) < 1e-8 < np.ptp(gravity.energy_errors(soft))
+
+
+def test_a_cold_cloud_in_flight_is_not_braked(amarna):
+    """It passes a warm layer at rest, which holds the centre of mass back and cannot pull along its path."""
+    grid = Grid(2, 6)
+    x, y, _ = grid.coordinates()
+    cloud, layer = np.clip(0.5 + (0.15 - np.hypot(x - 0.5, y - 0.25)) / grid.dx, 0, 1), np.abs(y - 0.75) < 0.05
+    density = 1e-5 + cloud + layer
+    cells = Cells(finish(amarna, SELF, 0.4, *from_file(amarna, grid, density=density, velocity=[y < 0.5, 0, 0],
+                                                       pressure=1e-6 * density + 0.02 * layer)).snapshots[-1])
+    near = np.abs(cells.x[1] - 0.25) < 0.2
+    assert np.average(cells["velx"][near], weights=cells["dens"][near]) == pytest.approx(1, abs=2e-3)
 
 
 def test_gas_that_fills_an_isolated_box(amarna):

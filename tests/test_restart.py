@@ -31,6 +31,8 @@ PROBLEMS = {
     "isolated": (GAS, ["amr.ndim=3", "amr.levelmax=4", "amr.nz=3", "output.tend=0.03",
                        "run.poisson=T", "poisson.gravity_constant=9",
                        *walls(1, 2, (1, 2))]),
+    "cold": (GAS, ["run.poisson=T", "poisson.gravity_constant=900", "cooling.cooling=F", "init.p_region=1,3",
+                   "init.d_region=0.1,3", "hydro.pressure_fix=T", "output.tend=0.03", "amr.levelmax=5"]),
 }
 
 
@@ -72,7 +74,7 @@ def test_the_problem_has_everything_on(unbroken):
 @pytest.mark.parametrize("name, ranks", [
     ("everything", 2), pytest.param("everything", 3, marks=pytest.mark.quick), ("everything", 16),
     ("subcycled", 2), ("subcycled", 3), ("subcycled", 16), ("3d", 3), ("medium", 3), ("barotrope", 2),
-    ("1d", 5), ("supernovae", 3), ("slab", 5), ("isolated", 3)])
+    ("1d", 5), ("supernovae", 3), ("slab", 5), ("isolated", 3), ("cold", 3)])
 def test_any_number_of_ranks_gives_the_same_bits(amarna, unbroken, name, ranks):
     """The base level has four blocks in 2D and one in 3D, so some ranks hold none of it."""
     text, overrides = PROBLEMS[name]
@@ -99,7 +101,7 @@ def test_ranks_without_any_block(amarna):
     pytest.param("everything", [5], [1, 2], marks=pytest.mark.quick), ("everything", [1, 9, 10], [3, 2, 1, 1]),
     pytest.param("subcycled", [3], [2, 1], marks=pytest.mark.quick), ("3d", [2], [1, 2]), ("1d", [2, 4], [1, 3, 1]),
     pytest.param("slab", [3], [2, 1], marks=pytest.mark.quick), ("isolated", [1], [1, 2]),
-    ("remnants", [1], [1, 2]),
+    ("remnants", [1], [1, 2]), ("cold", [2], [2, 1]),
     ("supernovae", [1, 4, 5], [1, 2, 1, 1])])
 def test_a_chain_of_jobs_equals_one_run(amarna, unbroken, name, stops, ranks):
     text, overrides = PROBLEMS[name]

@@ -15,6 +15,8 @@ from .gas_runs import BARE, OUTFLOW, PERIODIC, REFLECTING, Cells, drift, finish,
 from .report import Program, Row, Section, panels
 
 SELF = BARE.replace("hydro=.true.", "hydro=.true. poisson=.true.")
+DEFAULTS = keys("hydro", riemann="llf", slope_type=1, courant_factor=0.5)
+FIX = "hydro.pressure_fix=T"
 FREE_FALL = np.sqrt(3 * np.pi / 32)  # at unit density
 GEOMETRIES = {"periodic": [PERIODIC] * 3, "isolated": [OUTFLOW] * 3, "slab": [PERIODIC, PERIODIC, OUTFLOW]}
 
@@ -72,34 +74,37 @@ def force_rows(run: Program, geometry: str, ndim: int, level: int) -> list[Row]:
 
 
 def jeans_rows(run: Program, sound: float, rays: float = 0, kappa: float = 0, alfven: float = 0, ndim: int = 1,
-               depth: int = 0, bins: int = 0) -> list[Row]:
+               depth: int = 0, bins: int = 0, slow: bool = False) -> list[Row]:
     """A wave along the diagonal starts at rest. `rays` is the cosmic rays' sound speed, and the field lies across the
     wave. Bins hold p⁻⁴, which has the grey group's adiabatic index. The error is that of the time at which the linear
-    equations reach the amplitude found."""
+    equations reach the amplitude found. A `slow` one has the default solver, and starts as the growing mode alone,
+    of which gas at rest holds next to nothing."""
     grid, amplitude, k = Grid(ndim, 6), 1e-6, 2 * np.pi * np.sqrt(ndim)
-    wave = np.cos(2 * np.pi * sum(grid.coordinates()[:ndim]))
+    # Of the density, its rate of change and the cosmic rays' pressure.
+    matrix = np.array([[0, 1, 0], [4 * np.pi - k**2 * (sound**2 + alfven**2), 0, -k**2], [0, rays**2, -kappa * k**2]])
+    rates, modes = np.linalg.eig(matrix)
+    first = (modes / modes[0])[:, rates.real.argmax()].real if slow else np.array([1, 0, rays**2])
+    phase = 2 * np.pi * sum(grid.coordinates()[:ndim])
+    wave, flow = np.cos(phase), -amplitude * first[1] * np.sin(phase) / (2 * np.pi * ndim)
     density = 1 + amplitude * wave
-    state: dict[str, Any] = {"b": [0, 0, alfven * density]}
-    overrides = refined(6, depth, 4, 0.2, [0.3] * 3) if depth else []
+    state: dict[str, Any] = {"b": [0, 0, alfven * density], "velocity": [flow * (a < ndim) for a in range(3)]}
+    overrides = (refined(6, depth, 4, 0.2, [0.3] * 3) if depth else []) + DEFAULTS * slow
     if rays:
-        state["cr_energy"] = 9 / 4 * rays**2 * density ** (4 / 3)
+        state["cr_energy"] = 9 / 4 * rays**2 + 3 * amplitude * first[2] * wave
         overrides += keys("cr", cr_advect="T", Dcr=kappa, Dcr_perp_factor=1)
     if bins:
         overrides += keys("spectral", nbins=bins, p_min=0.1, p_max=10, p_range="edges", slope_init=4)
         overrides += keys("cr", Dcr_slope=0)
         p = np.geomspace(0.1, 10, 1000) / 0.938272
         state["cr_energy"] *= np.sum((np.hypot(1, p) - 1) / p) / np.sum(p / np.hypot(1, p))
-    # Of the density, its rate of change and the cosmic rays' pressure.
-    matrix = np.array([[0, 1, 0], [4 * np.pi - k**2 * (sound**2 + alfven**2), 0, -k**2], [0, rays**2, -kappa * k**2]])
-    rates = np.linalg.eigvals(matrix)
     grows = rates.real.max() > 1e-6
     end = float(4 / rates.real.max() if grows else 2.5 * np.pi / rates.imag.max())
     result = finish(run, SELF, end, *from_file(run, grid, density=density, **state,
                                                pressure=0.6 * sound**2 * density ** (5 / 3)), *overrides)
     found = 2 * np.mean((Cells(result.snapshots[-1]).grid("dens", 6).reshape(wave.shape) - 1) * wave) / amplitude
-    time = brentq(lambda t: (expm(matrix * t) @ [1, 0, rays**2])[0] - found, 0.85 * end, 1.15 * end)
+    time = brentq(lambda t: (expm(matrix * t) @ first)[0] - found, 0.85 * end, 1.15 * end)
     case = f"{ndim}D, c = {sound}" + f", c_cr = {rays}, κ = {kappa}" * (rays > 0) + f", v_A = {alfven}" * (alfven > 0)
-    case += f", {depth} more levels in a part" * (depth > 0) + f", {bins} bins" * (bins > 0)
+    case += f", {depth} more levels in a part" * (depth > 0) + f", {bins} bins" * (bins > 0) + ", defaults" * slow
     return [Row(case, "the growth rate" if grows else "the frequency", time / end - 1, 0.01)]
 
 
@@ -197,6 +202,10 @@ def flight_rows(run: Program, level: int, *overrides: str) -> list[Row]:
             Row(case, "density (L1)", cells.error("dens", density(cells.x[0], cells.x[1], end)), 0.8 / 2**level)]
 
 
+def closed_walls(geometry: str, ndim: int) -> list[str]:
+    return walls(*[REFLECTING if kind == OUTFLOW else kind for kind in GEOMETRIES[geometry][-ndim:]])
+
+
 def collapse(run: Program, geometry: str, grid: Grid, *overrides: str, warmth: float) -> Any:
     """The history of a flattened cloud off the centre, which collapses and bounces. No gas leaves."""
     def density(x: Reals, y: Reals, z: Reals) -> Reals:
@@ -204,8 +213,7 @@ def collapse(run: Program, geometry: str, grid: Grid, *overrides: str, warmth: f
         return np.asarray(0.01 + np.exp(-((x - 0.46) / 0.2) ** 2 - ((y - 0.53) / 0.17) ** 2 - depth**2))
 
     start = from_file(run, grid, density=density, pressure=lambda *x: warmth * (0.004 + 0.012 * density(*x)))
-    ends = [REFLECTING if kind == OUTFLOW else kind for kind in GEOMETRIES[geometry][-grid.ndim:]]
-    return finish(run, SELF, 1.2, *start, *walls(*ends), *overrides).history
+    return finish(run, SELF, 1.2, *start, *closed_walls(geometry, grid.ndim), *overrides).history
 
 
 def energy_rows(run: Program, geometry: str, grid: Grid, *overrides: str, warmth: float = 1,
@@ -215,17 +223,22 @@ def energy_rows(run: Program, geometry: str, grid: Grid, *overrides: str, warmth
     return collapse_rows(history, case, None if overrides else 1e-4, axes)
 
 
-def sphere_energy_rows(run: Program, temperature: float, axes: Optional[Any] = None) -> list[Row]:
-    """A uniform sphere, a hundred times denser than the gas around it and as warm, falls until it has bounced."""
-    grid = Grid(3, 5)
-    density = 0.01 + ball(grid, 0.3, [0.5] * 3)
-    history = finish(run, SELF, 0.6, *from_file(run, grid, density=density, pressure=temperature * density),
-                     *walls(*[REFLECTING] * 3)).history
-    warmth = history["energy_thermal"][0] / -history["energy_gravity"][0]
-    case = f"a sphere whose heat is {warmth:.1g} of ½∫ρΦ"
-    rows = collapse_rows(history, case, 1e-4 if warmth > 0.05 else None, axes)
-    rest = float(np.ptp(energy_errors(history, less_withheld=True)))
-    return [rows[0], Row(rows[0].case, "the same, less `added_pressure_fix`", rest, 1e-4), rows[1]]
+def sphere_energy_rows(run: Program, geometry: str, grid: Grid, temperature: float, *overrides: str,
+                       axes: Optional[Any] = None) -> list[Row]:
+    """A uniform sphere, disc or layer off the centre, a thousand times denser than the gas around it and as warm, falls
+    until it has bounced."""
+    radius = np.sqrt(sum((x - middle) ** 2 for x, middle in zip(grid.coordinates()[:grid.ndim], (0.47, 0.52, 0.5))))
+    density = 1e-3 + np.clip(0.5 + (0.3 - radius) / grid.dx, 0, 1)
+    history = finish(run, SELF, 0.7, *from_file(run, grid, density=density, pressure=temperature * density),
+                     *closed_walls(geometry, grid.ndim), *overrides).history
+    scale = np.abs(history["energy_gravity"])
+    case = f"{geometry} sphere with {history['energy_thermal'][0] / scale[0]:.1g} of ½∫ρΦ as heat"
+    case += ", defaults" * (DEFAULTS[0] in overrides) + ", `pressure_fix`" * (FIX in overrides)
+    rows = collapse_rows(history, case, 1e-4, axes)
+    if geometry == "periodic":
+        bulk = np.abs(history["momentum_x"]).max() / np.sqrt(history["mass"][0] * scale.max())
+        rows.append(Row(rows[0].case, "momentum, over √(½M∫ρΦ)", bulk, 1e-5))
+    return rows
 
 
 def energy_errors(history: Any, less_withheld: bool = False) -> Reals:
@@ -250,7 +263,9 @@ def validate(run: Program) -> list[Section]:
              *jeans_rows(run, 0.3, 0.4, alfven=0.6), *jeans_rows(run, 0.15, 0.2, 0.3),
              *jeans_rows(run, 0.15, 0.2, 0.03, depth=2), *jeans_rows(run, 1, 1, 1),
              *[row for kappa in (0.1, 0.3, 1, 10) for row in jeans_rows(run, 0.3, 0.8, kappa)],
-             *jeans_rows(run, 0.3, 0.8, 1, depth=2), *jeans_rows(run, 0.3, 0.8, 1, bins=4)]
+             *jeans_rows(run, 0.3, 0.8, 1, depth=2), *jeans_rows(run, 0.3, 0.8, 1, bins=4),
+             *[row for kappa in (0.01, 0.1, 0.3, 3) for row in jeans_rows(run, 0.3, 0.8, kappa, slow=True)],
+             *jeans_rows(run, 0.1, 2, 1, slow=True)]
     bodies = [*potential_rows(run, Grid(3, 6), 0.25, [0.5, 0.5, 0.5], left),
               *potential_rows(run, Grid(3, 6, nz=2), 0.3, [0.33, 0.55, 0.34], left),
               *cube_rows(run, 6), *fall_rows(run, 6, [0.5, 0.9], axes=middle),
@@ -261,7 +276,9 @@ def validate(run: Program) -> list[Section]:
               *flight_rows(run, 6), *flight_rows(run, 6, "run.nsubcycle=1,1"),
               *[row for geometry in GEOMETRIES for row in energy_rows(run, geometry, Grid(3, 5), axes=right)],
               *energy_rows(run, "isolated", Grid(3, 5), warmth=0.3, axes=right),
-              *[row for temperature in (0.01, 1e-6) for row in sphere_energy_rows(run, temperature, axes=right)],
+              *[row for geometry, heat, more in [("isolated", 0.01, []), ("periodic", 3e-3, []), ("isolated", 1e-6, []),
+                                                 ("periodic", 1e-6, DEFAULTS), ("isolated", 1e-6, [FIX])]
+                for row in sphere_energy_rows(run, geometry, Grid(3, 5), heat, *more, axes=right)],
               *energy_rows(run, "isolated", Grid(3, 4), "amr.levelmax=6", "amr.block_size=4", "refine.jeans_refine=8,8",
                            axes=right)]
     left.set(xlabel="$r$", ylabel="the error of a sphere's potential")
@@ -274,8 +291,9 @@ def validate(run: Program) -> list[Section]:
         many cells.""", forces),
             Section("jeans", "Jeans waves", """
         One wavelength on 64 cells, with G = ρ = 1, against ω² = k²[c² + v_A² + c_cr² ω/(ω + iκk²)] − 4πGρ. A wave
-        oscillates for 1¼ periods, or grows for four e-folding times. Those with c_cr = 0.8 and κ > 0 would be stable
-        but for diffusion.""", waves),
+        oscillates for 1¼ periods, or grows for four e-folding times. Those with c_cr ≥ 0.8, c ≤ 0.3 and κ > 0 would be
+        stable but for diffusion. The waves start at rest, but those with the default solver, limiter and Courant factor
+        start as the growing mode.""", waves),
             Section("self-gravity", "Spheres, slabs and a collapse", """
         The uniform spheres are isolated, and the second nearly touches two walls. The isothermal slab is sampled from
         sech²(z/H) on 16 cells to H, out to 4 H; its errors are the largest in any cell while sound crosses it twice.

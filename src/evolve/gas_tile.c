@@ -130,12 +130,13 @@ static bool finish_block(const struct level_step *at, struct member *member)
     step.old = &member->old;
     if (mhd->model.gravity && !mhd->model.frozen)
         budget->gas.gravity += match_gravity(at, member) * at->step.dt / at->step.dx;
-    if (at->gravity)
-        self_gravity_keep_fluxes(at->gravity, block, mhd->fluxes);
     reflux_give(at->reflux, block, &fluxes);
     const double *work = compress_cosmic_rays(at, member, &step);
     sim->timing.updates[PART_GAS] += simulation_block_cells(sim);
-    return !mhd->model.frozen && mhd_settle(mhd, &step, &new, work, &budget->gas);
+    const bool trouble = !mhd->model.frozen && mhd_settle(mhd, &step, &new, work, &budget->gas);
+    if (at->gravity)
+        self_gravity_keep_step(at->gravity, block, mhd);
+    return trouble;
 }
 
 bool gas_tile_advance(struct level_step *at, struct group group, struct mhd *mhd)

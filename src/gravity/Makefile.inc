@@ -1,6 +1,8 @@
 libamarna_a_SOURCES += \
     src/gravity/bottom.c \
     src/gravity/bottom.h \
+    src/gravity/debt.c \
+    src/gravity/debt.h \
     src/gravity/grids.c \
     src/gravity/grids.h \
     src/gravity/lumps.c \

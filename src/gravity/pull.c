@@ -53,6 +53,10 @@ INLINE vec heat(const struct settings *settings, const struct pulled_block *bloc
     const vec share = weight_share_withheld(&settings->model, thermal, block->dx * at->pull * at->density);
     const vec given = weight_heat_given(left, share, thermal);
     vec_store_some(thermals, thermal + given, size);
+    if (settings->gravity.settles) {
+        double *withheld = array_at(block->withheld, 0, at->i, at->j, at->k);
+        vec_store_some(withheld, vec_load_some(withheld, size) + (left - given), size);
+    }
     return left - given;
 }
 

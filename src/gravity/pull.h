@@ -17,6 +17,7 @@ struct pulled_block {
     /* The step that the gas has just taken, or 0, and its mass fluxes through the faces normal to each axis. */
     double dt;
     struct array mass_flux[3];
+    struct array withheld; /* if the run settles debts: what that step withheld, to which this adds */
 };
 
 /* Energy densities, summed over the cells: the work, and the part of it that cold gas was not given. */

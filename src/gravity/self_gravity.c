@@ -2,10 +2,10 @@
 
 #include "base/memory.h"
 #include "base/vec.h"
+#include "gravity/debt.h"
 #include "gravity/multigrid.h"
 #include "gravity/pull.h"
 #include "gravity/walls.h"
-#include "mhd/work.h"
 
 /* Of the first solve, so that a state in balance starts in balance. */
 #define FIRST_TOLERANCE 1e-12
@@ -25,8 +25,9 @@ struct self_gravity {
     struct grids *grids;
     struct bottom bottom;
     struct walls *walls;
-    struct field total;     /* the density that pulls, where that is not simply the gas's */
-    struct field mass_flux; /* of each block's last step, on the faces */
+    struct field total; /* the density that pulls, where that is not simply the gas's */
+    struct field
+        last_step; /* of each block: its mass fluxes on the faces, and if debts are settled the work withheld */
     double time[MAX_LEVEL +
                 1]; /* that each level has reached within a coarse step; no later than sim->time at its start */
 };
@@ -40,7 +41,7 @@ struct self_gravity *self_gravity_create(const struct simulation *sim)
     solver->bottom = bottom_create(domain);
     solver->walls = walls_create(domain);
     solver->total = field_create(domain, settings->gravity.density.type || domain->levelmax > domain->levelmin, 0, 0);
-    solver->mass_flux = field_create(domain, 0, 1, domain->ndim);
+    solver->last_step = field_create(domain, settings->gravity.settles, 1, domain->ndim);
     return solver;
 }
 
@@ -52,7 +53,7 @@ void self_gravity_free(struct self_gravity *solver)
     bottom_free(&solver->bottom);
     walls_free(solver->walls);
     field_free(&solver->total);
-    field_free(&solver->mass_flux);
+    field_free(&solver->last_step);
     free(solver);
 }
 
@@ -62,24 +63,27 @@ void self_gravity_plan(struct self_gravity *solver)
     grids_free(solver->grids);
     solver->grids = grids_create(sim->mesh, &sim->potential);
     field_resize(&solver->total, solver->total.ncells ? sim->mesh->count : 0);
-    field_resize(&solver->mass_flux, sim->mesh->count);
+    field_resize(&solver->last_step, sim->mesh->count);
 }
 
 /* A parent has a potential, a source and a tile of up to three times their size. */
 ptrdiff_t self_gravity_block_size(const struct self_gravity *solver)
 {
     const struct domain *domain = &solver->sim->settings->domain;
-    return solver->total.size + solver->mass_flux.size +
+    return solver->total.size + solver->last_step.size +
            5 * box_volume(box_cube(domain->ndim, 0, domain->block_size)) / ((1 << domain->ndim) - 1);
 }
 
-void self_gravity_keep_fluxes(struct self_gravity *solver, int block, const struct array fluxes[3])
+void self_gravity_keep_step(struct self_gravity *solver, int block, const struct mhd *mhd)
 {
     const struct mesh *mesh = solver->sim->mesh;
-    const int ndim = solver->mass_flux.ndim;
+    const int ndim = solver->last_step.ndim;
     for (int a = 0; a < ndim; a++)
-        array_copy(field_faces(&solver->mass_flux, block, a), array_from(fluxes[a], FLUX_MASS),
+        array_copy(field_faces(&solver->last_step, block, a), array_from(mhd->fluxes[a], FLUX_MASS),
                    box_faces(mesh_cells(mesh), ndim, a), 1);
+    if (solver->last_step.ncells)
+        memcpy(field_cells(&solver->last_step, block).data, mhd->withheld,
+               (size_t)simulation_block_cells(solver->sim) * sizeof(double));
 }
 
 static double *variable_of(const struct field *field, int block, int variable)
@@ -182,9 +186,10 @@ static void pull_block(const struct self_gravity *solver, struct simulation *sim
                                   .stored = field_cells(&sim->potential, block),
                                   .gas = field_cells(&sim->gas, block),
                                   .dx = grid->dx,
-                                  .dt = dt};
+                                  .dt = dt,
+                                  .withheld = field_cells(&solver->last_step, block)};
     for (int axis = 0; axis < settings->domain.ndim; axis++)
-        pulled.mass_flux[axis] = field_faces(&solver->mass_flux, block, axis);
+        pulled.mass_flux[axis] = field_faces(&solver->last_step, block, axis);
     stencil_gather(&grid->stencil, member->potential, member->sides);
     const struct pull_budget budget = pull_update(settings, &pulled);
     const double volume = simulation_cell_volume(sim, block);
@@ -220,6 +225,8 @@ struct failure self_gravity_advance(struct self_gravity *solver, struct simulati
             pull_block(solver, sim, block, time - solver->time[level]);
         add_multiple(sim, block, POTENTIAL_RATE, per_time, POTENTIAL_VALUE);
     }
+    if (sim->settings->gravity.settles)
+        debt_settle(sim, &solver->last_step, coarsest);
     for (int level = coarsest; level <= finest && coarsest > base; level++)
         solver->time[level] = time;
     timing_enter(&sim->timing, part);

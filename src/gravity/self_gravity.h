@@ -3,6 +3,7 @@
 #ifndef AMARNA_GRAVITY_SELF_GRAVITY_H
 #define AMARNA_GRAVITY_SELF_GRAVITY_H
 
+#include "mhd/work.h"
 #include "run/simulation.h"
 
 /* The solver's memory and plans. Plan anew after each change of the mesh. */
@@ -15,8 +16,8 @@ void self_gravity_plan(struct self_gravity *solver);
 /* The doubles that it keeps for each block. */
 ptrdiff_t self_gravity_block_size(const struct self_gravity *solver);
 
-/* Keeps the mass fluxes of a block's step, out of all those through the faces normal to each axis. */
-void self_gravity_keep_fluxes(struct self_gravity *solver, int block, const struct array fluxes[3]);
+/* Keeps the mass fluxes of a block's step, and the work that it withheld. */
+void self_gravity_keep_step(struct self_gravity *solver, int block, const struct mhd *mhd);
 
 /* The rest is collective. Those that return a failure leave the simulation refreshed, and fail also if the solve does
  * not converge, for a reason that begins with these words. */

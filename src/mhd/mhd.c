@@ -63,6 +63,7 @@ struct mhd *mhd_create(const struct gas_model *model)
     create_rings(mhd);
     const size_t cells = (size_t)box_volume(box_cube(model->ndim, 0, model->block_size));
     mhd->compression = memory_doubles(cells);
+    mhd->withheld = memory_doubles(cells);
     mhd->adiabatic_thermal = memory_doubles(cells);
     return mhd;
 }
@@ -74,6 +75,7 @@ void mhd_free(struct mhd *mhd)
     free(mhd->memory);
     free(mhd->ring_memory);
     free(mhd->compression);
+    free(mhd->withheld);
     free(mhd->adiabatic_thermal);
     free(mhd);
 }
@@ -123,6 +125,7 @@ struct mhd mhd_part(const struct mhd *mhd, const int origin[3], int size)
         part.fluxes[a] = array_shifted(mhd->fluxes[a], origin);
         part.edges[a] = array_shifted(mhd->edges[a], origin);
         part.compression += origin[a] ? cells << a : 0;
+        part.withheld += origin[a] ? cells << a : 0;
         part.adiabatic_thermal += origin[a] ? cells << a : 0;
     }
     return part;

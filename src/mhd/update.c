@@ -150,6 +150,7 @@ INLINE void update_gas(const struct mhd *mhd, struct mhd_step own, const struct 
             const vec given = weight_heat_given(left, share_withheld(mhd, step, at, ndim), thermal + heat);
             heat += given;
             withheld[at.part] += left - given;
+            vec_store_some(mhd->withheld + at.part * cells + at.block, left - given, at.left);
             gravity_work[at.part] += work + gained[1];
         }
 
@@ -300,7 +301,11 @@ bool mhd_settle(struct mhd *mhd, const struct mhd_step *step, const struct gas *
             if (work)
                 doubtful |= (thermal < adiabatic) & (adiabatic > 0) &
                             (thermal < SWAMPED * read_tile(old, model.cr_pressure, at));
-            fixed += vec_select(doubtful, adiabatic - thermal, vec_set(0));
+            const vec fix = vec_select(doubtful, adiabatic - thermal, vec_set(0));
+            fixed += fix;
+            if (model.attraction > 0)
+                vec_store_some(mhd->withheld + at.block,
+                               vec_load_some(mhd->withheld + at.block, at.left) - vec_max(fix, vec_set(0)), at.left);
             thermal = vec_select(doubtful, adiabatic, thermal);
         }
         const vmask troubled = ~((density > 0) & (thermal > 0) & (thermal < INFINITY));

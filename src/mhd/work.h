@@ -37,6 +37,7 @@ struct mhd {
     struct array fluxes[3]; /* through the faces normal to each axis */
     struct array edges[3];  /* the electric field on the edges along each axis */
     double *compression;    /* -dt div(u) in each cell of each block in turn, x running fastest; from mhd_update() */
+    double *withheld;       /* likewise, with gravity: the work that the heat was not given; see mhd/weight.h */
 
     /* The rest is the room's own. */
     struct ring primitive, predicted, sides[3][2], half_edges, half_field, induction, centres, spare;

@@ -124,14 +124,24 @@ static void check_switched_on(struct settings *settings)
         namelist_notice(settings->namelist, "RUN", "poisson", "with neither self-gravity nor a force, nothing pulls");
 }
 
+/* Gas that cools, or is too soft to bounce, ends in single cells, whose debts would never end and would brake them. And
+ * what an analytic force smears, no motion within the gas can pay for. */
+static bool settles_debts(const struct settings *settings)
+{
+    const struct gravity_params *gravity = &settings->gravity;
+    const bool bounces = settings->hydro.gamma > 4.0 / 3 && !settings->barotrope.on && !settings->cooling_params.on &&
+                         !settings->patch->source;
+    return gravity->self && bounces && !gravity->force.type && !settings->patch->gravity;
+}
+
 /* The heat of cold gas is safe from gravity's truncation error only above about 3 cells to a scale height. But gas that
  * pulls on itself keeps its energy only if the heat takes that error, so there the limit is low enough to cost less
- * than the solver's residual does, or with levels than they do. */
+ * than the solver's residual does, or with levels than they do. Motion can pay for the error up to the latter limit. */
 static double cold_height(const struct settings *settings)
 {
-    if (!settings->gravity.self || settings->hydro.pressure_fix)
+    if (!settings->gravity.self || (settings->hydro.pressure_fix && !settings->gravity.settles))
         return 3;
-    return settings->domain.levelmax > settings->domain.levelmin ? 0.3 : 0.03;
+    return settings->hydro.pressure_fix || settings->domain.levelmax > settings->domain.levelmin ? 0.3 : 0.03;
 }
 
 void checks_gravity(struct settings *settings)
@@ -152,6 +162,7 @@ void checks_gravity(struct settings *settings)
     }
     check_standstill(settings);
     settings->model.attraction = gravity->self ? 4 * PI * gravity->newton : 0;
+    gravity->settles = settles_debts(settings);
     settings->model.cold_height = cold_height(settings);
     for (int a = 0; a < 3; a++) {
         gravity->forced[a] = is_forced(settings, a);

@@ -23,6 +23,7 @@ struct gravity_params {
     /* Worked out from the keys. */
     double newton;  /* G in code units */
     bool forced[3]; /* whether the analytic force, with a patch's, can have a component along each axis */
+    bool settles;   /* whether cold gas pays for gravity's truncation error from its motion; see gravity/debt.h */
 };
 
 void keys_bind_gravity(struct namelist *namelist, struct gravity_params *gravity);
