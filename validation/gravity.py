@@ -266,6 +266,9 @@ def validate(run: Program) -> list[Section]:
              *jeans_rows(run, 0.3, 0.8, 1, depth=2), *jeans_rows(run, 0.3, 0.8, 1, bins=4),
              *[row for kappa in (0.01, 0.1, 0.3, 3) for row in jeans_rows(run, 0.3, 0.8, kappa, slow=True)],
              *jeans_rows(run, 0.1, 2, 1, slow=True)]
+    spheres: list[tuple[str, float, list[str]]] = [
+        ("isolated", 0.01, []), ("periodic", 3e-3, []), ("isolated", 1e-6, []), ("periodic", 1e-6, DEFAULTS),
+        ("isolated", 1e-6, [FIX])]
     bodies = [*potential_rows(run, Grid(3, 6), 0.25, [0.5, 0.5, 0.5], left),
               *potential_rows(run, Grid(3, 6, nz=2), 0.3, [0.33, 0.55, 0.34], left),
               *cube_rows(run, 6), *fall_rows(run, 6, [0.5, 0.9], axes=middle),
@@ -276,8 +279,7 @@ def validate(run: Program) -> list[Section]:
               *flight_rows(run, 6), *flight_rows(run, 6, "run.nsubcycle=1,1"),
               *[row for geometry in GEOMETRIES for row in energy_rows(run, geometry, Grid(3, 5), axes=right)],
               *energy_rows(run, "isolated", Grid(3, 5), warmth=0.3, axes=right),
-              *[row for geometry, heat, more in [("isolated", 0.01, []), ("periodic", 3e-3, []), ("isolated", 1e-6, []),
-                                                 ("periodic", 1e-6, DEFAULTS), ("isolated", 1e-6, [FIX])]
+              *[row for geometry, heat, more in spheres
                 for row in sphere_energy_rows(run, geometry, Grid(3, 5), heat, *more, axes=right)],
               *energy_rows(run, "isolated", Grid(3, 4), "amr.levelmax=6", "amr.block_size=4", "refine.jeans_refine=8,8",
                            axes=right)]
