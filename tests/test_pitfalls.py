@@ -140,6 +140,45 @@ def test_steep_interpolation_makes_no_new_extremum_of_cosmic_rays_on_subcycled_l
     require(rows[1:2])
 
 
+def steep_edge(amarna, velocity, *overrides, **options):
+    """The trailing edge of a cold cloud, one cell wide, where it moves into a sub-cycled level: head on in 1D, and
+    otherwise with a corner first. Returns the run, having checked its range and its sums."""
+    edge = 0.5 if len(velocity) == 1 else 0.625
+    slabs = {"x_center": [0.5, edge, edge + 0.125], "length_x": [9, 0.125, 0.25], "y_center": [0.5625] * 3,
+             "length_y": [9, 0.25, 0.25], "length_z": [9] * 3}
+    run = amarna(
+        TIED, *keys("amr", ndim=len(velocity), levelmin=4, levelmax=5, block_size=4, nexpand=0),
+        *keys("refine", m_refine=0, r_refine=0.1, x_refine=0.6, y_refine=0.6, z_refine=0.6),
+        *keys("init", nregion=3, d_region=[1, 2.5, 100], p_region=[0.01] * 3, exp_region=[10] * 3, **slabs,
+              **{f"{name}_region": [along] * 3 for name, along in zip("uvw", velocity)}),
+        "init.var_region(:,1)=1,0.8,0", "init.var_region(:,2)=0,0.15,0.75", "init.var_region(:,3)=0,0.05,0.25",
+        *keys("cr", cr_nregion=3, cr_gas_coupled="F", cr_exp_region=[10] * 3,
+              **{f"cr_reg_{key}": value for key, value in slabs.items()}),
+        "cr.cr_region_u(:,1)=1,25,100", *keys("output", foutput=1, tend=1), "run.nstepmax=4", *overrides, **options)
+    masses = []
+    for cells in map(Cells, run.snapshots):
+        for name in {"dens", "cr_energy"} & set(cells.snapshot.blocks.fields):
+            assert 0.98 < cells[name].min() and cells[name].max() < 102
+        scalars = np.array([cells[f"scalar_0{n}"] for n in range(3)])
+        assert scalars.min() > -1e-14 and np.abs(scalars.sum(axis=0) - 1).max() < 1e-13
+        masses.append([cells.mean(cells["dens"] * scalar) for scalar in scalars])
+    assert len(np.unique(cells.dx)) == 2 and masses[-1] == pytest.approx(masses[0], rel=1e-13)
+    return run
+
+
+@pytest.mark.parametrize("velocity, overrides", [
+    ((30,), ["cr.cr_advect=F"]), ((30,), ["refine.interpol_type=2"]), ((20, 10), ["init.d_region=1,1,1"]),
+    ((30, 10), ["refine.interpol_type=3", "hydro.riemann=llf"]), ((30, 10, -1), ["refine.interpol_type=0"])])
+def test_a_finer_level_does_not_overdraw_a_coarse_cell(amarna, velocity, overrides):
+    steep_edge(amarna, velocity, *overrides)
+
+
+@quick
+def test_an_overdrawn_cell_is_repaid_alike_on_any_ranks(amarna):
+    one, three = (steep_edge(amarna, (30, 10), "refine.interpol_type=0", ranks=ranks) for ranks in (1, 3))
+    assert_same_file(one.checkpoints[-1], three.checkpoints[-1])
+
+
 def test_a_cloud_that_cosmic_rays_hold_open_makes_no_new_extremum(amarna):
     run = finish(amarna, TIED, 0.15, *keys("amr", ndim=2, levelmin=5), "output.delta_tout=0.03",
                  *pitfalls.boxes("init", [0.5, 0.5], [9, 0.4]), *pitfalls.boxes("cr", [0.5, 0.5], [9, 0.4], "cr_reg_"),

@@ -13,8 +13,12 @@ libamarna_a_SOURCES += \
     src/evolve/gas_tile.h \
     src/evolve/levels.c \
     src/evolve/levels.h \
+    src/evolve/overdraft.c \
+    src/evolve/overdraft.h \
     src/evolve/remesh.c \
     src/evolve/remesh.h \
+    src/evolve/stale.c \
+    src/evolve/stale.h \
     src/evolve/step.c \
     src/evolve/step.h \
     src/evolve/stir.c \

@@ -93,7 +93,7 @@ static struct failure step_leading_gas(const struct march *march, struct span sp
         if (level < span.last)
             reflux_receive(gas->reflux, level, dt);
         if (level > span.first)
-            reflux_begin(gas->reflux, level - 1, gas->mhd->nfluxes);
+            gas_step_open(gas, level - 1, time, dt);
         failure = step_gas(march, level, time, dt);
         restriction_run(march->sim->restriction, level, &needed, &needed);
     }
@@ -158,7 +158,7 @@ static struct failure advance_level(const struct march *march, int level, double
     struct failure failure = NO_FAILURE;
 
     transport_open(march->solvers->transport, sim, &step);
-    reflux_begin(gas->reflux, level, gas->mhd->nfluxes);
+    gas_step_open(gas, level, time, dt);
     for (double left = dt; left > 0 && !failure.reason;) {
         const double now = time + (dt - left);
         if (left < dt && gas->gravity && (failure = self_gravity_advance(gas->gravity, sim, level + 1, now)).reason)

@@ -29,6 +29,7 @@ struct gas_solver *gas_step_create(const struct simulation *sim)
     if (group_fits(&sim->settings->domain))
         solver->scratch[1] = create_scratch(model, 2 * model.block_size);
     solver->mhd = solver->scratch[0].mhd;
+    solver->overdraft = overdraft_create(sim->settings);
     solver->compressor = compress_create(sim);
     return solver;
 }
@@ -44,6 +45,7 @@ void gas_step_free(struct gas_solver *solver)
     }
     halo_free(solver->halo);
     reflux_free(solver->reflux);
+    overdraft_free(solver->overdraft);
     compress_free(&solver->compressor);
     free(solver->budgets);
     free(solver->kinds);
@@ -57,6 +59,7 @@ void gas_step_plan(struct gas_solver *solver, const struct mesh *mesh)
     solver->halo = halo_create(mesh, plan, solver->next.ncells, 1);
     reflux_free(solver->reflux);
     solver->reflux = reflux_create(mesh, !solver->mhd->model.frozen);
+    overdraft_plan(solver->overdraft, mesh);
     field_cover_leaves(&solver->next, mesh);
     if (solver->compression.ncells)
         field_cover_leaves(&solver->compression, mesh);
@@ -76,7 +79,7 @@ static bool has_mark(struct array cells, struct box all)
 static const struct gas_scratch *gather(struct gas_solver *solver, struct level_step *at, struct group group)
 {
     struct gas_scratch *scratch = &solver->scratch[group.count > 1];
-    const struct halo_rules rules = strata_rules(&at->strata);
+    const struct halo_rules rules = stale_rules(&at->stale);
     scratch->gas = gas_of_tile(&scratch->tile);
     at->step.old = &scratch->gas;
     at->strata.excess = scratch->excess.part[0];
@@ -171,6 +174,13 @@ static void book(struct ledger *ledger, const struct block_budget *budget, doubl
     ledger_add(ledger, ADDED_UNCOUPLED, volume * budget->uncoupled);
 }
 
+void gas_step_open(struct gas_solver *solver, int level, double time, double dt)
+{
+    solver->opened[level].time = time;
+    solver->opened[level].dt = dt;
+    reflux_begin(solver->reflux, level, solver->mhd->nfluxes);
+}
+
 struct failure gas_step_leaves(struct gas_solver *solver, struct simulation *sim, int level, double time, double dt)
 {
     const struct mesh *mesh = sim->mesh;
@@ -183,8 +193,14 @@ struct failure gas_step_leaves(struct gas_solver *solver, struct simulation *sim
                             .compression = &solver->compression,
                             .budgets = solver->budgets,
                             .reflux = solver->reflux,
+                            .overdraft = solver->overdraft,
                             .compressor = &solver->compressor,
                             .gravity = solver->gravity};
+    at.stale = (struct stale){.inner = strata_rules(&at.strata), .model = &sim->settings->model};
+    if (level > sim->settings->domain.levelmin) {
+        at.stale.whole = solver->opened[level - 1].dt / (2 * at.step.dx);
+        at.stale.past = (time - solver->opened[level - 1].time) / (2 * at.step.dx);
+    }
     struct block_budget *budgets = solver->budgets;
     for (int redos = 0; advance_leaves(solver, &at) && redos < MAX_REDOS; redos++) {
         at.step.redo = true;
@@ -198,5 +214,6 @@ struct failure gas_step_leaves(struct gas_solver *solver, struct simulation *sim
         if (at.step.redo)
             memset(array_var(field_cells(&sim->gas, block), GAS_MARK), 0, bytes);
     }
+    overdraft_repay(solver->overdraft, sim, solver->halo, level);
     return at.step.redo ? faults_find(sim, time + dt) : NO_FAILURE;
 }

@@ -23,16 +23,23 @@ struct gas_solver {
     struct gas_scratch scratch[2]; /* for one block, and for joined siblings if blocks are small */
     struct halo *halo;
     struct reflux *reflux;
+    struct overdraft *overdraft;
     struct compressor compressor;
     struct block_budget *budgets; /* of each block of a level */
     size_t budget_capacity;
     enum tile_kind *kinds; /* of each block that starts a tile, during a step */
+    struct {
+        double time, dt;
+    } opened[MAX_LEVEL + 1]; /* see gas_step_open() */
 };
 
 /* Plan anew after each change of the mesh. */
 struct gas_solver *gas_step_create(const struct simulation *sim);
 void gas_step_free(struct gas_solver *solver);
 void gas_step_plan(struct gas_solver *solver, const struct mesh *mesh);
+
+/* Opens a step of a level from `time` by at most dt, before the finer level takes its own. */
+void gas_step_open(struct gas_solver *solver, int level, double time, double dt);
 
 /* Collective. Advances a level's leaves from `time` by dt. The fluxes of the next finer level must have been received.
  */

@@ -131,6 +131,8 @@ static bool finish_block(const struct level_step *at, struct member *member)
     if (mhd->model.gravity && !mhd->model.frozen)
         budget->gas.gravity += match_gravity(at, member) * at->step.dt / at->step.dx;
     reflux_give(at->reflux, block, &fluxes);
+    if (reflux_takes(at->reflux, block))
+        overdraft_note_range(at->overdraft, block, member->old.cells);
     const double *work = compress_cosmic_rays(at, member, &step);
     sim->timing.updates[PART_GAS] += simulation_block_cells(sim);
     const bool trouble = !mhd->model.frozen && mhd_settle(mhd, &step, &new, work, &budget->gas);

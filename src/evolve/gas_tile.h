@@ -4,6 +4,8 @@
 
 #include "amr/reflux.h"
 #include "evolve/compress.h"
+#include "evolve/overdraft.h"
+#include "evolve/stale.h"
 #include "gravity/self_gravity.h"
 #include "mhd/mhd.h"
 #include "run/simulation.h"
@@ -22,10 +24,12 @@ struct level_step {
     int level;
     struct mhd_step step; /* of the tile in hand */
     struct strata strata;
+    struct stale stale;
     const struct field *next;        /* for the new state */
     const struct field *compression; /* gets -dt div(u), if it has a variable */
     struct block_budget *budgets;    /* of each of the level's blocks */
     struct reflux *reflux;
+    struct overdraft *overdraft;
     const struct compressor *compressor;
     struct self_gravity *gravity; /* borrowed, and given the mass fluxes; NULL without it */
 };

@@ -41,7 +41,7 @@ static struct failure advance_level(struct gas_solver *solver, struct simulation
     if (level < sim->mesh->tree->finest) {
         const int count = cut && *dt <= longest_from(sim, level + 1) ? 1 : substeps(sim, level);
         double taken = 0;
-        reflux_begin(solver->reflux, level, solver->mhd->nfluxes);
+        gas_step_open(solver, level, time, *dt);
         for (int n = 0; n < count; n++) {
             double part = *dt / count;
             if (n > 0 && solver->gravity)
