@@ -17,8 +17,7 @@ struct gather {
     const struct field *field;
     const struct tile *tile;
     struct group group;
-    bool has_pieces;
-    struct piece pieces[MOST_ACROSS][MOST_ACROSS][MOST_ACROSS]; /* from the tile's level, by z, y and x */
+    struct piece (*pieces)[MOST_ACROSS][MOST_ACROSS]; /* from the tile's level, by z, y and x; NULL if none are left */
 };
 
 /* In the indices of the member that gets it. */
@@ -53,10 +52,9 @@ static void sort_parcels(struct gather *gather, const struct field *above)
         for (; coarse.parcel < end && coarse.parcel->tag == HALO_FROM_ABOVE; coarse.parcel++)
             for (int part = 0; part < field_parts(above); part++)
                 unpack(gather->route, &coarse, above, part, &gather->halo->coarse);
-        for (piece.parcel = coarse.parcel; piece.parcel < end; piece.parcel++) {
+        for (piece.parcel = coarse.parcel; gather->pieces && piece.parcel < end; piece.parcel++) {
             if (gather->halo->nearby && piece.parcel->from_block >= 0)
                 continue;
-            gather->has_pieces = true;
             int at[3];
             for (int a = 0; a < 3; a++)
                 at[a] = (piece.shift[a] + piece.parcel->origin[a] + size) >> __builtin_ctz((unsigned)size);
@@ -159,6 +157,9 @@ void halo_gather(const struct halo *halo, int block, const struct field *field, 
     const int level = mesh_node(halo->mesh, block)->level;
     struct gather gather = {
         .halo = halo, .route = &halo->route[level], .field = field, .tile = tile, .group = halo_group(halo, block)};
+    struct piece pieces[MOST_ACROSS][MOST_ACROSS][MOST_ACROSS];
+    if (!halo->nearby || halo->nearby[block].foreign)
+        gather.pieces = memset(pieces, 0, sizeof pieces);
     struct box boxes[DIRECTIONS];
     const int count = list_interpolated(&gather, boxes);
 
@@ -166,8 +167,8 @@ void halo_gather(const struct halo *halo, int block, const struct field *field, 
     if (count)
         fill_walls(&gather, 1, HALO_COARSE_MARGIN, rules, &halo->coarse);
     for (int n = 0; n < count; n++)
-        prolong_outer(field, tile, &halo->coarse, boxes[n], rules->cells, rules->faces);
-    if (gather.has_pieces)
+        prolong_outer(above, tile, &halo->coarse, boxes[n], rules->cells, rules->faces);
+    if (gather.pieces)
         unpack_level(&gather);
     for (int n = 0; n < count && field->nfaces; n++)
         prolong_inner(field, tile, boxes[n]);

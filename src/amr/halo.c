@@ -175,11 +175,11 @@ void halo_exchange(struct halo *halo, int level, const struct field *field, cons
     route_prepare_field(route, field);
     for (int n = 0; n < route->out.count; n++) {
         const struct parcel *parcel = &route->out.parcels[n];
-        for (int part = 0; part < field_parts(field); part++) {
-            struct box box = field_part_box(field, part, parcel->box);
-            array_copy(route_contents(route, route->out.buffer, parcel, part, box),
-                       route_sender(parcel->tag == HALO_FROM_ABOVE ? above : field, parcel, part), box,
-                       field_part_count(field, part));
+        const struct field *from = parcel->tag == HALO_FROM_ABOVE ? above : field;
+        for (int part = 0; part < field_parts(from); part++) {
+            struct box box = field_part_box(from, part, parcel->box);
+            array_copy(route_contents(route, route->out.buffer, parcel, part, box), route_sender(from, parcel, part),
+                       box, field_part_count(from, part));
         }
     }
     route_exchange(route);

@@ -6,7 +6,7 @@ enum { CORNERS = 8 };
 
 struct nearby nearby_find(const struct route *route, int block, int from_above)
 {
-    struct nearby nearby;
+    struct nearby nearby = {0};
     int count = 0;
     for (int direction = 0; direction < DIRECTIONS; direction++)
         nearby.blocks[direction] = block;
@@ -17,6 +17,8 @@ struct nearby nearby_find(const struct route *route, int block, int from_above)
                 direction = 3 * direction + 1 + (parcel->origin[a] > 0) - (parcel->origin[a] < 0);
             nearby.blocks[direction] = parcel->from_block;
             count++;
+        } else if (parcel->tag != from_above) {
+            nearby.foreign = true;
         }
     nearby.complete = count == DIRECTIONS - CORNERS;
     return nearby;

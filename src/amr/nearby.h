@@ -8,6 +8,7 @@
 struct nearby {
     int blocks[DIRECTIONS]; /* the block itself where there is none */
     bool complete;          /* no ghost must come from elsewhere */
+    bool foreign;           /* some come from the same level on another rank */
 };
 
 /* From a block's parcels, of which those with the tag `from_above` are not of its level. */

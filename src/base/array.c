@@ -14,6 +14,13 @@ INLINE void copy_row(double *to, const double *from, const size_t width)
     }
 }
 
+/* The runs are too short for the processor to guess that the next variable follows, `ahead` values on. */
+INLINE void copy_ahead(double *to, const double *from, ptrdiff_t ahead, const size_t width)
+{
+    copy_row(to, from, width);
+    __builtin_prefetch(from + ahead);
+}
+
 INLINE void copy_rows(const struct array *to, const struct array *from, const struct box *box, int nvar,
                       const size_t width)
 {
@@ -23,16 +30,20 @@ INLINE void copy_rows(const struct array *to, const struct array *from, const st
     const int rows = box->hi[inner] - box->lo[inner], planes = box->hi[outer] - box->lo[outer];
     const ptrdiff_t to_row = to->stride[inner], to_plane = to->stride[outer], to_var = to->var;
     const ptrdiff_t from_row = from->stride[inner], from_plane = from->stride[outer], from_var = from->var;
-    for (int v = 0; v < nvar; v++, target += to_var, source += from_var)
+    for (int v = 0; v < nvar; v++, target += to_var, source += from_var) {
+        const ptrdiff_t ahead = v + 1 < nvar ? from_var : 0;
         for (int k = 0; k < planes; k++)
             if (rows == 8) {
                 UNROLL
                 for (int j = 0; j < 8; j++)
-                    copy_row(target + k * to_plane + j * to_row, source + k * from_plane + j * from_row, width);
+                    copy_ahead(target + k * to_plane + j * to_row, source + k * from_plane + j * from_row, ahead,
+                               width);
             } else {
                 for (int j = 0; j < rows; j++)
-                    copy_row(target + k * to_plane + j * to_row, source + k * from_plane + j * from_row, width);
+                    copy_ahead(target + k * to_plane + j * to_row, source + k * from_plane + j * from_row, ahead,
+                               width);
             }
+    }
 }
 
 void array_copy(struct array to, struct array from, struct box box, int nvar)
@@ -47,9 +58,11 @@ void array_copy(struct array to, struct array from, struct box box, int nvar)
         CONSTANT_WIDTH(2);
         CONSTANT_WIDTH(3);
         CONSTANT_WIDTH(4);
+        CONSTANT_WIDTH(5);
         CONSTANT_WIDTH(6);
         CONSTANT_WIDTH(8);
         CONSTANT_WIDTH(9);
+        CONSTANT_WIDTH(10);
         CONSTANT_WIDTH(12);
         CONSTANT_WIDTH(16);
         CONSTANT_WIDTH(17);
@@ -77,12 +90,11 @@ INLINE void join_rows(struct array to, const struct array *from, struct box midd
             for (int j = 0; j < rows; j++, row += to.stride[1]) {
                 UNROLL
                 for (int n = 0; n < count; n++) {
-                    copy_row(row + (n ? (n - 1) * width : -below), source[n],
-                             (size_t)(n == 0          ? below
-                                      : n < count - 1 ? width
-                                                      : above));
-                    /* The runs are too short for the processor to guess that the next variable follows. */
-                    for (int i = 0; i < (n && n < count - 1 ? width : 1); i += VEC_MAX_LANES)
+                    copy_ahead(row + (n ? (n - 1) * width : -below), source[n], ahead[n],
+                               (size_t)(n == 0          ? below
+                                        : n < count - 1 ? width
+                                                        : above));
+                    for (int i = VEC_MAX_LANES; i < (n && n < count - 1 ? width : 1); i += VEC_MAX_LANES)
                         __builtin_prefetch(source[n] + ahead[n] + i);
                     source[n] += next[n];
                 }

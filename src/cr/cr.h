@@ -45,7 +45,7 @@ struct cr_block {
     enum cr_beyond beyond[3][2];
 
     /* Over the block and one layer around it, with the strides of a tile. `ahead` holds each moment `look_ahead` later,
-     * and then, with damping, by how much each was extrapolated. */
+     * and then, with damping, by how much each was extrapolated; that is needed only of leaves on the same level. */
     struct array ahead;
     const double *stream_speed; /* over the Alfven speed; or NULL */
     const double *per_kappa;    /* 1 / kappa, or NULL if that does not vary */
@@ -75,6 +75,7 @@ struct cr {
     /* The rest is the room's own. */
     struct array ones, omega, weighted, slopes, work;
     double *memory;
+    double *kept;   /* one moment of a block */
     double *stages; /* CR_STAGED values for each face of a plane; see cr/streaming.h */
 };
 

@@ -68,23 +68,41 @@ INLINE vec change_across(const struct moment *in, const struct faces *f)
  * and with streaming. */
 enum kind { PLAIN, DAMPED, GENERAL, STREAMING };
 
-/* One step of a flux without streaming. The harmonic mean of kappa keeps the flux continuous. The division does not
- * wait for the limiter. */
-INLINE vec diffuse(const struct moment *in, const struct faces *f, struct array geometry, struct rates rates, vec flux,
-                   const enum kind kind, const int axis, const int ndim)
+/* Without streaming, what the moments of a bin share on their faces. */
+struct conduction {
+    vec friction;
+    vec weights[3]; /* of the gradient across the faces, and of the quarter slopes along them */
+    double damping; /* of change_across() */
+};
+
+/* The harmonic mean of kappa keeps the flux continuous. */
+INLINE struct conduction conduction_at(const struct moment *in, const struct faces *f, struct array geometry,
+                                       struct rates rates, const enum kind kind)
 {
-    vec friction = vec_set(rates.friction);
+    const vec along = rates.along * f->b_normal;
+    struct conduction c = {.friction = vec_set(rates.friction), .weights = {rates.across + along * f->b_normal}};
     if (kind == GENERAL && in->per_kappa)
-        friction = rates.reach * mean_across(in->per_kappa + f->cell, f->back);
-    if (kind == DAMPED || (kind == GENERAL && rates.damps))
-        flux -= rates.along * rates.damping * change_across(in, f);
-    const vec share = 1 / (f->omega + friction);
-    vec along = f->b_normal * f->normal;
+        c.friction = rates.reach * mean_across(in->per_kappa + f->cell, f->back);
+    UNROLL
+    for (int turn = 1; turn < 3; turn++)
+        c.weights[turn] = along * cr_geometry_load(geometry, CR_DIRECTION + turn, f->at);
+    c.damping = rates.along * rates.damping;
+    return c;
+}
+
+/* One step of a flux. The division does not wait for the limiter. */
+INLINE vec diffuse(const struct moment *in, const struct faces *f, const struct conduction *c, vec flux, bool damps,
+                   const int axis, const int ndim)
+{
+    const vec share = 1 / (f->omega + c->friction);
+    if (damps)
+        flux -= c->damping * change_across(in, f);
+    vec pushed = f->omega * flux - c->weights[0] * f->normal;
     UNROLL
     for (int turn = 1; turn < 3; turn++)
         if ((axis + turn) % 3 < ndim)
-            along += cr_geometry_load(geometry, CR_DIRECTION + turn, f->at) * quarter_slope(in, f, (axis + turn) % 3);
-    return share * (f->omega * flux - rates.across * f->normal) - share * (rates.along * f->b_normal) * along;
+            pushed -= c->weights[turn] * quarter_slope(in, f, (axis + turn) % 3);
+    return share * pushed;
 }
 
 #endif

@@ -35,14 +35,26 @@ INLINE struct view view_of(const struct cr_model *model, const struct cr_block *
     return view;
 }
 
-INLINE vec change_of(const struct view *view, int i, int j, int k, int n, const int ndim)
+/* Over the faces of a cell: the net outflow, and the sum of the fluxes' sizes. Their mean is all that leaves. */
+struct flow {
+    vec outflow, all;
+};
+
+INLINE struct flow flow_of(const struct view *view, int i, int j, int k, const int ndim)
 {
-    vec outflow = {0};
+    struct flow flow;
     UNROLL
     for (int a = 0; a < ndim; a++) {
         const double *face = array_at(view->flux[a], 0, i, j, k);
-        outflow += vec_load(face + view->flux[a].stride[a]) - vec_load(face);
+        const vec lower = vec_load(face), upper = vec_load(face + view->flux[a].stride[a]);
+        const vec outflow = upper - lower, all = vec_abs(upper) + vec_abs(lower);
+        flow = a ? (struct flow){flow.outflow + outflow, flow.all + all} : (struct flow){outflow, all};
     }
+    return flow;
+}
+
+INLINE vec change_of(const struct view *view, vec outflow, int n)
+{
     return (view->source ? view->share * vec_load(view->source + n) : (vec){0}) - view->courant * outflow;
 }
 
@@ -110,24 +122,10 @@ INLINE unsigned scale_outflows(const struct view *view, const struct cr_block *b
     return sides;
 }
 
-/* A quick test that clears nearly every cell: all its fluxes together are less than it could give. */
-INLINE bool may_give_too_much(const struct view *view, int i, int j, int k, int n, const int ndim)
-{
-    vec all = {0};
-    UNROLL
-    for (int a = 0; a < ndim; a++) {
-        const double *face = array_at(view->flux[a], 0, i, j, k);
-        all += vec_abs(vec_load(face)) + vec_abs(vec_load(face + view->flux[a].stride[a]));
-    }
-    return vec_any(all > view->drift * spare_content(view, n));
-}
-
 INLINE unsigned limit_outflows(const struct view *view, const struct cr_block *block, const int size, const int ndim)
 {
     unsigned sides = 0;
     FOR_CELLS (size, ndim) {
-        if (!may_give_too_much(view, i, j, k, n, ndim))
-            continue;
         vec total = {0}, squares = {0};
         UNROLL
         for (int a = 0; a < ndim; a++) {
@@ -144,27 +142,43 @@ INLINE unsigned limit_outflows(const struct view *view, const struct cr_block *b
     return sides;
 }
 
-INLINE unsigned advance_moments(const struct cr_model *model, const struct cr_block *block, const int size,
-                                const int ndim)
+/* Takes the fluxes as they are, and keeps the moments as they were. Returns whether any cell may have given too much.
+ */
+INLINE bool update(const struct view *view, double *kept, const int size, const int ndim)
 {
+    const double drift = 2 * (1 - 1e-12) * view->drift;
+    vmask too_much = {0};
+    FOR_CELLS (size, ndim) {
+        const struct flow flow = flow_of(view, i, j, k, ndim);
+        const vec before = vec_load(view->moment + n), change = change_of(view, flow.outflow, n);
+        too_much |= flow.all + flow.outflow > drift * vec_max(spare_content(view, n), vec_set(0));
+        vec_store_some(kept + n, before, size);
+        vec_store_some(view->moment + n, before + change, size);
+        store_ahead(view, n, before + change, change, size);
+    }
+    return vec_any(too_much);
+}
+
+/* In nearly every block no cell needs a limit. The others begin again. */
+INLINE unsigned advance_moments(const struct cr *cr, const struct cr_block *block, const int size, const int ndim)
+{
+    const size_t bytes = (size_t)box_volume(box_cube(ndim, 0, size)) * sizeof(double);
     unsigned sides = 0;
-    for (int m = 0; m < model->moments; m++) {
-        const struct view view = view_of(model, block, m);
-        sides |= limit_outflows(&view, block, size, ndim);
-        FOR_CELLS (size, ndim) {
-            const vec change = change_of(&view, i, j, k, n, ndim), after = vec_load(view.moment + n) + change;
-            vec_store_some(view.moment + n, after, size);
-            store_ahead(&view, n, after, change, size);
+    for (int m = 0; m < cr->model.moments; m++) {
+        const struct view view = view_of(&cr->model, block, m);
+        for (int round = 0; update(&view, cr->kept, size, ndim) && round == 0; round++) {
+            memcpy(view.moment, cr->kept, bytes);
+            sides |= limit_outflows(&view, block, size, ndim);
         }
     }
     return sides;
 }
 
-unsigned cr_advance_moments(const struct cr_model *model, const struct cr_block *block)
+unsigned cr_advance_moments(const struct cr *cr, const struct cr_block *block)
 {
-    if (model->ndim == 3 && model->block_size == 8)
-        return advance_moments(model, block, 8, 3);
-    return SPECIALISE(model->ndim, advance_moments, model, block, model->block_size);
+    if (cr->model.ndim == 3 && cr->model.block_size == 8)
+        return advance_moments(cr, block, 8, 3);
+    return SPECIALISE(cr->model.ndim, advance_moments, cr, block, cr->model.block_size);
 }
 
 INLINE void look_ahead(const struct cr_model *model, const struct cr_block *block, const int ndim)
@@ -173,7 +187,8 @@ INLINE void look_ahead(const struct cr_model *model, const struct cr_block *bloc
     for (int m = 0; m < model->moments; m++) {
         const struct view view = view_of(model, block, m);
         FOR_CELLS (size, ndim)
-            store_ahead(&view, n, vec_load(view.moment + n), change_of(&view, i, j, k, n, ndim), size);
+            store_ahead(&view, n, vec_load(view.moment + n), change_of(&view, flow_of(&view, i, j, k, ndim).outflow, n),
+                        size);
     }
 }
 

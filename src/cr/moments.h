@@ -10,7 +10,7 @@ void cr_look_ahead(const struct cr_model *model, const struct cr_block *block);
 /* First each cell scales all its outflows down by one factor, if together they would empty it or outrun light. That
  * keeps it positive and, unlike a cap on each face, prefers no direction. Returns a bit, 1 << (2 axis + side), for each
  * face of the block beside which a cell did so: the neighbour there may have counted on more than it gets. */
-unsigned cr_advance_moments(const struct cr_model *model, const struct cr_block *block);
+unsigned cr_advance_moments(const struct cr *cr, const struct cr_block *block);
 
 /* Settles that. Where the neighbour's copy of a face, in `theirs` under this block's indices, has the smaller flux,
  * this block takes it and gives the difference back. */

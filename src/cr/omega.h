@@ -20,20 +20,29 @@ void omega_nodes(struct omega *omega, double least, double most, double empty, d
 void omega_fit(struct omega *omega, int moment, const double values[OMEGA_TERMS]);
 
 /* Both moments may be negative, beyond a boundary. */
-INLINE void omega_find(const struct omega *omega, vec energy, vec number, vec values[2])
+INLINE vec omega_variable(const struct omega *omega, vec energy, vec number)
 {
     vec a = vec_abs(energy) + 1e-280 * omega->empty_ratio, b = omega->pivot * (vec_abs(number) + 1e-280);
     for (int n = 0; n < omega->roots; n++) {
         a = vec_sqrt(a);
         b = vec_sqrt(b);
     }
-    const vec u = vec_clamp((a - b) / (a + b), vec_set(-omega->reach), vec_set(omega->reach)), u2 = u * u;
+    return vec_clamp((a - b) / (a + b), vec_set(-omega->reach), vec_set(omega->reach));
+}
+
+INLINE vec omega_at(const struct omega *omega, int moment, vec u)
+{
+    vec sum = vec_set(omega->terms[moment][OMEGA_TERMS - 1]);
     UNROLL
-    for (int m = 0; m < 2; m++) {
-        const double *c = omega->terms[m];
-        values[m] =
-            ((c[0] + u * c[1]) + u2 * (c[2] + u * c[3])) + u2 * u2 * ((c[4] + u * c[5]) + u2 * (c[6] + u * c[7]));
-    }
+    for (int n = OMEGA_TERMS - 2; n >= 0; n--)
+        sum = sum * u + omega->terms[moment][n];
+    return sum;
+}
+
+INLINE void omega_find(const struct omega *omega, vec energy, vec number, vec values[2])
+{
+    for (int m = 0; m < 2; m++)
+        values[m] = omega_at(omega, m, omega_variable(omega, energy, number));
 }
 
 #endif

@@ -17,7 +17,8 @@ static enum cr_beyond kind_of(const struct tree *tree, int neighbour)
     return node_is_leaf(&tree->nodes[neighbour]) ? CR_SAME_LEVEL : CR_FINER;
 }
 
-/* A parcel's tag is the receiver's face. */
+/* A parcel's tag is the receiver's face. Part 1 says whether the sender has limited a flux there, and only then is
+ * part 0 filled. */
 static int list_parcels(const void *context, const struct tree *tree, int node, struct parcel *parcels)
 {
     const int ndim = tree->domain.ndim, size = tree->domain.block_size;
@@ -28,7 +29,7 @@ static int list_parcels(const void *context, const struct tree *tree, int node, 
         if (kind_of(tree, from) != CR_SAME_LEVEL)
             continue;
         const struct box box = box_layer(box_cube(ndim, 0, size), face / 2, face % 2 * size);
-        parcels[count] = (struct parcel){.from = from, .tag = face, .box = box, .size = {(int)box_volume(box)}};
+        parcels[count] = (struct parcel){.from = from, .tag = face, .box = box, .size = {(int)box_volume(box), 1}};
         parcels[count++].origin[face / 2] = face % 2 ? size : -size;
     }
     return count;
@@ -67,19 +68,32 @@ static struct array senders_faces(const struct field *flux, const struct parcel 
                          (int[3]){-parcel->origin[0], -parcel->origin[1], -parcel->origin[2]});
 }
 
+static double *flag_of(const struct route *route, double *buffer, const struct parcel *parcel)
+{
+    return route_contents(route, buffer, parcel, 1, box_cube(3, 0, 1)).data;
+}
+
+static bool sender_has_limited(const struct seams *seams, const struct parcel *parcel)
+{
+    return seams->limited[parcel->from_block] >> (parcel->tag ^ 1) & 1;
+}
+
 void seams_exchange(struct seams *seams, int level, const struct field *flux)
 {
     struct route *route = &seams->route[level];
-    route_prepare(route, (int[ROUTE_PARTS]){flux->nfaces});
-    for (const struct parcel *parcel = route->out.parcels; parcel < route->out.parcels + route->out.count; parcel++)
-        array_copy(route_contents(route, route->out.buffer, parcel, 0, parcel->box), senders_faces(flux, parcel),
-                   parcel->box, flux->nfaces);
+    route_prepare(route, (int[ROUTE_PARTS]){flux->nfaces, 1});
+    for (const struct parcel *parcel = route->out.parcels; parcel < route->out.parcels + route->out.count; parcel++) {
+        *flag_of(route, route->out.buffer, parcel) = sender_has_limited(seams, parcel);
+        if (sender_has_limited(seams, parcel))
+            array_copy(route_contents(route, route->out.buffer, parcel, 0, parcel->box), senders_faces(flux, parcel),
+                       parcel->box, flux->nfaces);
+    }
     route_exchange(route);
 }
 
-static bool in_doubt(const struct seams *seams, const struct parcel *parcel)
+static bool in_doubt(const struct seams *seams, const struct route *route, const struct parcel *parcel)
 {
-    return parcel->from_block < 0 || seams->limited[parcel->from_block] >> (parcel->tag ^ 1) & 1;
+    return parcel->from_block < 0 ? *flag_of(route, route->in.buffer, parcel) > 0 : sender_has_limited(seams, parcel);
 }
 
 bool seams_in_doubt(const struct seams *seams, int block)
@@ -87,7 +101,7 @@ bool seams_in_doubt(const struct seams *seams, int block)
     const struct route *route = &seams->route[mesh_node(seams->mesh, block)->level];
     bool any = false;
     for (const struct parcel *parcel = route_parcels(route, block); parcel < route_parcels(route, block + 1); parcel++)
-        any |= in_doubt(seams, parcel);
+        any |= in_doubt(seams, route, parcel);
     return any;
 }
 
@@ -96,7 +110,7 @@ void seams_agree(const struct seams *seams, int block, const struct field *flux,
 {
     const struct route *route = &seams->route[mesh_node(seams->mesh, block)->level];
     for (const struct parcel *parcel = route_parcels(route, block); parcel < route_parcels(route, block + 1); parcel++)
-        if (in_doubt(seams, parcel))
+        if (in_doubt(seams, route, parcel))
             cr_agree_on_face(model, view, parcel->tag / 2, parcel->tag % 2,
                              parcel->from_block >= 0 ? senders_faces(flux, parcel)
                                                      : route_contents(route, route->in.buffer, parcel, 0, parcel->box));

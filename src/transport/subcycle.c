@@ -92,7 +92,7 @@ void subcycle_prepare(const struct sweep *sweep)
         view.next_ahead = field_cells(&transport->ahead, block);
         cr_look_ahead(&transport->cr->model, &view);
     }
-    restrict_borders(sweep, &sweep->ahead);
+    restrict_borders(sweep, &sweep->between);
 }
 
 static void step_block(const struct sweep *sweep, int block)
@@ -103,11 +103,11 @@ static void step_block(const struct sweep *sweep, int block)
     struct prefetch_run runs[FETCH_MOST_RUNS];
     struct escaping escaping = {&sweep->sim->settings->cr, sweep->ahead.ncells};
     const struct halo_rules sloped = {.cells = rules.cells, .at_wall = ends_negate_ghosts, .context = &escaping};
-    halo_gather(transport->halo, block, &sweep->ahead, &sweep->ahead, &sloped, &transport->tile);
+    halo_gather(transport->halo, block, &sweep->ahead, &sweep->between, &sloped, &transport->tile);
     transport->cr->soon = fetch_for_block(transport->halo, &sweep->ahead, block, sweep->flux.nfaces, &view, runs);
     cr_advance_fluxes(transport->cr, &view);
     reflux_take(transport->reflux, block, &fluxes);
-    transport->seams->limited[block] = cr_advance_moments(&transport->cr->model, &view);
+    transport->seams->limited[block] = cr_advance_moments(transport->cr, &view);
     reflux_give(transport->reflux, block, &fluxes);
     sweep->sim->timing.updates[PART_TRANSPORT] += simulation_block_cells(sweep->sim) * sweep->flux.nfaces;
 }
@@ -129,7 +129,7 @@ void subcycle_take(const struct sweep *sweep, int level)
 {
     const struct mesh *mesh = sweep->sim->mesh;
     struct transport *transport = sweep->transport;
-    halo_exchange(transport->halo, level, &sweep->ahead, &sweep->ahead);
+    halo_exchange(transport->halo, level, &sweep->ahead, &sweep->between);
     FOR_LEVEL_LEAVES (mesh, level, block)
         step_block(sweep, block);
     seams_exchange(transport->seams, level, &sweep->flux);

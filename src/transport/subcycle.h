@@ -20,7 +20,8 @@ struct sweep {
     struct light_bin seen;
     struct light_plan plan;
     double light_speed, top_speed;
-    struct field flux, ahead;     /* views of what the bin uses */
+    struct field flux, ahead;     /* views of what the bin uses... */
+    struct field between;         /* ...and of the part of `ahead` that passes between levels */
     int ending, finest;           /* levels */
     int subcycles[MAX_LEVEL + 1]; /* that each level takes in the sweep... */
     int taken[MAX_LEVEL + 1];     /* ...and has taken */

@@ -70,7 +70,7 @@ static void take_cycle(struct sweep *sweep, int level)
     const double dt = sweep->cycles[level].dt;
     if (level < sweep->finest) {
         reflux_receive(transport->reflux, level, dt);
-        restriction_run(transport->border, level, &sweep->ahead, &sweep->ahead);
+        restriction_run(transport->border, level, &sweep->between, &sweep->between);
     }
     subcycle_take(sweep, level);
     sweep->taken[level]++;
@@ -146,6 +146,7 @@ void sweep_bin(struct transport *transport, struct simulation *sim, const struct
                           .ending = ending,
                           .finest = leading.last};
     sweep.ahead = field_slice(&transport->ahead, 0, sweep.flux.nfaces * (sweep.plan.damping > 0 ? 2 : 1));
+    sweep.between = field_slice(&transport->ahead, 0, sweep.flux.nfaces);
     sweep.light_speed = light_speed(at, seen, sweep.plan, choose_subcycles(&sweep, leading));
     for (int level = leading.first; level <= leading.last; level++)
         set_leading_cycle(&sweep, level);

@@ -68,7 +68,7 @@ static void advance(struct rig *rig, int subcycles)
             *array_at(block->ahead, 0, i, j, k) =
                 *array_at(block->next_ahead, 0, (i + SIZE) % SIZE, (j + SIZE) % SIZE, (k + SIZE) % SIZE);
         cr_advance_fluxes(rig->cr, block);
-        cr_advance_moments(model, block);
+        cr_advance_moments(rig->cr, block);
         for (int face = 0; face < 2 * model->ndim; face++) { /* the block is its own neighbour */
             int shift[3] = {0};
             shift[face / 2] = face % 2 ? -SIZE : SIZE;
