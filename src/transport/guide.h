@@ -6,7 +6,7 @@
 #include "transport/solver.h"
 
 /* Collective. Finds the geometry of cr/geometry.h for a step, from the gas at `time`; and its compression, which a
- * leading step must bring from the gas solver. */
+ * leading step must bring from the gas solver. A later leading step of a coarse one may keep the geometry. */
 void guide_find(struct transport *transport, const struct simulation *sim, const struct transport_step *step,
                 double time);
 

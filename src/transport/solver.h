@@ -44,6 +44,8 @@ struct transport {
 
     /* Of the coarse step under way. The leading levels share the stint of the first of them. */
     int coarsest, lead;
+    int steps;    /* that the leading levels have ended */
+    double shift; /* of the gas since their geometry was found, in cells */
     struct stint stints[MAX_LEVEL + 1];
     double wall_dx, typical_alfven, sound_crossing; /* see light/light.h */
     struct turnover *turnovers;                     /* see transport/survey.h */

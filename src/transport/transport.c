@@ -17,6 +17,7 @@ void transport_begin(struct transport *transport, struct simulation *sim, int co
 {
     transport->coarsest = coarsest;
     transport->lead = lead;
+    transport->steps = 0;
     if (!transport->cr)
         return;
     timing_enter(&sim->timing, PART_TRANSPORT);
@@ -55,12 +56,10 @@ static void describe_bins(const struct transport *transport, struct simulation *
     }
 }
 
-/* How fast each bin changes on any level, with the turnovers of some found anew. */
-static void find_rates(struct transport *transport, const struct simulation *sim, struct span span,
-                       const struct field *sources, double interval, struct light_bin *bins)
+/* How fast each bin changes on any level. */
+static void find_rates(const struct transport *transport, const struct simulation *sim, struct light_bin *bins)
 {
     double rates[SPECTRAL_MAX_BINS], mean_rates[SPECTRAL_MAX_BINS];
-    survey_turnovers(sim, span, sources, interval, transport->turnovers);
     survey_rates(sim, mesh_levels(sim->mesh), transport->turnovers, rates);
     survey_mean_rates(sim, transport->turnovers, mean_rates);
     for (int n = 0; n < transport->nbins; n++) {
@@ -138,15 +137,20 @@ static double take_part(struct transport *transport, struct simulation *sim, str
     struct transport_step part = *left;
     find_kappas(transport, sim, part.span, part.time);
     describe_bins(transport, sim, bins);
-    if (transport->confine)
-        find_rates(transport, sim, part.span, NULL, 1, bins);
+    if (transport->confine) {
+        survey_turnovers(sim, part.span, NULL, 1, transport->turnovers);
+        find_rates(transport, sim, bins);
+    }
     at.age = left->time;
     at.interval = left->dt;
     at.interval = part.dt = pace_next_part(sim, part.span, &at, bins);
 
     begin_stint(transport, sim, &part);
-    if (light_is_chosen(&at))
-        find_rates(transport, sim, part.span, transport->stints[transport->lead].sources, part.dt, bins);
+    if (light_is_chosen(&at)) {
+        if (!at.coasting || transport->steps % 2 == 0) /* without events, a survey serves two steps */
+            survey_turnovers(sim, part.span, transport->stints[transport->lead].sources, part.dt, transport->turnovers);
+        find_rates(transport, sim, bins);
+    }
     for (int n = 0; n < transport->nbins; n++)
         sweep_bin(transport, sim, &at, n, bins[n], part.dt == left->dt ? ending : transport->lead);
     end_stint(transport, sim, part.span);
@@ -186,6 +190,7 @@ void transport_advance(struct transport *transport, struct simulation *sim, cons
         if ((left.dt == 0 && ending == transport->coarsest) || sim->settings->model.frozen)
             notices_check_outflow(sim, left.time, &transport->notices);
     }
+    transport->steps++;
 }
 
 void transport_review(struct transport *transport, const struct simulation *sim)
