@@ -13,6 +13,8 @@
 
 /* A cell is wholly in a shock once the velocity falls across it by this share of the sound speed. */
 #define SHOCK_JUMP 0.1
+/* It is in none below this share of that, where mixing would add under 0.1% to a bin. */
+#define ONSET 0.4
 /* There a bin's compression may differ from the gas's by this many times the latter. */
 #define MOST_LEEWAY 2
 /* Within a shock the energy is never quite on the density's adiabat. A contrast this many times larger is the shock's.
@@ -53,8 +55,8 @@ static bool find_leeway(const struct mhd *mhd, const struct mhd_step *step, doub
         }
 #undef OLD
         const vec jump = compression * (step->dx / step->dt) / (SHOCK_JUMP * vec_sqrt(stiffness / density));
-        const vmask shocked = jump > 0.1;
-        const vec share = vec_min((jump - 0.1) / 0.9, vec_set(1));
+        const vmask shocked = jump > ONSET;
+        const vec share = vec_min((jump - ONSET) / (1 - ONSET), vec_set(1));
         vec_store_some(leeway + n, vec_select(shocked, MOST_LEEWAY * share * compression, vec_set(0)), left);
         any |= shocked;
     }
