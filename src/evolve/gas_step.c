@@ -161,11 +161,14 @@ static bool advance_leaves(struct gas_solver *solver, struct level_step *at)
     return parallel_max(trouble) > 0;
 }
 
-static void book(struct ledger *ledger, const struct block_budget *budget, double volume)
+/* A barotrope's heat is about to be reset, so what the step adds to it or withholds is a part of that exchange. */
+static void book(struct simulation *sim, const struct block_budget *budget, double volume)
 {
+    struct ledger *ledger = &sim->ledger;
     ledger_add(ledger, ADDED_BOUNDARIES, volume * budget->boundaries);
     ledger_add(ledger, ADDED_GRAVITY, volume * budget->gas.gravity);
-    ledger_add(ledger, ADDED_PRESSURE_FIX, volume * budget->gas.pressure_fix);
+    ledger_add(ledger, sim->settings->barotrope.on ? ADDED_COOLING : ADDED_PRESSURE_FIX,
+               volume * budget->gas.pressure_fix);
     ledger_add(ledger, ADDED_FLOORS, volume * budget->gas.floors);
     ledger_add(ledger, FLOOR_MASS, volume * budget->gas.floor_mass);
     ledger_add(ledger, ADDED_SPECTRUM_EDGES, volume * budget->spectrum.edges);
@@ -210,7 +213,7 @@ struct failure gas_step_leaves(struct gas_solver *solver, struct simulation *sim
     }
     FOR_LEVEL_LEAVES (mesh, level, block) {
         field_swap(&sim->gas, &solver->next, block);
-        book(&sim->ledger, &budgets[block - mesh->level_start[level]], simulation_cell_volume(sim, block));
+        book(sim, &budgets[block - mesh->level_start[level]], simulation_cell_volume(sim, block));
         if (at.step.redo)
             memset(array_var(field_cells(&sim->gas, block), GAS_MARK), 0, bytes);
     }
