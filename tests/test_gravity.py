@@ -75,11 +75,22 @@ def test_a_cold_sphere_keeps_its_energy_and_momentum(amarna, geometry, grid, tem
     require(gravity.sphere_energy_rows(amarna, geometry, grid, temperature, *overrides))
 
 
+def test_a_cold_ripple_becomes_a_pancake_and_keeps_its_energy(amarna):
+    require(gravity.pancake_rows(amarna, 7))
+
+
 def test_only_the_tolerance_and_the_heat_withheld_from_soft_gas_change_that_energy(amarna):
     stiff, soft = (gravity.collapse(amarna, "slab", Grid(2, 5), "poisson.epsilon=1e-10", f"hydro.gamma={gamma}",
                                     warmth=0.01) for gamma in (5 / 3, 1.3))
     assert np.ptp(gravity.energy_errors(stiff)) < 1e-8
     assert np.ptp(gravity.energy_errors(soft, less_withheld=True)) < 1e-8 < np.ptp(gravity.energy_errors(soft))
+
+
+def test_a_barotrope_radiates_what_its_collapse_releases(amarna):
+    history = gravity.collapse(amarna, "isolated", Grid(2, 5), *GALAXY, "cooling.barotropic_eos=T", "sf.T2_star=0.5",
+                               warmth=1)
+    total = history["energy_total"] + history["energy_gravity"] - history["added_cooling"]
+    assert np.ptp(total) < 1e-4 * np.ptp(history["energy_gravity"]) < -2e-4 * history["added_cooling"][-1]
 
 
 def test_a_cold_cloud_in_flight_is_not_braked(amarna):

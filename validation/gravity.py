@@ -160,9 +160,10 @@ def fall_rows(run: Program, level: int, times: list[float], *overrides: str, axe
     rows = []
     for time, cells in zip(times, map(Cells, result.snapshots[1:])):
         r, exact = np.linalg.norm(cells.x - 0.5, axis=0), fallen_density(time)
-        rows.append(Row(f"Free fall, {2**level}³ cells{', refined' * bool(overrides)}, {time} t_ff",
-                        "the density, inside half the radius",
-                        cells["dens"][r < 0.2 * exact ** (-1 / 3)].mean() / exact - 1, 0.02))
+        case = f"Free fall, {2**level}³ cells{', refined' * bool(np.ptp(cells.dx))}, {time} t_ff"
+        case, errors = case + ", defaults" * (DEFAULTS[0] in overrides), cells["dens"] / exact - 1
+        rows += [Row(case, "the density, inside half the radius", errors[r < 0.2 * exact ** (-1 / 3)].mean(), 0.02),
+                 Row(case, "that of the central cell", errors[r.argmin()], 0.02)]
         if axes:
             edge = 0.4 * exact ** (-1 / 3)
             axes.plot(r[::11], cells["dens"][::11], ",")
@@ -241,6 +242,19 @@ def sphere_energy_rows(run: Program, geometry: str, grid: Grid, temperature: flo
     return rows
 
 
+def pancake_rows(run: Program, level: int) -> list[Row]:
+    """A cold ripple falls until it is five times as dense as the mean. The layer that would be at q in uniform gas is
+    displaced by sin(2 pi q) / 2 pi, times an amplitude that grows as cosh(sqrt(4 pi) t)."""
+    def density(x: Reals, amplitude: float) -> Reals:
+        q = np.linspace(0, 2 * np.pi, 10001)
+        return np.asarray(1 / (1 + amplitude * np.cos(np.interp(2 * np.pi * x, q + amplitude * np.sin(q), q))))
+
+    start = from_file(run, Grid(1, level), density=lambda x, y, z: density(x, 0.1), pressure=1e-8)
+    result = finish(run, SELF, float(np.arccosh(8) / np.sqrt(4 * np.pi)), *start, *DEFAULTS)
+    cells, rows = Cells(result.snapshots[-1]), collapse_rows(result.history, "a cold ripple, defaults", 1e-4, None)
+    return [Row(rows[0].case, "density (L1)", cells.error("dens", density(cells.x[0], 0.8)), 0.005), *rows]
+
+
 def energy_errors(history: Any, less_withheld: bool = False) -> Reals:
     total = history["energy_total"] + history["energy_gravity"] - less_withheld * history["added_pressure_fix"]
     return np.asarray((total - total[0]) / np.abs(history["energy_gravity"]).max())
@@ -272,13 +286,15 @@ def validate(run: Program) -> list[Section]:
     bodies = [*potential_rows(run, Grid(3, 6), 0.25, [0.5, 0.5, 0.5], left),
               *potential_rows(run, Grid(3, 6, nz=2), 0.3, [0.33, 0.55, 0.34], left),
               *cube_rows(run, 6), *fall_rows(run, 6, [0.5, 0.9], axes=middle),
-              *fall_rows(run, 4, [0.5, 0.9], "amr.levelmax=6", "refine.m_refine=1,1", "refine.mass_sph=2.5e-5",
-                         "amr.block_size=4"),
+              *[row for more in (list[str](), DEFAULTS)
+                for row in fall_rows(run, 4, [0.5, 0.9], "amr.levelmax=6", "refine.m_refine=1,1",
+                                     "refine.mass_sph=2.5e-5", "amr.block_size=4", *more)],
               *slab_rows(run, 1, OUTFLOW), *slab_rows(run, 3, REFLECTING),
               *slab_rows(run, 2, REFLECTING, *refined(3, 1, 4, 2, [0.25, 4, 0])),
               *flight_rows(run, 6), *flight_rows(run, 6, "run.nsubcycle=1,1"),
               *[row for geometry in GEOMETRIES for row in energy_rows(run, geometry, Grid(3, 5), axes=right)],
               *energy_rows(run, "isolated", Grid(3, 5), warmth=0.3, axes=right),
+              *pancake_rows(run, 7),
               *[row for geometry, heat, more in spheres
                 for row in sphere_energy_rows(run, geometry, Grid(3, 5), heat, *more, axes=right)],
               *energy_rows(run, "isolated", Grid(3, 4), "amr.levelmax=6", "amr.block_size=4", "refine.jeans_refine=8,8",

@@ -82,17 +82,19 @@ INLINE void heat_creditors(const struct pass *pass, struct cells at, vec terms[]
 
 /* The velocity whose loss would pay a cell's own debt is this multiple of the pull. Only its motion into or out of the
  * well counts, which is g.u - dPhi/dt over |g|. That is zero in a cloud that flies as a whole, so no cloud is braked.
- */
+ * Where a ripple grows in place it overstates the motion, and g.u alone is the smaller. */
 INLINE vec find_slowing(const struct pass *pass, struct cells at)
 {
     const struct gas_model *model = &pass->sim->settings->model;
     const vec density = value_of(at, GAS_DENSITY);
-    vec squared = {0}, power = -density * vec_load_some(at.rate, at.left);
+    vec squared = {0}, power = {0};
     for (int a = 0; a < model->ndim; a++) {
         const vec pull = value_of(at, model->pull[a]);
         squared += pull * pull;
         power += pull * value_of(at, GAS_MOMENTUM + a);
     }
+    const vec inward = power - density * vec_load_some(at.rate, at.left);
+    power = vec_select(vec_abs(inward) < vec_abs(power), inward, power);
     const vec debt = -at.withheld, least = MOST_TIMES * debt + pass->spared * value_of(at, GAS_THERMAL);
     const vec weight = least * density * squared + power * power;
     return vec_select((debt > 0) & (weight > 0), debt * power / weight, vec_set(0));

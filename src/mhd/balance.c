@@ -94,6 +94,17 @@ INLINE void accelerate(const struct column *c, ptrdiff_t n, vec gain)
     }
 }
 
+/* In gas that falls freely each face gains the speed of its own gravity. With the cell's alone the two sides of a face
+ * would differ, and the upwind one would pile gas up wherever the flow changes sign, as in the middle of a cloud. */
+INLINE void stretch(const struct column *c, ptrdiff_t n, vec gain)
+{
+    UNROLL
+    for (int side = 0; side < 2; side++) {
+        double *velocity = array_var(c->sides[c->axis][side], SIDE_VELOCITY) + n;
+        vec_store(velocity, vec_load(velocity) + (side ? gain : -gain));
+    }
+}
+
 INLINE void balance_cells(const struct column *c, double *pulls)
 {
     const struct gas_model *model = &c->model;
@@ -103,7 +114,8 @@ INLINE void balance_cells(const struct column *c, double *pulls)
         const vec departure = half_slope(model->limiter, layers[0].departure, vec_set(0), layers[1].departure);
         const vec column = c->dx * vec_load(array_var(c->primitive, PRIM_DENSITY) + n);
         const vec centre = bearing_pressure(c, c->predicted, n, vec_load(array_var(c->halfway, HALF_THERMAL) + n));
-        vec share = vec_load(array_var(c->halfway, HALF_ORDER) + n) * share_held(layers, column);
+        const vec order = vec_load(array_var(c->halfway, HALF_ORDER) + n);
+        vec share = order * share_held(layers, column);
         if (model->attraction > 0)
             share *= share_resolved(model->attraction, column, centre);
         vec support[2];
@@ -121,6 +133,7 @@ INLINE void balance_cells(const struct column *c, double *pulls)
         const vec pull = 0.5 * (layers[0].gravity + layers[1].gravity);
         vec_store(pulls + n, pull);
         accelerate(c, n, 0.5 * c->dt * (pull - (support[1] - support[0]) / column));
+        stretch(c, n, (order - share) * 0.25 * c->dt * (layers[1].gravity - layers[0].gravity));
     }
 }
 

@@ -95,15 +95,18 @@ enum { LIMIT_STEP, LIMIT_SIGNAL, LIMIT_ALFVEN, LIMIT_FLOW, LIMITS };
 /* With self-gravity a step lasts at most courant_factor times this share of the free-fall time. A perturbation of cold
  * gas then grows at its rate to within 1%. */
 #define FREE_FALL_SHARE 0.15
+/* The same until the run is two such times old. No speed limits the steps of gas that starts from rest, and the rest of
+ * its fall magnifies their error twentyfold. */
+#define FIRST_FREE_FALL_SHARE 0.025
 
-static double free_fall_step(const struct simulation *sim, int block)
+static double free_fall_step(const struct simulation *sim, int block, double time)
 {
     const double *density = array_var(field_cells(&sim->gas, block), GAS_DENSITY);
     vec densest = {0};
     for (ptrdiff_t n = 0, count = simulation_block_cells(sim); n < count; n += VEC_LANES)
         densest = vec_max(densest, vec_load_some(density + n, count));
-    return sim->settings->model.courant_factor * FREE_FALL_SHARE *
-           sqrt(3 * PI / (32 * sim->settings->gravity.newton * vec_largest(densest)));
+    const double fall = sqrt(3 * PI / (32 * sim->settings->gravity.newton * vec_largest(densest)));
+    return sim->settings->model.courant_factor * (time < 2 * fall ? FIRST_FREE_FALL_SHARE : FREE_FALL_SHARE) * fall;
 }
 
 static void find_limits(const struct simulation *sim, int level, double time, double limits[LIMITS])
@@ -116,7 +119,7 @@ static void find_limits(const struct simulation *sim, int level, double time, do
             gas_find_speeds(&sim->settings->model, &gas, domain_dx(&sim->settings->domain, level), known);
         boundaries_add_speeds(sim->settings, mesh_node(sim->mesh, block), time, &speeds);
         if (sim->settings->gravity.self && !sim->settings->model.frozen && speeds.step > 0)
-            speeds.step = fmin(speeds.step, free_fall_step(sim, block));
+            speeds.step = fmin(speeds.step, free_fall_step(sim, block, time));
         const double own[LIMITS] = {speeds.step > 0 ? speeds.step : -1, -speeds.signal, -speeds.alfven, -speeds.flow};
         for (int n = 0; n < LIMITS; n++)
             limits[n] = fmin(limits[n], own[n]);
