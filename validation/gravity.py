@@ -301,7 +301,7 @@ def validate(run: Program) -> list[Section]:
                            axes=right)]
     left.set(xlabel="$r$", ylabel="the error of a sphere's potential")
     middle.set(xlabel="$r$", ylabel="density in free fall", yscale="log", xlim=(0, 0.45), ylim=(0.1, 50))
-    right.set(xlabel="time", ylabel="the error of a collapse's energy", yscale="log", ylim=(1e-13, 1e-1))
+    right.set(xlabel="time", ylabel="the error of a collapse's energy", yscale="log", ylim=(1e-17, 1e-2))
     right.legend(fontsize="xx-small", loc="lower right")
     return [Section("poisson", "The force of self-gravity", """
         A smooth density on three levels; the cells are those of the base level. The acceleration is the velocity after

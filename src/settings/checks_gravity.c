@@ -136,12 +136,12 @@ static bool settles_debts(const struct settings *settings)
 
 /* The heat of cold gas is safe from gravity's truncation error only above about 3 cells to a scale height. But gas that
  * pulls on itself keeps its energy only if the heat takes that error, so there the limit is low enough to cost less
- * than the solver's residual does, or with levels than they do. Motion can pay for the error up to the latter limit. */
+ * than the solver's residual does, or with levels than they do. */
 static double cold_height(const struct settings *settings)
 {
     if (!settings->gravity.self || (settings->hydro.pressure_fix && !settings->gravity.settles))
         return 3;
-    return settings->hydro.pressure_fix || settings->domain.levelmax > settings->domain.levelmin ? 0.3 : 0.03;
+    return settings->domain.levelmax > settings->domain.levelmin ? 0.3 : 0.03;
 }
 
 void checks_gravity(struct settings *settings)
