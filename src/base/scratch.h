@@ -16,6 +16,19 @@
         for (ptrdiff_t n = (box).lo[0] + (box).lo[1] * (stride)[1] + plane_ * (stride)[2], end_ = n + length_;         \
              n < end_; n += VEC_LANES)
 
+/* The net outflow of a vector of cells, or of the `left` last of a row, from the fluxes through the faces normal to
+ * each axis. */
+INLINE vec net_outflow_at(const struct array *faces, int ndim, int i, int j, int k, ptrdiff_t left)
+{
+    vec outflow = {0};
+    UNROLL
+    for (int a = 0; a < ndim; a++) {
+        const double *lower = array_at(faces[a], 0, i, j, k);
+        outflow += vec_load_some(lower + faces[a].stride[a], left) - vec_load_some(lower, left);
+    }
+    return outflow;
+}
+
 /* Calls a kernel with the dimension as a constant last argument, so that its loops over axes unroll. */
 #define SPECIALISE(ndim, kernel, ...)                                                                                  \
     ((ndim) == 3 ? kernel(__VA_ARGS__, 3) : (ndim) == 2 ? kernel(__VA_ARGS__, 2) : kernel(__VA_ARGS__, 1))

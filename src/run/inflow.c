@@ -22,14 +22,9 @@ INLINE void add_bin(const struct field *cr_flux, int block, int moment, double f
         faces[a] = array_from(field_faces(cr_flux, block, a), moment);
     FOR_ROWS (box_cube(ndim, 0, size), j, k)
         for (int i = 0; i < size; i += VEC_LANES) {
-            vec net = {0};
-            UNROLL
-            for (int a = 0; a < ndim; a++) {
-                const double *flux = array_at(faces[a], 0, i, j, k);
-                net += vec_load_some(flux, size) - vec_load_some(flux + faces[a].stride[a], size);
-            }
+            const vec outflow = net_outflow_at(faces, ndim, i, j, k, size);
             double *sum = inflow + (ptrdiff_t)(k * size + j) * size + i;
-            vec_store_some(sum, (first ? vec_set(0) : vec_load_some(sum, size)) + factor * net, size);
+            vec_store_some(sum, (first ? vec_set(0) : vec_load_some(sum, size)) - factor * outflow, size);
         }
 }
 

@@ -40,7 +40,7 @@ void notices_check_diffusion(const struct simulation *sim, const struct light_ca
     if (light_top_speed(at) == at->true_speed)
         return;
     kappa_for_pace(sim, kappas);
-    survey_rates(sim, mesh_levels(sim->mesh), NULL, rates);
+    survey_present_rates(sim, mesh_levels(sim->mesh), rates);
     for (int bin = 0, length = 0; bin < sim->settings->nbins; bin++)
         if (!given->diffusion[bin] &&
             light_lags_diffusion(at, (struct light_bin){.kappa = kappas[bin], .omega = 1, .rate = rates[bin]})) {

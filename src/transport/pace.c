@@ -254,7 +254,7 @@ static double longest_wait_for_transport(const struct simulation *sim, const str
     double rates[SPECTRAL_MAX_BINS] = {0};
     const bool confined = settings->scattering.confinement;
     if (confined)
-        survey_rates(sim, span, NULL, rates);
+        survey_present_rates(sim, span, rates);
     struct light_bin bins[SPECTRAL_MAX_BINS];
     for (int bin = 0; bin < settings->nbins; bin++)
         bins[bin] = (struct light_bin){

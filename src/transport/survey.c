@@ -1,6 +1,7 @@
 #include "transport/survey.h"
 
 #include "base/parallel.h"
+#include "base/scratch.h"
 #include "transport/injection.h"
 #include "transport/ionised.h"
 #include "transport/solver.h"
@@ -9,17 +10,6 @@
 
 /* A block counts less once its energy density is below this share of the highest block's. */
 #define FAINTEST 1e-10
-
-/* Of the energy, times the cell's size. */
-INLINE vec divergence(const struct tile *faces, int ndim, int i, int j, int k)
-{
-    vec outflow = {0};
-    for (int a = 0; a < ndim; a++) {
-        const double *face = array_at(faces->part[1 + a], 0, i, j, k);
-        outflow += vec_load(face + faces->part[1 + a].stride[a]) - vec_load(face);
-    }
-    return outflow;
-}
 
 static double block_dx(const struct simulation *sim, int block)
 {
@@ -41,7 +31,8 @@ static struct turnover find_turnover(const struct simulation *sim, const struct 
     vec change = {0}, content = {0};
     FOR_ROWS (cells, j, k)
         for (int i = 0, n = (k * size + j) * size; i < size; i += VEC_LANES, n += VEC_LANES) {
-            const vec drained = vec_max(per_dx * divergence(&faces, flux.ndim, i, j, k), vec_set(0));
+            const vec drained =
+                vec_max(per_dx * net_outflow_at(faces.part + 1, flux.ndim, i, j, k, VEC_LANES), vec_set(0));
             const vec fed = source ? vec_max(vec_load(source + n), vec_set(0)) : (vec){0};
             const vec made_up = vec_min(drained, fed * (1 / interval));
             change += injects ? vec_max(drained, fed * (1 / interval)) : drained - made_up;
@@ -64,21 +55,30 @@ void survey_rates(const struct simulation *sim, struct span span, const struct t
     const int nbins = sim->settings->nbins;
     double highest[SPECTRAL_MAX_BINS] = {0};
     FOR_LEAVES (sim->mesh, block)
-        for (int bin = 0; bin < nbins; bin++) {
-            const double *energy = transport_moments(sim->settings, &sim->gas, block, bin).data;
-            highest[bin] = fmax(highest[bin], turnovers ? turnovers[(ptrdiff_t)block * nbins + bin].content
-                                                        : sum_values(energy, simulation_block_cells(sim)));
-        }
+        for (int bin = 0; bin < nbins; bin++)
+            highest[bin] = fmax(highest[bin], turnovers[(ptrdiff_t)block * nbins + bin].content);
     parallel_max_each(highest, nbins);
     memset(rates, 0, (size_t)nbins * sizeof *rates);
     FOR_SPAN_LEAVES (sim->mesh, span, block)
         for (int bin = 0; bin < nbins; bin++) {
-            const struct turnover own =
-                turnovers ? turnovers[(ptrdiff_t)block * nbins + bin] : find_turnover(sim, NULL, 1, block, bin);
+            const struct turnover own = turnovers[(ptrdiff_t)block * nbins + bin];
             if (highest[bin] > 0)
                 rates[bin] = fmax(rates[bin], own.change / (own.content + FAINTEST * highest[bin]));
         }
     parallel_max_each(rates, nbins);
+}
+
+void survey_present_rates(const struct simulation *sim, struct span span, double *rates)
+{
+    const int nbins = sim->settings->nbins;
+    struct turnover *turnovers = NEW(struct turnover, (size_t)sim->mesh->count * (size_t)nbins);
+    FOR_LEAVES (sim->mesh, block)
+        for (int bin = 0; bin < nbins; bin++)
+            turnovers[(ptrdiff_t)block * nbins + bin].content =
+                sum_values(transport_moments(sim->settings, &sim->gas, block, bin).data, simulation_block_cells(sim));
+    survey_turnovers(sim, span, NULL, 1, turnovers);
+    survey_rates(sim, span, turnovers, rates);
+    free(turnovers);
 }
 
 void survey_mean_rates(const struct simulation *sim, const struct turnover *turnovers, double *rates)
@@ -111,7 +111,7 @@ double survey_exchange(const struct simulation *sim, struct span span, int bin)
         vec moved = {0}, content = {0};
         FOR_ROWS (cells, j, k)
             for (int i = 0, n = (k * size + j) * size; i < size; i += VEC_LANES, n += VEC_LANES) {
-                moved += vec_load(density + n) * vec_abs(divergence(&faces, flux.ndim, i, j, k));
+                moved += vec_load(density + n) * vec_abs(net_outflow_at(faces.part + 1, flux.ndim, i, j, k, VEC_LANES));
                 content += vec_load(density + n) * vec_load(energy + n);
             }
         highest = fmax(highest, vec_sum(moved, size) / (block_dx(sim, block) * vec_sum(content, size) + DBL_MIN));

@@ -18,11 +18,13 @@ void survey_turnovers(const struct simulation *sim, struct span span, const stru
                       struct turnover *turnovers);
 
 /* For each bin, the highest rate of any block on some levels. Each block is measured against its own content, so a
- * faint source counts as much as a bright one. The turnovers of all leaves must be set, or be NULL
- * for those of the present fluxes without sources. */
+ * faint source counts as much as a bright one. The turnovers of all leaves must be set. */
 void survey_rates(const struct simulation *sim, struct span span, const struct turnover *turnovers, double *rates);
 
-/* The same for the whole box as one block. */
+/* The same from the present fluxes, without sources. */
+void survey_present_rates(const struct simulation *sim, struct span span, double *rates);
+
+/* The rate of the whole box as one block. */
 void survey_mean_rates(const struct simulation *sim, const struct turnover *turnovers, double *rates);
 
 /* The highest rate at which the fluxes bring or take a bin's energy in any block, with its cells weighted by mass. */
