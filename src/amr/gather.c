@@ -150,7 +150,7 @@ void halo_gather(const struct halo *halo, int block, const struct field *field, 
                  const struct halo_rules *rules, const struct tile *tile)
 {
     if (halo->nearby) {
-        nearby_gather(&halo->nearby[block], field, tile->part[0]);
+        nearby_gather(&halo->nearby[block], field, above->ncells, tile->part[0]);
         if (halo->nearby[block].complete)
             return;
     }

@@ -60,7 +60,8 @@ struct halo *halo_create(const struct mesh *mesh, struct halo_plan plan, int nce
 void halo_free(struct halo *halo);
 
 /* Collective. Fetches what this rank's blocks on a level need from other ranks. `above` stands for the field on the
- * level above, and is usually the same field. If it lacks the last cell variables, those are not interpolated. */
+ * level above, and is usually the same field. If it lacks the last cell variables, those are sure to be gathered only
+ * across a face, from the same level. */
 void halo_exchange(struct halo *halo, int level, const struct field *field, const struct field *above);
 
 /* The group that starts at a block, and the first of a level's leaves from that block on; its count is 0 if none. */

@@ -25,8 +25,8 @@ struct nearby nearby_find(const struct route *route, int block, int from_above)
 }
 
 /* The rows that come from three blocks side by side along x, which lie `dj` and `dk` blocks from the tile's own. */
-INLINE void copy_rows(const struct nearby *nearby, const struct field *field, struct array tile, const int dj,
-                      const int dk, const int size)
+INLINE void copy_rows(const struct nearby *nearby, const struct field *field, struct array tile, const bool edges,
+                      const int dj, const int dk, const int size)
 {
     const int *blocks = nearby->blocks + SELF + 3 * dj + 9 * dk;
     const int j0 = dj < 0 ? -1 : dj * size, k0 = dk < 0 ? -1 : dk * size;
@@ -44,7 +44,7 @@ INLINE void copy_rows(const struct nearby *nearby, const struct field *field, st
                 UNROLL
                 for (int i = 0; i < size; i += VEC_LANES)
                     vec_store(to + j * row + i, vec_load(middle + from + j * size + i));
-                if (dj && dk)
+                if ((dj && dk) || (!edges && (dj || dk)))
                     continue;
                 to[j * row - 1] = left[from + j * size + size - 1];
                 to[j * row + size] = right[from + j * size];
@@ -52,17 +52,24 @@ INLINE void copy_rows(const struct nearby *nearby, const struct field *field, st
         }
 }
 
-INLINE void gather(const struct nearby *nearby, const struct field *field, struct array tile, const int size)
+INLINE void gather(const struct nearby *nearby, const struct field *field, int with_edges, struct array tile,
+                   const int size)
 {
+    const struct field first = field_slice(field, 0, with_edges),
+                       rest = field_slice(field, with_edges, field->ncells - with_edges);
     UNROLL
-    for (int n = 0; n < 9; n++)
-        copy_rows(nearby, field, tile, n % 3 - 1, n / 3 - 1, size);
+    for (int n = 0; n < 9; n++) {
+        const int dj = n % 3 - 1, dk = n / 3 - 1;
+        copy_rows(nearby, &first, tile, true, dj, dk, size);
+        if (!(dj && dk))
+            copy_rows(nearby, &rest, array_from(tile, with_edges), false, dj, dk, size);
+    }
 }
 
-void nearby_gather(const struct nearby *nearby, const struct field *field, struct array tile)
+void nearby_gather(const struct nearby *nearby, const struct field *field, int with_edges, struct array tile)
 {
     if (field->block_size == 8)
-        gather(nearby, field, tile, 8);
+        gather(nearby, field, with_edges, tile, 8);
     else
-        gather(nearby, field, tile, 16);
+        gather(nearby, field, with_edges, tile, 16);
 }

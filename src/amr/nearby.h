@@ -14,7 +14,8 @@ struct nearby {
 /* From a block's parcels, of which those with the tag `from_above` are not of its level. */
 struct nearby nearby_find(const struct route *route, int block, int from_above);
 
-/* Copies the block and its ghosts into a tile. Where a block is missing they mean nothing. */
-void nearby_gather(const struct nearby *nearby, const struct field *field, struct array tile);
+/* Copies the block and its ghosts into a tile. Where a block is missing they mean nothing. Only the first
+ * `with_edges` variables get those that lie beyond the block along two axes. */
+void nearby_gather(const struct nearby *nearby, const struct field *field, int with_edges, struct array tile);
 
 #endif

@@ -14,7 +14,7 @@ static int add_run(struct prefetch_run *runs, int count, const double *start, pt
     return count + 1;
 }
 
-/* A block reads every line of those beside it along x, and only a few of the others. */
+/* A block reads every line of those beside it along x, a layer of those along y and z, and hardly any others. */
 static int add_ghosts(const struct halo *halo, const struct field *ahead, int block, int next,
                       struct prefetch_run *runs, int count)
 {
@@ -27,7 +27,7 @@ static int add_ghosts(const struct halo *halo, const struct field *ahead, int bl
             continue;
         if (abs(direction - SELF) <= 1)
             count = add_run(runs, count, field_cells(ahead, from).data, length);
-        else
+        else if (abs(direction - SELF) == 3 || abs(direction - SELF) == 9)
             prefetch_pages(field_cells(ahead, from).data, length);
     }
     return count;
