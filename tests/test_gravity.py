@@ -75,6 +75,17 @@ def test_a_cold_sphere_keeps_its_energy_and_momentum(amarna, geometry, grid, tem
     require(gravity.sphere_energy_rows(amarna, geometry, grid, temperature, *overrides))
 
 
+def test_a_cold_sphere_that_spins_pays_for_its_first_steps_once_it_falls(amarna):
+    grid = Grid(3, 4)
+    x, y, z = np.subtract(grid.coordinates(), 0.5)
+    cloud = np.clip(0.5 + (0.3 - np.sqrt(x * x + y * y + z * z)) / grid.dx, 0, 1)
+    density = 1e-4 + cloud
+    start = from_file(amarna, grid, density=density, pressure=1e-6 * density, velocity=[-y * cloud, x * cloud, 0])
+    history = finish(amarna, SELF, 0.7, *start, *gravity.closed_walls("isolated", 3)).history
+    total = history["energy_total"] + history["energy_gravity"]
+    assert abs(total[-1] - total[0]) < 1e-4 * np.abs(history["energy_gravity"]).max()
+
+
 def test_a_cold_ripple_becomes_a_pancake_and_keeps_its_energy(amarna):
     require(gravity.pancake_rows(amarna, 7))
 

@@ -149,11 +149,13 @@ static double slow_debtors(struct pass *pass, double owed)
 void debt_settle(struct simulation *sim, const struct field *withheld, int coarsest)
 {
     struct pass pass = {.sim = sim, .withheld = withheld, .coarsest = coarsest};
-    if (sim->settings->domain.levelmax > sim->settings->domain.levelmin)
+    const bool on_levels = sim->settings->domain.levelmax > sim->settings->domain.levelmin;
+    if (on_levels)
         pass.spared = MACH_ON_LEVELS * MACH_ON_LEVELS * gas_stiffness(&sim->settings->model);
     double accounts[ACCOUNT_SUMS];
     run_pass(&pass, add_accounts, ACCOUNT_SUMS, accounts);
-    const double owed = accounts[DEBTS] - accounts[CREDITS];
+    const double arrears = on_levels ? 0 : fmax(sim->ledger.totals[ADDED_PRESSURE_FIX], 0);
+    const double owed = arrears + accounts[DEBTS] - accounts[CREDITS];
     double gain = 0;
     if (owed > 0) {
         gain = -slow_debtors(&pass, owed);
