@@ -80,6 +80,26 @@ def test_pressure_fix_keeps_the_entropy_of_gas_that_cosmic_rays_dominate(amarna)
     assert drift(run.history) < 1e-12
 
 
+@pytest.mark.parametrize("ndim, speed, wind, time, overrides, most", [
+    (1, 0.02, 0, 1.5, [], 2e-4), (1, 0.02, 2, 1.5, [], 3e-5), (1, 3, 0, 0.03, ["cr.Dcr=1e-9"], 0.1),
+    (1, 0.3, 0, 0.2, [*keys("spectral", nbins=3, p_min=1e3, p_max=1e6, slope_init=4), *DEFAULTS], 2e-3),
+    (2, 0.1, -1, 0.1, [], 6e-3)], ids=["standing", "moving", "supersonic", "bins", "oblique"])
+def test_gas_that_cosmic_rays_dominate_stays_on_its_adiabat(amarna, ndim, speed, wind, time, overrides, most):
+    """With 1% of the pressure, or 0.1% in a weak wave, the gas would show any error in the work on them."""
+    pressure, errors = 1e-3 if speed < 0.1 else 1e-2, []
+    for level in 7 - ndim, 8 - ndim:
+        grid = Grid(ndim, level)
+        velocity = wind + speed * np.sin(2 * np.pi * sum(grid.coordinates()[:ndim]))
+        start = from_file(amarna, grid, density=1, pressure=pressure, cr_energy=3,
+                          velocity=[velocity * (axis < ndim) for axis in range(3)])
+        run = finish(amarna, TIED, time, *start, *overrides)
+        cells = Cells(run.snapshots[-1])
+        errors.append(np.array([cells.error("pres", pressure * cells["dens"] ** (5 / 3)),
+                                cells.error("cr_energy", 3 * cells["dens"] ** (4 / 3))]))
+        assert drift(run.history) < 1e-12
+    assert errors[1][0] < most and (errors[0] > 3 * errors[1]).all(), errors
+
+
 def test_uniform_gas_in_the_mid_plane_of_a_disc_falls_freely(amarna):
     values = atmospheres.potential_of(3, 1, np.zeros(3))[1]
     run = finish(amarna, BARE, 1e-4, *keys("amr", ndim=1, levelmin=5), *keys("init", nregion=1, d_region=1, p_region=1),

@@ -1,4 +1,4 @@
-/* Outside shocks, every bin is compressed as the gas is: by -dt div(u).
+/* Outside shocks, every bin is compressed as the gas is: by -dt div(u) along its path.
  *
  * Within a captured shock that is too much. The fluxes mix cosmic rays that are already compressed with those that are
  * not, and the mixture is compressed again: numerical diffusion accelerates them as real diffusion would. A bin's
@@ -10,6 +10,7 @@
 #include "base/power.h"
 #include "base/scratch.h"
 #include "mhd/lanes.h"
+#include "transport/pace.h"
 
 /* A cell is wholly in a shock once the velocity falls across it by this share of the sound speed. */
 #define SHOCK_JUMP 0.1
@@ -86,7 +87,9 @@ struct stencil {
     const struct mhd_step *step;
     ptrdiff_t at, left;
     int nfaces;
-    vec compression;
+    bool diffuses; /* or streams; otherwise no bin counts as smooth */
+    vec compression, along_path;
+    vec unworked[6];     /* see mhd/work.h */
     vec density_rise[6]; /* log2 of each neighbour's density over the cell's */
     vec roughness;       /* half the sum of their squared relative differences */
 };
@@ -123,6 +126,7 @@ INLINE void describe_gas(struct stencil *s)
         const vec ratio = old_beside(s, GAS_DENSITY, face) * per_density;
         s->density_rise[face] = power_exponent(ratio);
         s->roughness += 0.5 * (ratio - 1) * (ratio - 1);
+        s->unworked[face] = flux_through(s, mhd_unworked_flux(&s->mhd->model), face);
     }
 }
 
@@ -151,7 +155,7 @@ INLINE vec adiabatic_compression(const struct stencil *s, const struct bin_stenc
         const vec flux = bin->unit * flux_through(s, carried, face), velocity = flux_through(s, FLUX_VOLUME, face);
         value[face] = face % 2 ? value_on_face(flux, velocity, bin->energy, bin->beside[face])
                                : value_on_face(flux, velocity, bin->beside[face], bin->energy);
-        linear[face] = velocity * value[face] + exponent * (flux - velocity * value[face]);
+        linear[face] = exponent * flux + (1 - exponent) * (velocity + s->unworked[face]) * value[face];
     }
     const vec own = power(bin->energy, exponent);
     UNROLL
@@ -192,14 +196,16 @@ INLINE vec smoothness(const struct stencil *s, const struct bin_stencil *bin)
     UNROLL
     for (int face = 0; face < s->nfaces; face++)
         contrast += 0.5 * (bin->beside[face] - bin->energy) * (bin->beside[face] - bin->energy);
-    if (!vec_any(contrast < adiabatic * adiabatic + 1e-300))
+    if (!s->diffuses || !vec_any(contrast < adiabatic * adiabatic + 1e-300))
         return vec_set(0);
     const vec smooth = vec_max(1 - contrast / (adiabatic * adiabatic + 1e-300), vec_set(0));
     if (s->mhd->model.frozen)
         return smooth;
     /* The contrast if it followed the gas. A gentle one counts as smooth in any gas. */
     const vec tied = scale * scale * (0.1 + s->roughness);
-    return vec_min(smooth, vec_max(2 - 6 * contrast / (tied + 1e-300), vec_set(0)));
+    /* A shock, like anything that travels, changes the density from cell to cell by more than in a step. */
+    const vec travels = 4 * s->roughness / (s->compression * s->compression + 1e-300) - 3;
+    return vec_clamp(vec_min(2 - 6 * contrast / (tied + 1e-300), travels), vec_set(0), smooth);
 }
 
 /* Diffusion takes away what a smooth bin gains as it gains it, so the work is (gamma - 1) c times the old energy, and
@@ -207,7 +213,12 @@ INLINE vec smoothness(const struct stencil *s, const struct bin_stencil *bin)
  * The fraction is Pade's for ln(1 + x) / x. */
 INLINE vec smooth_compression(const struct stencil *s, const struct bin_stencil *bin)
 {
-    const vec work = s->compression * bin->energy, x = vec_max((bin->gamma - 1) * work, vec_set(-0.5));
+    vec brought = {0};
+    UNROLL
+    for (int face = 0; face < s->nfaces; face += 2)
+        brought += s->unworked[face] - s->unworked[face + 1];
+    const vec work = (s->compression + (s->step->dt / s->step->dx) * brought) * bin->energy;
+    const vec x = vec_max((bin->gamma - 1) * work, vec_set(-0.5));
     return work * (6 + x) / (6 + 4 * x);
 }
 
@@ -218,9 +229,9 @@ INLINE vec correction(const struct stencil *s, const struct bin_stencil *bin, vm
     const vec smooth = smoothness(s, bin), share = (1 - smooth) * share_from_shock(s, bin);
     vec change = {0};
     if (vec_any(wanted & (smooth > 0)))
-        change = only_where(smooth > 0, smooth * (smooth_compression(s, bin) - s->compression));
+        change = only_where(smooth > 0, smooth * (smooth_compression(s, bin) - s->along_path));
     if (vec_any(wanted & (share > 0)))
-        change += only_where(share > 0, share * (adiabatic_compression(s, bin) - s->compression));
+        change += only_where(share > 0, share * (adiabatic_compression(s, bin) - s->along_path));
     return change;
 }
 
@@ -237,7 +248,9 @@ INLINE void correct_bins(const struct compressor *compressor, const struct setti
                             .at = array_at(old, 0, i, j, k) - old.data,
                             .left = lanes,
                             .nfaces = 2 * ndim,
-                            .compression = vec_load_some(mhd->compression + n, lanes)};
+                            .diffuses = pace_has_transport(settings),
+                            .compression = vec_load_some(mhd->compression + n, lanes),
+                            .along_path = vec_load_some(mhd->along_path + n, lanes)};
         describe_gas(&s);
         for (int b = 0; b < settings->nbins; b++) {
             const int moment = b * settings->moments_per_bin;
@@ -246,7 +259,7 @@ INLINE void correct_bins(const struct compressor *compressor, const struct setti
             struct bin_stencil bin;
             describe_bin(&s, moment, vec_load_some(array_var(compressor->gamma, b) + n, lanes), mixed, &bin);
             const vec change = only_where(wanted, vec_clamp(correction(&s, &bin, wanted), -leeway, leeway));
-            vec_store_some(array_var(compressor->compression, b) + n, s.compression + change, lanes);
+            vec_store_some(array_var(compressor->compression, b) + n, s.along_path + change, lanes);
         }
     }
 }
@@ -256,11 +269,11 @@ struct spectral_budget compress_block(const struct compressor *compressor, const
 {
     const bool shifts = !settings->has_bins || settings->spectral_params.adiabatic;
     if (!shifts || !find_leeway(mhd, step, compressor->leeway.data))
-        return spectral_compress_bins(settings->spectral, spectra, mhd->compression, false, compressor->work.data);
+        return spectral_compress_bins(settings->spectral, spectra, mhd->along_path, false, compressor->work.data);
     /* A bin's streaming factor is its gamma, q / 3. */
     spectral_transport_factors(settings->spectral, spectra, 0, settings->nbins, NULL, compressor->gamma.data);
     for (int bin = 0; bin < settings->nbins; bin++)
-        memcpy(array_var(compressor->compression, bin), mhd->compression, (size_t)spectra.count * sizeof(double));
+        memcpy(array_var(compressor->compression, bin), mhd->along_path, (size_t)spectra.count * sizeof(double));
     /* Rows of whole vectors in 3D get a loop of their own, without branches. */
     if (mhd->model.ndim == 3 && mhd->model.block_size >= VEC_LANES)
         correct_bins(compressor, settings, mhd, step, spectra, VEC_LANES, 3);

@@ -100,6 +100,36 @@ INLINE void carry_moments(struct plane plane, const double *values, double *cons
 #undef CARRY
 }
 
+/* The work that the moments on a face lack is done once they have arrived. So that the gas there does not pay for it,
+ * the flux of its energy brings it along. */
+INLINE void carry_unworked(const struct mhd *mhd, const struct mhd_step *step, int k, const int ndim)
+{
+    const struct gas_model *model = &mhd->model;
+    const struct array fluxes[3] = {plane_of(mhd->fluxes[0], k), plane_of(mhd->fluxes[1], k),
+                                    plane_of(mhd->fluxes[2], k)};
+    const double *growth = array_var(plane_of(mhd->halfway, k), HALF_GROWTH);
+    const double *pressure = array_var(plane_of(step->old->cells, k), model->cr_pressure);
+    const int unworked = mhd_unworked_flux(model);
+    const bool pays = !model->frozen, within = k < model->block_size;
+    const struct box faces = plane_box(ndim, 0, model->block_size + 1);
+    FOR_LINES (faces, fluxes[0].stride, n) {
+        const vec own_growth = vec_load(growth + n), own_pressure = vec_load(pressure + n);
+        UNROLL
+        for (int a = 0; a < ndim; a++) {
+            if (a < 2 && !within)
+                continue;
+            const ptrdiff_t below = n - fluxes[a].stride[a];
+            const vec velocity = vec_load(array_var(fluxes[a], FLUX_VOLUME) + n);
+            const vec flux = velocity * (vec_select(velocity > 0, vec_load(growth + below), own_growth) - 1);
+            const vec upwind = vec_select(velocity > 0, vec_load(pressure + below), own_pressure);
+            double *energy = array_var(fluxes[a], FLUX_ENERGY) + n;
+            vec_store(array_var(fluxes[a], unworked) + n, flux);
+            if (pays)
+                vec_store(energy, vec_load(energy) + flux * upwind);
+        }
+    }
+}
+
 static void carry_plane(struct mhd *mhd, const struct mhd_step *step, int k)
 {
     const struct gas_model *model = &mhd->model;
@@ -111,6 +141,8 @@ static void carry_plane(struct mhd *mhd, const struct mhd_step *step, int k)
                                 .spare = mhd->spare.first,
                                 .within = within,
                                 .begun = k >= 0};
+    if (plane.begun)
+        SPECIALISE(model->ndim, carry_unworked, mhd, step, k);
     find_drifts(plane, cells, step->dt / step->dx, model->ndim);
     /* The usual limiters in 3D get loops of their own, without branches, for a bin's two moments. */
     const bool usual = model->ndim == 3 && (model->limiter == LIMITER_MINMOD || model->limiter == LIMITER_CENTRAL);

@@ -43,7 +43,7 @@ struct mhd *mhd_create(const struct gas_model *model)
 {
     struct mhd *mhd = NEW(struct mhd, 1);
     mhd->model = *model;
-    mhd->nfluxes = FLUX_CARRIED + model->nscalars + model->nmoments;
+    mhd->nfluxes = FLUX_CARRIED + model->nscalars + model->nmoments + (model->nmoments > 0);
     const int scalars = model->nscalars ? SCALAR_VARIABLES * model->nscalars + 1 : 0;
     const int carry = model->nmoments || model->frozen ? 6 : 0, pull = model->gravity ? 3 : 0;
     struct array all = scratch_create(
@@ -64,6 +64,7 @@ struct mhd *mhd_create(const struct gas_model *model)
     const size_t cells = (size_t)box_volume(box_cube(model->ndim, 0, model->block_size));
     mhd->compression = memory_doubles(cells);
     mhd->withheld = memory_doubles(cells);
+    mhd->along_path = memory_doubles(cells);
     mhd->adiabatic_thermal = memory_doubles(cells);
     return mhd;
 }
@@ -76,6 +77,7 @@ void mhd_free(struct mhd *mhd)
     free(mhd->ring_memory);
     free(mhd->compression);
     free(mhd->withheld);
+    free(mhd->along_path);
     free(mhd->adiabatic_thermal);
     free(mhd);
 }
@@ -126,6 +128,7 @@ struct mhd mhd_part(const struct mhd *mhd, const int origin[3], int size)
         part.edges[a] = array_shifted(mhd->edges[a], origin);
         part.compression += origin[a] ? cells << a : 0;
         part.withheld += origin[a] ? cells << a : 0;
+        part.along_path += origin[a] ? cells << a : 0;
         part.adiabatic_thermal += origin[a] ? cells << a : 0;
     }
     return part;

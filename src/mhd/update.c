@@ -190,12 +190,31 @@ INLINE void update_carried(const struct mhd *mhd, const struct mhd_step *step, c
     }
 }
 
+/* The unworked flux changes the compression by -dt div(u c) for half a step's c. The part c div(u) of that is not
+ * advection. */
+INLINE void follow_paths(const struct mhd *mhd, const struct mhd_step *step, const int size, const int ndim)
+{
+    const struct gas_model model = mhd->model;
+    const struct array halfway = mhd->halfway, fluxes[3] = {mhd->fluxes[0], mhd->fluxes[1], mhd->fluxes[2]};
+    const ptrdiff_t cells = box_volume(box_cube(ndim, 0, size));
+    const double courant = step->dt / step->dx, *compressions = mhd->compression;
+    double *along_path = mhd->along_path;
+    FOR_CURSORS (model, size, halfway, at) {
+        const ptrdiff_t n = at.part * cells + at.block;
+        const vec own = vec_load_some(compressions + n, at.left) * (2 - read_tile(halfway, HALF_GROWTH, at));
+        vec_store_some(along_path + n, own - courant * net_outflow(fluxes, mhd_unworked_flux(&model), at, ndim),
+                       at.left);
+    }
+}
+
 INLINE void update_cells(const struct mhd *mhd, const struct mhd_step *step, const struct gas *blocks,
                          struct mhd_budget *budgets, const int size, const int ndim)
 {
     if (!mhd->model.frozen)
         update_gas(mhd, *step, blocks, budgets, size, ndim);
     update_carried(mhd, step, blocks, mhd->model.frozen ? mhd->model.nscalars : 0, size, ndim);
+    if (mhd->model.nmoments)
+        follow_paths(mhd, step, size, ndim);
 }
 
 /* Gives a block its field, and the variables that the step does not change. */
@@ -269,8 +288,10 @@ static void floor_density(const struct gas_model *model, struct array old, struc
 }
 
 /* Heat below this share of the cosmic rays' pressure is swamped by the errors of the work on them. Then pressure_fix
- * keeps the entropy from falling. */
+ * keeps the entropy. Only a shock may raise it: where the velocity falls across a cell by this share of the gas's own
+ * sound speed. */
 #define SWAMPED 0.01
+#define SUBSHOCK 0.25
 
 bool mhd_settle(struct mhd *mhd, const struct mhd_step *step, const struct gas *new, const double *work,
                 struct mhd_budget *budget)
@@ -280,6 +301,7 @@ bool mhd_settle(struct mhd *mhd, const struct mhd_step *step, const struct gas *
     const double *const compressions = mhd->compression, *const adiabatics = mhd->adiabatic_thermal;
     const double coldest = model.small_speed * model.small_speed / (model.gamma * (model.gamma - 1));
     const double truncation = model.beta_fix * (step->dx / step->dt) * (step->dx / step->dt);
+    const double jump = SUBSHOCK * step->dt / step->dx, subshock = jump * jump * gas_stiffness(&model);
     vec fixed = {0}, floored = {0};
     vmask newly_marked = {0};
     FOR_CURSORS (model, model.block_size, old, at) {
@@ -298,9 +320,11 @@ bool mhd_settle(struct mhd *mhd, const struct mhd_step *step, const struct gas *
             /* A shock has hot gas behind it, and must keep the heat that it makes (Bryan et al. 1995). */
             const vmask shocked = (compression > 0) & (largest_neighbour(old, GAS_THERMAL, at, model.ndim) > error);
             vmask doubtful = (thermal <= vec_select(shocked, vec_set(0), error)) & (adiabatic > 0);
-            if (work)
-                doubtful |= (thermal < adiabatic) & (adiabatic > 0) &
+            if (work) {
+                const vmask heats = density * compression * vec_abs(compression) > subshock * adiabatic;
+                doubtful |= (~heats | (thermal < adiabatic)) & (adiabatic > 0) &
                             (thermal < SWAMPED * read_tile(old, model.cr_pressure, at));
+            }
             const vec fix = vec_select(doubtful, adiabatic - thermal, vec_set(0));
             fixed += fix;
             if (model.attraction > 0)

@@ -14,6 +14,13 @@ enum {
     FLUX_CARRIED
 };
 
+/* The moments on a face have been compressed for half a step as the density is, without the work that this does on
+ * them. With cosmic rays there is a last flux: the velocity times that compression. */
+static inline int mhd_unworked_flux(const struct gas_model *model)
+{
+    return FLUX_CARRIED + model->nscalars + model->nmoments;
+}
+
 /* Rows have no room for the last face normal to x, which no stage needs. So they fill whole vectors. */
 static inline struct box mhd_box(const struct gas_model *model)
 {
@@ -37,6 +44,7 @@ struct mhd {
     struct array fluxes[3]; /* through the faces normal to each axis */
     struct array edges[3];  /* the electric field on the edges along each axis */
     double *compression;    /* -dt div(u) in each cell of each block in turn, x running fastest; from mhd_update() */
+    double *along_path;     /* with cosmic rays, the same where the cell's gas was half a step ago */
     double *withheld;       /* likewise, with gravity: the work that the heat was not given; see mhd/weight.h */
 
     /* The rest is the room's own. */
