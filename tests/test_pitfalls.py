@@ -100,6 +100,19 @@ def test_gas_that_cosmic_rays_dominate_stays_on_its_adiabat(amarna, ndim, speed,
     assert errors[1][0] < most and (errors[0] > 3 * errors[1]).all(), errors
 
 
+@pytest.mark.parametrize("ndim, level, amplitude", [(1, 3, 0.1), (1, 3, 1e-3), (2, 2, 0.1)])
+def test_no_ripples_grow_in_sound_that_diffusing_cosmic_rays_dominate(amarna, ndim, level, amplitude):
+    """At the chosen light speed their flux lags by several steps."""
+    grid = Grid(ndim, level, 1 / 64, nx=64)
+    x = np.broadcast_arrays(*grid.coordinates())[0]
+    density = 1 + amplitude * (np.cos(2 * np.pi * x) + 1e-6 * np.random.default_rng(0).normal(size=x.shape))
+    start = from_file(amarna, grid, density=density, pressure=1e-3 * density ** (5 / 3),
+                      cr_energy=3 * density ** (4 / 3))
+    cells = Cells(finish(amarna, BARE, 2, *start, *keys("cr", cr_advect="T", Dcr=0.01)).snapshots[-1])
+    assert np.abs(np.diff(cells.grid("dens").reshape(-1, 64 << level), 4)).mean() / 16 < 1e-4 * amplitude
+    assert cells.error("pres", 1e-3 * cells["dens"] ** (5 / 3)) < 2e-3
+
+
 def test_uniform_gas_in_the_mid_plane_of_a_disc_falls_freely(amarna):
     values = atmospheres.potential_of(3, 1, np.zeros(3))[1]
     run = finish(amarna, BARE, 1e-4, *keys("amr", ndim=1, levelmin=5), *keys("init", nregion=1, d_region=1, p_region=1),

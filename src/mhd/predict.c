@@ -34,7 +34,7 @@ struct plane {
     struct array halfway;
     const double *cr_stiffness, *marks; /* the latter is NULL unless the step is redone */
     const double *cr_inflow;            /* NULL unless the cosmic rays slip */
-    struct steps back, next, next_face, next_mark;
+    struct steps back, next, next_face, next_cell;
     ptrdiff_t pitch;
     double gamma, courant, half_dt;
     struct gas_barotrope barotrope;
@@ -192,6 +192,17 @@ INLINE struct flow find_flow(const struct plane *p, ptrdiff_t n)
     return flow;
 }
 
+/* Over a cell and its neighbours. In waves of a few cells the flux lags, and its inflow would make them grow. */
+INLINE vec mean_inflow(const struct plane *p, ptrdiff_t n)
+{
+    const double *inflow = p->cr_inflow + n;
+    vec sum = vec_load(inflow) + (vec_load(inflow - 1) + vec_load(inflow + 1));
+    UNROLL
+    for (int a = 1; a < p->ndim; a++)
+        sum += vec_load(inflow - p->next_cell.along[a]) + vec_load(inflow + p->next_cell.along[a]);
+    return sum * (1.0 / (2 * p->ndim + 1));
+}
+
 /* Cosmic rays that diffuse leave as they are compressed. Their inflow counts only up to the size of the compression,
  * since beyond that it balances sources and losses, which the predictor does not know. And the gas pays for them as if
  * they stayed: with the second bound that costs it under 2% of its heat for each e-fold of its density. */
@@ -203,7 +214,7 @@ INLINE void predict_cr_pressure(const struct plane *p, ptrdiff_t n, struct flow 
         flow->force[a] -= line.slope[a];
     const vec stiffness = vec_load(p->cr_stiffness + n);
     const vec most = vec_min(vec_abs(p->courant * stiffness * flow->expansion), 0.02 * thermal->value);
-    const vec inflow = p->cr_inflow ? vec_clamp(p->half_dt * vec_load(p->cr_inflow + n), -most, most) : vec_set(0);
+    const vec inflow = p->cr_inflow ? vec_clamp(p->half_dt * mean_inflow(p, n), -most, most) : vec_set(0);
     advance(&line, change_of(p, flow, &line, -stiffness, flow->expansion) + inflow, flow->trusted);
     vec_store(p->predicted + PRIM_CR_PRESSURE * p->pitch + n, line.value);
     UNROLL
@@ -224,7 +235,7 @@ INLINE void predict_density_and_heat(const struct plane *p, ptrdiff_t n, struct 
         hotter += p->courant * flow->expansion * barotropic_relief(p, density.value, thermal.value);
     flow->trusted = stays_positive(&density, denser, p->ndim) & stays_positive(&thermal, hotter, p->ndim);
     if (p->marks)
-        flow->trusted &= ~near_mark(p->marks + n, p->next_mark);
+        flow->trusted &= ~near_mark(p->marks + n, p->next_cell);
 
     const vec shrinks = only_where(flow->trusted, -p->courant * flow->expansion);
     const bool bounded = can_overshoot(p->limiter);
@@ -316,7 +327,7 @@ void mhd_predict_plane(struct mhd *mhd, const struct mhd_step *step, int k)
                       .back = ring_steps(&mhd->primitive, k, model->ndim, -1),
                       .next = ring_steps(&mhd->primitive, k, model->ndim, 1),
                       .next_face = ring_steps(&mhd->half_field, k, model->ndim, 1),
-                      .next_mark = steps_of(cells, model->ndim),
+                      .next_cell = steps_of(cells, model->ndim),
                       .gamma = model->gamma,
                       .courant = step->dt / step->dx,
                       .half_dt = 0.5 * step->dt,
