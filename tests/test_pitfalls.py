@@ -81,7 +81,7 @@ def test_pressure_fix_keeps_the_entropy_of_gas_that_cosmic_rays_dominate(amarna)
 
 
 @pytest.mark.parametrize("ndim, speed, wind, time, overrides, most", [
-    (1, 0.02, 0, 1.5, [], 2e-4), (1, 0.02, 2, 1.5, [], 3e-5), (1, 3, 0, 0.03, ["cr.Dcr=1e-9"], 0.1),
+    (1, 0.1, 0, 0.5, [], 2e-4), (1, 0.02, 2, 1.5, [], 3e-5), (1, 3, 0, 0.03, ["cr.Dcr=1e-9"], 0.1),
     (1, 0.3, 0, 0.2, [*keys("spectral", nbins=3, p_min=1e3, p_max=1e6, slope_init=4), *DEFAULTS], 2e-3),
     (2, 0.1, -1, 0.1, [], 6e-3)], ids=["standing", "moving", "supersonic", "bins", "oblique"])
 def test_gas_that_cosmic_rays_dominate_stays_on_its_adiabat(amarna, ndim, speed, wind, time, overrides, most):
@@ -98,6 +98,17 @@ def test_gas_that_cosmic_rays_dominate_stays_on_its_adiabat(amarna, ndim, speed,
                                 cells.error("cr_energy", 3 * cells["dens"] ** (4 / 3))]))
         assert drift(run.history) < 1e-12
     assert errors[1][0] < most and (errors[0] > 3 * errors[1]).all(), errors
+
+
+@pytest.mark.parametrize("refinement", [
+    [], ["amr.levelmax=8", *keys("refine", m_refine=0, r_refine=0.2, x_refine=0.6)]])
+def test_no_ripples_grow_in_a_wind_near_the_cosmic_rays_sound_speed(amarna, refinement):
+    grid = Grid(1, 7)
+    x = grid.coordinates()[0]
+    velocity = 1 + 0.3 * np.sin(2 * np.pi * x) + 1e-4 * np.random.default_rng(0).normal(size=x.shape)
+    start = from_file(amarna, grid, density=1, pressure=0.01, cr_energy=3, velocity=[velocity, 0, 0])
+    cells = Cells(finish(amarna, TIED, 0.2, *start, *refinement).snapshots[-1])
+    assert cells["pres"] == pytest.approx(0.01 * cells["dens"] ** (5 / 3), rel=0.005)
 
 
 @pytest.mark.parametrize("ndim, level, amplitude", [(1, 3, 0.1), (1, 3, 1e-3), (2, 2, 0.1)])

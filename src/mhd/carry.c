@@ -100,32 +100,38 @@ INLINE void carry_moments(struct plane plane, const double *values, double *cons
 #undef CARRY
 }
 
-/* The work that the moments on a face lack is done once they have arrived. So that the gas there does not pay for it,
- * the flux of its energy brings it along. */
+/* The moments on a face have been compressed for half a step, and with HLLD by a fast wave too, but the work of that is
+ * done only once they have arrived. So that the gas there does not pay for it, the flux of its energy must bring it
+ * along; the solver's has the wave's already. This is an expansion in small changes, so it is left out where the
+ * velocity jumps. */
 INLINE void carry_unworked(const struct mhd *mhd, const struct mhd_step *step, int k, const int ndim)
 {
     const struct gas_model *model = &mhd->model;
     const struct array fluxes[3] = {plane_of(mhd->fluxes[0], k), plane_of(mhd->fluxes[1], k),
                                     plane_of(mhd->fluxes[2], k)};
-    const double *growth = array_var(plane_of(mhd->halfway, k), HALF_GROWTH);
+    const struct array carry = plane_of(mhd->carry, k), halfway = plane_of(mhd->halfway, k);
+    const double *growth = array_var(halfway, HALF_GROWTH), *smooth = array_var(halfway, HALF_SMOOTH);
     const double *pressure = array_var(plane_of(step->old->cells, k), model->cr_pressure);
     const int unworked = mhd_unworked_flux(model);
     const bool pays = !model->frozen, within = k < model->block_size;
     const struct box faces = plane_box(ndim, 0, model->block_size + 1);
-    FOR_LINES (faces, fluxes[0].stride, n) {
+    FOR_LINES (faces, carry.stride, n) {
         const vec own_growth = vec_load(growth + n), own_pressure = vec_load(pressure + n);
+        const vec own_smooth = vec_load(smooth + n);
         UNROLL
         for (int a = 0; a < ndim; a++) {
             if (a < 2 && !within)
                 continue;
-            const ptrdiff_t below = n - fluxes[a].stride[a];
+            const ptrdiff_t below = n - carry.stride[a];
             const vec velocity = vec_load(array_var(fluxes[a], FLUX_VOLUME) + n);
-            const vec flux = velocity * (vec_select(velocity > 0, vec_load(growth + below), own_growth) - 1);
+            const vec weight = vec_min(own_smooth, vec_load(smooth + below));
+            const vec early = weight * velocity * (vec_select(velocity > 0, vec_load(growth + below), own_growth) - 1);
+            const vec carried = vec_load(array_var(carry, 2 * a) + n) + vec_load(array_var(carry, 2 * a + 1) + n);
             const vec upwind = vec_select(velocity > 0, vec_load(pressure + below), own_pressure);
             double *energy = array_var(fluxes[a], FLUX_ENERGY) + n;
-            vec_store(array_var(fluxes[a], unworked) + n, flux);
+            vec_store(array_var(fluxes[a], unworked) + n, early + weight * (carried - velocity));
             if (pays)
-                vec_store(energy, vec_load(energy) + flux * upwind);
+                vec_store(energy, vec_load(energy) + early * upwind);
         }
     }
 }

@@ -27,6 +27,9 @@ void mhd_find_primitives(struct mhd *mhd, const struct mhd_step *step, int k)
     }
 }
 
+/* Flow is smooth while the velocities of a cell's neighbours differ by less than this share of the sound speed. */
+#define SMOOTH_JUMP 0.5
+
 /* What the predictor reads and writes in one plane. The rings' variables lie `pitch` apart. */
 struct plane {
     const double *primitive, *half_field;
@@ -52,6 +55,7 @@ struct line {
 struct flow {
     vec velocity[3], stretch[3]; /* the latter is each component's half slope along its own axis */
     vec expansion, force[3];
+    vec jump;      /* of the velocity between the two neighbours, along the axis where that is most */
     vmask trusted; /* elsewhere the cells are first order */
 };
 
@@ -179,7 +183,9 @@ INLINE struct flow find_flow(const struct plane *p, ptrdiff_t n)
         const double *at = p->primitive + (PRIM_VELOCITY + a) * p->pitch + n;
         flow.velocity[a] = vec_load(at);
         flow.stretch[a] = slope_along(p, p->limiter, PRIM_VELOCITY + a, n, a);
-        fall[a] = vec_max(vec_load(at + p->back.along[a]) - vec_load(at + p->next.along[a]), vec_set(0));
+        const vec difference = vec_load(at + p->back.along[a]) - vec_load(at + p->next.along[a]);
+        flow.jump = vec_max(flow.jump, vec_abs(difference));
+        fall[a] = vec_max(difference, vec_set(0));
         most = a ? vec_max(most, fall[a]) : fall[a];
     }
     if (p->barotrope.index > 0)
@@ -251,6 +257,10 @@ INLINE void predict_density_and_heat(const struct plane *p, ptrdiff_t n, struct 
         flow->force[a] -= (p->gamma - 1) * thermal.slope[a];
     if (p->has_cr) {
         vec_store(array_var(p->halfway, HALF_GROWTH) + n, vec_max(1 + shrinks, vec_set(0)));
+        const vec stiffness = p->gamma * (p->gamma - 1) * thermal.value + vec_load(p->cr_stiffness + n);
+        const vec mach2 = density.value * flow->jump * flow->jump / stiffness;
+        vec_store(array_var(p->halfway, HALF_SMOOTH) + n,
+                  vec_clamp(2 - mach2 * (1 / (SMOOTH_JUMP * SMOOTH_JUMP)), vec_set(0), vec_set(1)));
         predict_cr_pressure(p, n, flow, &thermal);
     }
 }

@@ -22,6 +22,7 @@ enum {
     HALF_THERMAL,
     HALF_ORDER,  /* 1 where the cell is reconstructed, 0 where it is first order */
     HALF_GROWTH, /* with cosmic rays, the factor by which half a step compresses it */
+    HALF_SMOOTH, /* and 1 in smooth flow, falling to 0 where the velocity jumps */
     HALF_VARIABLES
 };
 

@@ -201,7 +201,8 @@ INLINE void follow_paths(const struct mhd *mhd, const struct mhd_step *step, con
     double *along_path = mhd->along_path;
     FOR_CURSORS (model, size, halfway, at) {
         const ptrdiff_t n = at.part * cells + at.block;
-        const vec own = vec_load_some(compressions + n, at.left) * (2 - read_tile(halfway, HALF_GROWTH, at));
+        const vec early = read_tile(halfway, HALF_SMOOTH, at) * (read_tile(halfway, HALF_GROWTH, at) - 1);
+        const vec own = vec_load_some(compressions + n, at.left) * (1 - early);
         vec_store_some(along_path + n, own - courant * net_outflow(fluxes, mhd_unworked_flux(&model), at, ndim),
                        at.left);
     }

@@ -14,7 +14,7 @@ enum {
     FLUX_CARRIED
 };
 
-/* The moments on a face have been compressed for half a step as the density is, without the work that this does on
+/* The moments on a face have been compressed as the density has, without the work that this does on
  * them. With cosmic rays there is a last flux: the velocity times that compression. */
 static inline int mhd_unworked_flux(const struct gas_model *model)
 {
