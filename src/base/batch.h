@@ -16,12 +16,6 @@ INLINE int batch_count(ptrdiff_t left)
     return left >= BATCH_CELLS ? BATCH : (int)(left + VEC_LANES - 1) / VEC_LANES;
 }
 
-/* x where the mask is set, and elsewhere 0. */
-INLINE vec vec_where(vmask where, vec x)
-{
-    return (vec)(where & (vmask)x);
-}
-
 /* The lowest lane that is set, in a mask that has one. */
 INLINE int vec_first(vmask where)
 {

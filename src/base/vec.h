@@ -107,6 +107,12 @@ INLINE vec vec_select(vmask where, vec yes, vec no)
 #endif
 }
 
+/* x where the mask is set, and elsewhere 0. It is cheaper than vec_select(). */
+INLINE vec vec_where(vmask where, vec x)
+{
+    return (vec)(where & (vmask)x);
+}
+
 /* vec_min and vec_max return b where either is NaN. */
 INLINE vec vec_min(vec a, vec b)
 {

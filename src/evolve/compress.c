@@ -229,9 +229,9 @@ INLINE vec correction(const struct stencil *s, const struct bin_stencil *bin, vm
     const vec smooth = smoothness(s, bin), share = (1 - smooth) * share_from_shock(s, bin);
     vec change = {0};
     if (vec_any(wanted & (smooth > 0)))
-        change = only_where(smooth > 0, smooth * (smooth_compression(s, bin) - s->along_path));
+        change = vec_where(smooth > 0, smooth * (smooth_compression(s, bin) - s->along_path));
     if (vec_any(wanted & (share > 0)))
-        change += only_where(share > 0, share * (adiabatic_compression(s, bin) - s->along_path));
+        change += vec_where(share > 0, share * (adiabatic_compression(s, bin) - s->along_path));
     return change;
 }
 
@@ -258,7 +258,7 @@ INLINE void correct_bins(const struct compressor *compressor, const struct setti
             const vmask wanted = (leeway > 0) & (mixed > 1e-290);
             struct bin_stencil bin;
             describe_bin(&s, moment, vec_load_some(array_var(compressor->gamma, b) + n, lanes), mixed, &bin);
-            const vec change = only_where(wanted, vec_clamp(correction(&s, &bin, wanted), -leeway, leeway));
+            const vec change = vec_where(wanted, vec_clamp(correction(&s, &bin, wanted), -leeway, leeway));
             vec_store_some(array_var(compressor->compression, b) + n, s.along_path + change, lanes);
         }
     }

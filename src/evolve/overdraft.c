@@ -160,8 +160,8 @@ static bool gather(const struct overdraft *overdraft, const struct halo *halo, s
 static double count_claims(const struct overdraft *overdraft, const double *cell, int cells)
 {
     double count = 0;
-    FOR_AROUND(overdraft, cells, n)
-    count += cell[n];
+    FOR_AROUND (overdraft, cells, n)
+        count += cell[n];
     return count;
 }
 
@@ -174,8 +174,7 @@ static void make_claim(const struct overdraft *overdraft, const struct range *ra
     const int nscalars = overdraft->model->nscalars;
     const double density = cell[AMOUNT * var];
     double pool[SCALARS + MIXTURE_MOST] = {0}, share = 0;
-    FOR_AROUND(overdraft, 1, n)
-    {
+    FOR_AROUND (overdraft, 1, n) {
         const double part = cell[n] > 0 ? 0 : 1 / count_claims(overdraft, cell + n, 1);
         for (int v = AMOUNT; v < SCALARS + nscalars; v++)
             pool[v] += part * cell[v * var + n];
@@ -223,9 +222,9 @@ static void meet_claims(const struct overdraft *overdraft, const double *claims,
     for (int s = 0; s < model->nscalars && count > 0; s++) {
         const double *mixture = claims + (SCALARS + s) * var;
         double *held = gas + (model->scalars + s) * gas_var, change = 0;
-        FOR_AROUND(overdraft, cells, n)
-        if (claims[n] > 0)
-            change += claims[AMOUNT * var + n] * (density * mixture[n] - *held);
+        FOR_AROUND (overdraft, cells, n)
+            if (claims[n] > 0)
+                change += claims[AMOUNT * var + n] * (density * mixture[n] - *held);
         *held = *claims > 0 ? density * *mixture : *held + change / count;
     }
 }

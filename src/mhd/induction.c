@@ -197,7 +197,7 @@ INLINE void advance_faces(struct mhd *mhd, const struct mhd_step *step, const in
         const vec field = vec_load(before + n) - courant * (rise_along(eb, a, n) - rise_along(ea, b, n));
         const vec two_ba = sum_along(ba, c, n), two_bb = sum_along(bb, c, n);
         const vec lost = 0.5 * LOST_IN_ROUND_OFF * (vec_abs(two_ba) + vec_abs(two_bb));
-        vec_store(after + n, only_where(~(vec_abs(field) < lost), field));
+        vec_store(after + n, vec_where(~(vec_abs(field) < lost), field));
         if (c < ndim && ndim > 1)
             vec_store(energy + n, vec_load(energy + n) + 0.5 * (more_ba * two_ba + more_bb * two_bb));
     }

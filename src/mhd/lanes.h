@@ -11,12 +11,6 @@
     FOR_ROWS (box_cube((model)->ndim, 0, (model)->block_size), j, k)                                                   \
         for (int i = 0, left = (model)->block_size, n = (k * left + j) * left; i < left; i += VEC_LANES, n += VEC_LANES)
 
-/* Elsewhere 0. It is cheaper than vec_select(). */
-INLINE vec only_where(vmask where, vec x)
-{
-    return (vec)(where & (vmask)x);
-}
-
 /* A momentum below this share of the thermal one, or a component of the field below this share of the others, is lost
  * in round-off and is set to 0. Otherwise such values would run ahead of any wave by a cell in each step, and no gas
  * would stay uniform for long. */

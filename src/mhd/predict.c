@@ -113,10 +113,10 @@ INLINE vmask near_mark(const double *mark, struct steps next)
 
 INLINE void advance(struct line *line, vec change, vmask trusted)
 {
-    line->value += only_where(trusted, change);
+    line->value += vec_where(trusted, change);
     UNROLL
     for (int a = 0; a < 3; a++)
-        line->slope[a] = only_where(trusted, line->slope[a]);
+        line->slope[a] = vec_where(trusted, line->slope[a]);
 }
 
 INLINE vec on_side(const struct line *line, int axis, int side)
@@ -158,7 +158,7 @@ INLINE void store_component(const struct plane *p, int v, int first, int c, ptrd
 INLINE vec barotropic_relief(const struct plane *p, vec density, vec thermal)
 {
     const struct gas_barotrope eos = p->barotrope;
-    return (p->gamma - 1) * thermal - only_where(density > eos.knee, (eos.index - 1) * (thermal - eos.base * density));
+    return (p->gamma - 1) * thermal - vec_where(density > eos.knee, (eos.index - 1) * (thermal - eos.base * density));
 }
 
 /* Gas that no shock heats can pile up in one cell for ever, if a steep slope makes its faces flee from their neighbours
@@ -243,7 +243,7 @@ INLINE void predict_density_and_heat(const struct plane *p, ptrdiff_t n, struct 
     if (p->marks)
         flow->trusted &= ~near_mark(p->marks + n, p->next_cell);
 
-    const vec shrinks = only_where(flow->trusted, -p->courant * flow->expansion);
+    const vec shrinks = vec_where(flow->trusted, -p->courant * flow->expansion);
     const bool bounded = can_overshoot(p->limiter);
     advance(&density, denser, flow->trusted);
     store_density(p, PRIM_DENSITY, SIDE_DENSITY, n, &density, bounded, 1 + shrinks);
@@ -251,7 +251,7 @@ INLINE void predict_density_and_heat(const struct plane *p, ptrdiff_t n, struct 
     store_density(p, PRIM_THERMAL, SIDE_THERMAL, n, &thermal, bounded && p->has_cr, 1 + p->gamma * shrinks);
     vec_store(p->predicted + PRIM_DENSITY * p->pitch + n, density.value);
     vec_store(array_var(p->halfway, HALF_THERMAL) + n, thermal.value);
-    vec_store(array_var(p->halfway, HALF_ORDER) + n, only_where(flow->trusted, vec_set(1)));
+    vec_store(array_var(p->halfway, HALF_ORDER) + n, vec_where(flow->trusted, vec_set(1)));
     UNROLL
     for (int a = 0; a < p->ndim; a++)
         flow->force[a] -= (p->gamma - 1) * thermal.slope[a];

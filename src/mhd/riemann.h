@@ -152,7 +152,7 @@ INLINE void fan_find_kicks(vec normal, struct fan *fan)
         wave->per_gap = 1 / gap;
         /* Where the fast wave coincides with the Alfven wave, nothing tangential jumps across it. */
         wave->kick =
-            only_where(vec_abs(determinant) > 1e-8 * (normal * normal), (contact - wave->velocity) / determinant);
+            vec_where(vec_abs(determinant) > 1e-8 * (normal * normal), (contact - wave->velocity) / determinant);
     }
 }
 
@@ -200,9 +200,9 @@ INLINE struct face_flux fan_flux(vec normal, const struct fan *fan)
     const vec contact = fan->contact, root = fan->waves[0].root_density;
     const vec inward = vec_select(fan->from_left, normal, -normal), impedance = vec_times_sign(root, inward);
     const vmask between_alfven = ~fan->supersonic & (vec_abs(contact) * root < vec_abs(normal)); /* (51) */
-    const vec per_roots = only_where(between_alfven, fan->per_roots);
+    const vec per_roots = vec_where(between_alfven, fan->per_roots);
     const vec carry = contact * fan->compression, mass = carry * fan->density;
-    struct face_flux flux = {.carry = {only_where(fan->from_left, carry), only_where(~fan->from_left, carry)},
+    struct face_flux flux = {.carry = {vec_where(fan->from_left, carry), vec_where(~fan->from_left, carry)},
                              .velocity = contact,
                              .mass = mass,
                              .momentum = {mass * contact + fan->normal_stress},

@@ -165,7 +165,7 @@ INLINE void update_gas(const struct mhd *mhd, struct mhd_step own, const struct 
         const vmask rests = squared_length(momentum) < LOST_IN_ROUND_OFF * LOST_IN_ROUND_OFF * density * thermal;
         UNROLL
         for (int a = 0; a < 3; a++)
-            vec_store_some(new + (GAS_MOMENTUM + a) * var, only_where(~rests, momentum[a]), at.left);
+            vec_store_some(new + (GAS_MOMENTUM + a) * var, vec_where(~rests, momentum[a]), at.left);
     }
     for (int part = 0; part < count_blocks(&model, size); part++) {
         budgets[part].gravity += vec_sum(gravity_work[part], size);
