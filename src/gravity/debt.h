@@ -11,7 +11,8 @@
 
 /* Collective. Acts on the leaves from level `coarsest` on. The cell variable of `withheld` is the energy that their
  * heat was denied in their last step, so a debt is negative. The ledger's ADDED_PRESSURE_FIX is left with what the
- * motion was too slow to pay, which on one level stays owed. If the box is owed energy, the heat of its creditors gets it. */
+ * motion was too slow to pay, which on one level stays owed. If the box is owed energy, the heat of its creditors gets
+ * it. */
 void debt_settle(struct simulation *sim, const struct field *withheld, int coarsest);
 
 #endif
