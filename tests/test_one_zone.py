@@ -12,6 +12,11 @@ def test_free_cooling(amarna, nbins, q):
     require(one_zone.free_cooling_rows(amarna, nbins, q))
 
 
+@pytest.mark.parametrize("nbins, q", [(10, 4), (20, 5.5), (10, 1)])
+def test_an_open_top_edge_continues_the_cooled_spectrum(amarna, nbins, q):
+    require(one_zone.top_bin_rows(amarna, nbins, q))
+
+
 @pytest.mark.quick
 def test_losses_that_all_heat_the_gas_conserve_energy(amarna):
     require(one_zone.closure_rows(amarna))

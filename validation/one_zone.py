@@ -82,6 +82,12 @@ def free_cooling_rows(run: Program, nbins: int, q: float) -> list[Row]:
             Row(case, "worst bin", max(result.largest for result in results), each)]
 
 
+def top_bin_rows(run: Program, nbins: int, q: float) -> list[Row]:
+    """By 100 Myr, all its particles have come in across the open edge."""
+    errors = [result.errors[-1] for result in cool(run, nbins, q, 0.1)]
+    return [Row(f"q = {q:g}, {nbins} bins", "top bin, with steps of 0.1 Myr", max(errors, key=abs), 1e-4)]
+
+
 def closure_rows(run: Program) -> list[Row]:
     """With live gas that takes all the losses, and nothing entering from above."""
     history = run("namelists/spectral/free-cooling.nml", "run.static_gas=.false.", "run.dt_max=0.5", "run.ncontrol=1",
@@ -101,7 +107,9 @@ def free_cooling(run: Program) -> Section:
         cool(run, 15, q, 0.05)[-1].draw(axes[2], f"$q$ = {q}")
     axes[2].set(title="100 Myr, 15 bins", ylim=(1e-22, 1e6))
     cases = [(5, 4.5), (10, 4.5), (15, 4.5), (45, 4.5), (15, 2), (15, 6), (15, -2)]
-    rows = [row for nbins, q in cases for row in free_cooling_rows(run, nbins, q)] + closure_rows(run)
+    rows = [row for nbins, q in cases for row in free_cooling_rows(run, nbins, q)]
+    rows += [row for nbins, q in ((5, 4.5), (15, 4.5), (15, -2)) for row in top_bin_rows(run, nbins, q)]
+    rows += closure_rows(run)
     text = """`namelists/spectral/free-cooling.nml`: protons with f ∝ p^-q cool by Coulomb and hadronic losses at one
         nucleon per cm³. Each row is the worst at 1, 10 and 100 Myr, with steps of 0.005, 0.5 and up to 30 Myr. Here and
         below, the black curves are exact and the coloured ones are each bin's power law."""
@@ -135,8 +143,8 @@ def injection(run: Program) -> Section:
     axes[1].legend()
     rows = [row for nbins in (5, 10, 20, 40) for row in injection_rows(run, nbins)]
     text = """`namelists/spectral/injection.nml`: protons are injected as p^-4 into the same gas. The errors are at
-        1 Gyr, when losses balance the injection. With many bins the error levels off: the top bins are 0.2% short,
-        since what enters there is extrapolated, and a long step smears the jump of f at the pion threshold."""
+        1 Gyr, when losses balance the injection. With many bins the error levels off, since a long step smears
+        the jump of f at the pion threshold."""
     return Section("injection", "Injection against losses", text, rows, figure)
 
 

@@ -18,12 +18,22 @@ struct bin_sources {
     struct place place[BATCH];
 };
 
-/* Fills the sources of `nbins` bins in `count` vectors, and one more for what lies above the top edge. That one is
- * empty unless the edge is `open`, has an index of `hardest` at least, and counts its distance from the top bin's lower
- * edge.
- */
-void source_find_all(const struct bin *bins, int nbins, const struct bin_moments *moments, int count, bool open,
-                     double hardest, struct bin_sources *sources);
+/* What lies above the top edge: nothing unless that is open. Hadronic losses curve an endless power law, the less the
+ * higher the momentum, so the top bin's own power law is not quite the one that goes on. */
+struct source_tail {
+    bool open;
+    double tilt, per_tilt; /* the most by which that raises the top bin's index, and 1 over it; or 0 and 0 */
+    double excess;         /* the share by which the edge then holds more than the plain power law would */
+    double bend, pivot;    /* and the top bin's curvature, as in source.c */
+};
+
+/* For an endless power law of this index. */
+struct source_tail source_find_tail(const struct bin *top, const struct particle *particle, double index, bool open);
+
+/* Fills the sources of `nbins` bins in `count` vectors, and one more for the tail. That one has an index of `hardest`
+ * at least, and counts its distance from the top bin's lower edge. */
+void source_find_all(const struct bin *bins, int nbins, const struct bin_moments *moments, int count,
+                     const struct source_tail *tail, double hardest, struct bin_sources *sources);
 
 INLINE vec source_exponent(const struct source *source, vec distance)
 {

@@ -282,7 +282,7 @@ void course_run(const struct species *species, struct spectrum *spectrum, const 
     struct bin_sources sources[species->nbins + 1];
     struct move move;
     vec(*const emptied)[BATCH] = origins + 1;
-    source_find_all(species->bins, species->nbins, spectrum->bins, count, species->open_above, step->hardest, sources);
+    source_find_all(species->bins, species->nbins, spectrum->bins, count, &species->tail, step->hardest, sources);
     move_start(&move, species, sources, count, origins[0]);
     for (int b = 0; b < species->nbins; b++)
         move_bin(&move, b, emptied + species->first_slice[b], &spectrum->bins[b]);

@@ -95,6 +95,8 @@ static void prepare_losses(const struct spectral_grid *grid, int s, const struct
         params->particle[s] == SPECTRAL_ELECTRON && params->inverse_compton && spectral_params_have_grey_bodies(params);
     species->cools = in_gas || species->bins[species->nbins - 1].high.rate > 0;
     species->escaping_below = escaping_energy(&species->particle, p_low);
+    species->tail =
+        source_find_tail(&species->bins[species->nbins - 1], &species->particle, species->hardest, species->open_above);
     if (in_gas || on_grey_bodies || s == grid->fed) {
         const struct electron_setting surroundings = electron_setting(params, setting);
         species_cut_slices(species);

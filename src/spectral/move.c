@@ -134,9 +134,10 @@ void move_bin(struct move *move, int b, vec (*origins)[BATCH], struct bin_moment
         move->escaped[v] += escaped;
         moments->number[v] = number;
     }
-    /* Take out the error that the rule makes on the old spectrum, or it would add up over many short steps. */
+    /* Take out the error that the rule makes on the old spectrum, or it would add up over many short steps. A bin that
+     * has more than doubled holds other particles, of which that error tells little. */
     FOR_BATCH (count, v) {
-        const vec true_energy = moments->energy[v], kept = vec_min(energies[v] / old_energies[v], vec_set(1));
+        const vec true_energy = moments->energy[v], kept = vec_min(energies[v] / old_energies[v], vec_set(2));
         const vec energy = vec_max(vec_set(0), energies[v] + (true_energy - old_energies[v]) * kept);
         move->lost[v] += true_energy - energy;
         moments->energy[v] = energy;

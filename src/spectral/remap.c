@@ -123,7 +123,7 @@ void species_remap(const struct species *species, struct spectrum *spectrum, con
     struct move move;
     vec origins[BATCH];
     find_pace(species, exposure, count, &pace);
-    source_find_all(species->bins, species->nbins, spectrum->bins, count, species->open_above, hardest, sources);
+    source_find_all(species->bins, species->nbins, spectrum->bins, count, &species->tail, hardest, sources);
     find_origins(species, 0, exposure, &pace, count, origins);
     move_start(&move, species, sources, count, origins);
     walk(&move, 0, species->first_creeping, exposure, &pace, spectrum);

@@ -4,6 +4,7 @@
 
 #include "particle/bin.h"
 #include "particle/path.h"
+#include "particle/source.h"
 #include "spectral/params.h"
 
 /* The limits on bins and momenta allow no more slices than this. */
@@ -37,6 +38,7 @@ struct species {
     bool open_below, open_above;
     double hardest, steepest;                 /* the limits on the index of what enters from above and from below */
     double hardest_density, steepest_density; /* dN/dln p at those edges, for a unit of the outer bin's number */
+    struct source_tail tail;
 
     double inject_rate, inject_index;
     double *injected; /* the moments of a unit of injected energy */
