@@ -14,7 +14,7 @@ PATCH = r"""
 #include <amarna/patch.h>
 
 struct bang {
-    double when, rate, energy, reach, limit, pull, fall[3], rays, field, power, on, off, push, load, cosmic, beat;
+    double when, rate, energy, reach, limit, pull, fall[3], rays, field, power, on, off, push, load, cosmic, beat, ramp;
     bool blunt;
 };
 
@@ -33,6 +33,7 @@ static const struct param keys[] = {
     LOGICAL(blunt, "blunt", false, "They act for the whole of a step that starts in between"),
     REAL(reach, "reach", 4, ANY, "", "Their radius"),
     REAL(limit, "limit", 1e9, ANY, "", "The longest step"),
+    REAL(ramp, "ramp", 0, ANY, "", "If positive, the longest step is this share of the time, from 1e-8 on"),
     REAL(pull, "pull", 0, ANY, "", "Gravity is -pull tanh(4 x - 1)"),
     REAL(fall[0], "fall_x", 0, ANY, "", "The first state is scaled by exp(-fall . x)"),
     REAL(fall[1], "fall_y", 0, ANY, "", ""),
@@ -72,7 +73,10 @@ static void source(const struct patch_run *run, const struct patch_cell *cell, d
 
 static double longest_step(const struct patch_run *run, const struct patch_cell *cell, const struct patch_state *state)
 {
-    return cell->x[0] > 0.9 * run->boxlen ? ((const struct bang *)run->params)->limit / state->density : INFINITY;
+    const struct bang *bang = run->params;
+    if (bang->ramp > 0)
+        return bang->ramp * (cell->time + 1e-8);
+    return cell->x[0] > 0.9 * run->boxlen ? bang->limit / state->density : INFINITY;
 }
 
 static void gravity(const struct patch_run *run, const double x[3], double acceleration[3])
@@ -141,6 +145,18 @@ def test_an_explosion_that_cools_within_a_few_steps_gives_what_short_ones_do(ban
     short = bang(COLD, *scene, "bang.when=0", "output.tend=0.02", "run.dt_max=5e-5").history
     assert long["energy_kinetic"][-1] == pytest.approx(short["energy_kinetic"][-1], rel=0.15)
     assert len(long) < 80 and drift(long) < 1e-12
+
+
+@pytest.mark.parametrize("n, reach, overrides", [
+    (1e4, 4, []), (1e5, 4, DEFAULTS), (1e6, 8, ["amr.levelmax=4", "refine.m_refine=0", "refine.r_refine=20"]),
+    (1e5, 4, keys("cr", cr_advect="T", Dcr=0, cr_c_fraction=1e-6))])
+def test_an_explosion_that_is_nearly_all_radiated_gives_what_short_steps_do(bang, n, reach, overrides):
+    scene = [*COARSE, "amr.ndim=2", *overrides, *keys("init", d_region=1.3 * n, p_region=n),
+             *keys("bang", reach=reach, energy=5.1e8 / reach**3)]
+    long = bang(COLD, *scene, "output.tend=0.302").history
+    short = bang(COLD, *scene, *keys("bang", when=0, ramp=0.01), "output.tend=0.002", "run.ncontrol=1000").history
+    assert long["energy_kinetic"][-1] == pytest.approx(short["energy_kinetic"][-1], rel=0.15, abs=0)
+    assert long["energy_kinetic"][-1] < 1e-8 * long["added_patch"][-1] and long["step"][-1] < 300
 
 
 WARM = ["cooling.cooling=F"]

@@ -23,8 +23,6 @@ enum { SAMPLES_IN_A_RUN = 500 };
 #define LAST_INSTANT (1 - 2 * SITE_INSTANT)
 /* Of the time dx^2 / kappa. */
 #define SHARE_OF_DIFFUSION 0.03
-/* Gas that is slower than this share of its sound speed is at rest. */
-#define STILL 1e-6
 
 /* What a source adds in unit time that can move the gas. */
 struct drive {
@@ -130,7 +128,7 @@ static struct answer answer_to(const struct trial *trial, const struct drive *ot
     const double excess = fabs(pressure_after(site, &trial->now, span) - pressure_after(site, other, span));
     const double push = excess / (site->state.density * site->cell.dx) + change_of_velocity(&trial->now, other);
     return (struct answer){fmin(fmin(trial->whole, speeds.step), sqrt(site->cell.dx / push)),
-                           0.5 * fmax(trial->flow, STILL * speeds.signal) / (STEPS_OF_AGE * push)};
+                           0.5 * fmax(trial->flow, SITE_STILL * speeds.signal) / (STEPS_OF_AGE * push)};
 }
 
 /* Finds the most different drive up to so many steps later, at times that no period fits. */
@@ -234,7 +232,7 @@ static double step_before_diffusion(const struct trial *trial)
         return INFINITY;
     const double kappa = settings->cr.diffusivity / units_diffusivity(&settings->units), dx = site->cell.dx;
     const double sound = state_speeds(settings, &site->state, dx).signal;
-    const double slight = site->state.density * sound * fmax(trial->flow, STILL * sound) / trial->now.rays;
+    const double slight = site->state.density * sound * fmax(trial->flow, SITE_STILL * sound) / trial->now.rays;
     return fmax(SHARE_OF_DIFFUSION * dx * dx / kappa, slight / STEPS_OF_AGE);
 }
 

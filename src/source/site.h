@@ -23,6 +23,9 @@ double site_heat(const struct site *site, const struct patch_state *after);
 /* The source's rate at a time is taken over this share of a step, which hardly ever holds an event. */
 #define SITE_INSTANT 0x1p-20
 
+/* Gas that is slower than this share of its sound speed is at rest. */
+#define SITE_STILL 1e-6
+
 /* How the heat of a step comes. Heat that matters must not be cooled as if it had all come at the start. */
 struct heating {
     enum { HEATING_SLIGHT, HEATING_STEADY, HEATING_SUDDEN } kind;

@@ -8,11 +8,15 @@
  */
 #define BURST 0.5
 /* That heat pushes the gas for a whole step before it cools, so the kinetic energy errs by a few times the step's
- * share of the cooling time. That time is not followed below 1 / FLEETING of a Courant step, where the heat moves
- * nothing. */
+ * share of the cooling time. Below 1 / FLEETING of a Courant step, that time is followed only while the heat could
+ * rival the flow within it. */
 #define SHARE_OF_COOLING 0.015
 #define SHARE_OF_AGE 0.05
 enum { FLEETING = 256 };
+/* Nor is it followed below this share of the time, which its steps must still advance. */
+#define CLOCK_TICK 1e-11
+/* A larger loss than this share of the heat could hide a quick fall to the foot of the cooling curve. */
+#define LITTLE 0.05
 /* The share of a cell's thermal energy from which the gas step's heat is given while it cools. */
 #define SHOCKED 0.1
 
@@ -85,18 +89,23 @@ static bool is_burst(const struct site *site, const struct patch_state *after, d
     return gained > BURST * after->pressure || gained > flow * sqrt(after->density * after->pressure);
 }
 
-/* The rate is measured over a time in which little is lost, unless all is before sound has gone any way. */
-static void add_to_burst(const struct site *site, const struct patch_state *after, double volume, struct sum *burst)
+/* The rate is measured over a time in which little is lost, unless all is before it has moved anything. */
+static void add_to_burst(const struct site *site, const struct patch_state *after, double volume, double flow,
+                         struct sum *burst)
 {
     const struct settings *settings = site->settings;
     const double heat = site_heat(site, after), all = after->pressure / (settings->model.gamma - 1);
     const double metals = after->density * after->scalars[0], step = state_speeds(settings, after, site->cell.dx).step;
-    for (int parts = 1;; parts *= 4) {
+    const double still = SITE_STILL * state_speeds(settings, &site->state, site->cell.dx).signal;
+    const double push = (settings->model.gamma - 1) * heat / (after->density * site->cell.dx);
+    const double least = fmin(step / FLEETING, fmax(fmax(flow, still) / push, CLOCK_TICK * site->cell.time));
+    for (int halvings = 0;; halvings += 2) {
+        const double span = ldexp(step, -halvings);
         double thermal = all;
-        cooling_advance(settings->cooling, 1, &after->density, &metals, &thermal, step / parts);
-        if (all - thermal < 0.25 * heat || parts >= FLEETING) {
+        cooling_advance(settings->cooling, 1, &after->density, &metals, &thermal, span);
+        if (all - thermal < LITTLE * heat || !(span > least)) {
             sum_add(&burst[BURST_HEAT], volume * heat);
-            sum_add(&burst[BURST_LOSS], volume * fmax(all - thermal, 0) * parts / step);
+            sum_add(&burst[BURST_LOSS], volume * fmax(all - thermal, 0) / span);
             return;
         }
     }
@@ -160,7 +169,7 @@ static void apply_patch(struct simulation *sim, const struct field *old, int blo
             site = site_at(sim, block, i, j, k, time);
             after = after_checked_source(&site, dt);
             if (is_burst(&site, &after, flow))
-                add_to_burst(&site, &after, volume, burst);
+                add_to_burst(&site, &after, volume, flow, burst);
         }
         added += change_cell(sim->settings, &site.state, &after, cell, gas.var);
         if (steady && !sudden)
