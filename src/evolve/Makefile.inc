@@ -15,6 +15,12 @@ libamarna_a_SOURCES += \
     src/evolve/levels.h \
     src/evolve/overdraft.c \
     src/evolve/overdraft.h \
+    src/evolve/pocket.c \
+    src/evolve/pocket.h \
+    src/evolve/pocket_plan.c \
+    src/evolve/pocket_plan.h \
+    src/evolve/pocket_step.c \
+    src/evolve/pocket_step.h \
     src/evolve/remesh.c \
     src/evolve/remesh.h \
     src/evolve/stale.c \

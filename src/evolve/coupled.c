@@ -1,6 +1,8 @@
 #include "evolve/coupled.h"
 
 #include "evolve/flags.h"
+#include "evolve/pocket_plan.h"
+#include "evolve/pocket_step.h"
 #include "source/limit.h"
 #include "source/sources.h"
 #include "transport/pace.h"
@@ -24,8 +26,11 @@ struct substeps coupled_plan(const struct simulation *sim, double longest, doubl
                                  .finest = sim->mesh->tree->finest,
                                  .coarse = fmin(longest, pace_coarse_step(sim, &pace)),
                                  .mesh_moves = flags_follow_state(settings)};
+    const double with_pocket = pocket_plan(sim, &pace, limits.coarse);
     for (int level = limits.coarsest; level <= limits.finest; level++) {
-        limits.step[level] = pace_level_step(sim, &pace, level, fmin(limits.coarse, sim->speeds[level].step));
+        limits.step[level] = level == limits.finest && with_pocket > 0
+                                 ? with_pocket
+                                 : pace_level_step(sim, &pace, level, fmin(limits.coarse, sim->speeds[level].step));
         limits.waiting[level] = settings_levels_may_wait(settings) ? limits.step[level] : 0;
         limits.most[level] = settings->run.nsubcycle[settings_entry(settings, level)];
         limits.leaves[level] = (double)sim->leaves[level];
@@ -35,6 +40,7 @@ struct substeps coupled_plan(const struct simulation *sim, double longest, doubl
         pace_longest_waits(sim, &pace, (struct span){limits.coarsest, limits.finest - 1}, limits.waiting);
         plan = substeps_choose(&limits);
     }
+    plan.outrun = fmax(1, plan.dt[plan.finest] / sim->speeds[plan.finest].step);
     *front = pace_front_reach(sim, &pace, plan.dt[plan.coarsest]);
     return plan;
 }
@@ -54,14 +60,19 @@ static struct span span_of(const struct march *march, int level)
     return (struct span){level, level < march->plan->lead ? level : march->sim->mesh->tree->finest};
 }
 
+static double stretch_of(const struct settings *settings)
+{
+    return fmax(1, fmin(MOST_STRETCH, 1 / settings->model.courant_factor));
+}
+
 static double longest_for_gas(const struct march *march, int level)
 {
     const struct simulation *sim = march->sim;
     const struct span span = span_of(march, level);
     double dt = INFINITY;
     for (int finer = span.first; finer <= span.last; finer++)
-        dt = fmin(dt, sim->speeds[finer].step);
-    return dt * fmax(1, fmin(MOST_STRETCH, 1 / sim->settings->model.courant_factor));
+        dt = fmin(dt, sim->speeds[finer].step * (finer == march->plan->finest ? march->plan->outrun : 1));
+    return dt * stretch_of(sim->settings);
 }
 
 static double longest_for_patch(const struct march *march, int level, double time, double dt)
@@ -72,10 +83,18 @@ static double longest_for_patch(const struct march *march, int level, double tim
     return dt;
 }
 
+static bool needs_pocket(const struct march *march, double dt)
+{
+    const struct simulation *sim = march->sim;
+    return march->plan->outrun > 1 && dt > stretch_of(sim->settings) * sim->speeds[march->plan->finest].step;
+}
+
 static struct failure step_gas(const struct march *march, int level, double time, double dt)
 {
     struct gas_solver *gas = march->solvers->gas;
     timing_enter(&march->sim->timing, PART_GAS);
+    if (level == march->plan->finest && needs_pocket(march, dt))
+        return pocket_step(gas, march->sim, time, dt, stretch_of(march->sim->settings), level > march->coarsest);
     const struct failure failure = gas_step_leaves(gas, march->sim, level, time, dt);
     if (!failure.reason && level > march->coarsest)
         reflux_commit(gas->reflux, level, dt);
@@ -116,14 +135,16 @@ static struct failure lead(const struct march *march, double time, double dt, in
     struct simulation *sim = march->sim;
     const struct span span = span_of(march, march->plan->lead);
     const bool moves = !sim->settings->model.frozen || simulation_speeds(sim).flow != 0;
-    const struct transport_step step = {
-        span, time, dt, moves ? &solvers->gas->compression : NULL, &solvers->gas->next, solvers->gas->halo};
+    const bool in_pocket = needs_pocket(march, dt);
+    struct transport_step step = {
+        span, time, dt, moves ? &solvers->gas->compression : NULL, &solvers->gas->next, solvers->gas->halo, NULL};
 
     const struct failure failure = moves ? step_leading_gas(march, span, time, dt) : NO_FAILURE;
     if (failure.reason)
         return failure;
     if (solvers->shocks && ending == march->coarsest)
         shocks_tap(solvers->shocks, sim, march->dt);
+    step.resolved = in_pocket ? solvers->gas->pocket.resolved : NULL;
     transport_advance(solvers->transport, sim, &step, ending);
     return apply_sources(march, span, time, dt);
 }
@@ -154,7 +175,8 @@ static struct failure advance_level(const struct march *march, int level, double
         return lead(march, time, dt, ending);
     struct gas_solver *gas = march->solvers->gas;
     struct simulation *sim = march->sim;
-    const struct transport_step step = {span_of(march, level), time, dt, &gas->compression, &gas->next, gas->halo};
+    const struct transport_step step = {
+        span_of(march, level), time, dt, &gas->compression, &gas->next, gas->halo, NULL};
     struct failure failure = NO_FAILURE;
 
     transport_open(march->solvers->transport, sim, &step);

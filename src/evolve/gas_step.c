@@ -22,6 +22,8 @@ struct gas_solver *gas_step_create(const struct simulation *sim)
 {
     struct gas_solver *solver = NEW(struct gas_solver, 1);
     solver->next = simulation_new_gas(sim->settings);
+    solver->spare = simulation_new_gas(sim->settings);
+    field_resize(&solver->spare, sim->settings->domain.levelmax > sim->settings->domain.levelmin);
     if (sim->settings->spectral && pace_has_transport(sim->settings))
         solver->compression = field_create(&sim->settings->domain, 1, 0, 0);
     const struct gas_model model = sim->settings->model;
@@ -37,7 +39,9 @@ struct gas_solver *gas_step_create(const struct simulation *sim)
 void gas_step_free(struct gas_solver *solver)
 {
     field_free(&solver->next);
+    field_free(&solver->spare);
     field_free(&solver->compression);
+    pocket_free(&solver->pocket);
     for (int n = 0; n < 2; n++) {
         mhd_free(solver->scratch[n].mhd);
         tile_free(&solver->scratch[n].tile);
@@ -93,7 +97,17 @@ static bool is_self_contained(const struct level_step *at, struct group group)
     bool contained = !at->sim->settings->model.gravity;
     for (int face = 0; face < 6; face++)
         contained &= !group_at_wall(at->sim->mesh, group, face / 2, face % 2);
+    FOR_MEMBERS (group, block)
+        contained &= !at->turn.inside && turn_is_of(at->turn, block);
     return contained;
+}
+
+static bool has_work(struct turn turn, struct group group)
+{
+    FOR_MEMBERS (group, block)
+        if (turn_is_of(turn, block) || (!turn.inside && turn.pocket->blocks[block].borders))
+            return true;
+    return false;
 }
 
 static bool advance_disturbed(struct gas_solver *solver, struct level_step *at)
@@ -145,6 +159,9 @@ static bool advance_leaves(struct gas_solver *solver, struct level_step *at)
     int ambient = -1; /* the first block that was found in uniform gas */
     halo_exchange(solver->halo, at->level, gas, gas);
     FOR_GROUPS (solver->halo, at->level, group) {
+        solver->kinds[group.first] = TILE_VARIED;
+        if (!has_work(at->turn, group))
+            continue;
         const struct gas_scratch *scratch = gather(solver, at, group);
         const struct box all = box_cube(gas->ndim, -MHD_GHOSTS, group.width + MHD_GHOSTS);
         const int like = ambient < 0 ? group.first : ambient;
@@ -184,15 +201,26 @@ void gas_step_open(struct gas_solver *solver, int level, double time, double dt)
     reflux_begin(solver->reflux, level, solver->mhd->nfluxes);
 }
 
-struct failure gas_step_leaves(struct gas_solver *solver, struct simulation *sim, int level, double time, double dt)
+static double *marks_of(const struct field *gas, int block)
+{
+    return array_var(field_cells(gas, block), GAS_MARK);
+}
+
+bool gas_step_some(struct gas_solver *solver, struct simulation *sim, int level, double time, double dt,
+                   struct turn turn)
 {
     const struct mesh *mesh = sim->mesh;
     const size_t bytes = (size_t)simulation_block_cells(sim) * sizeof(double);
     struct level_step at = {.sim = sim,
                             .level = level,
-                            .step = {.dt = dt, .dx = domain_dx(&sim->settings->domain, level), .sag = sim->sag},
+                            .turn = turn,
+                            .step = {.dt = dt,
+                                     .dx = domain_dx(&sim->settings->domain, level),
+                                     .sag = sim->sag,
+                                     .since_transport = turn.past},
                             .strata = {.boundaries = {sim->settings, time}, .sag = sim->sag},
                             .next = &solver->next,
+                            .spare = &solver->spare,
                             .compression = &solver->compression,
                             .budgets = solver->budgets,
                             .reflux = solver->reflux,
@@ -204,19 +232,29 @@ struct failure gas_step_leaves(struct gas_solver *solver, struct simulation *sim
         at.stale.whole = solver->opened[level - 1].dt / (2 * at.step.dx);
         at.stale.past = (time - solver->opened[level - 1].time) / (2 * at.step.dx);
     }
-    struct block_budget *budgets = solver->budgets;
     for (int redos = 0; advance_leaves(solver, &at) && redos < MAX_REDOS; redos++) {
         at.step.redo = true;
         FOR_LEVEL_LEAVES (mesh, level, block)
-            memcpy(array_var(field_cells(&sim->gas, block), GAS_MARK),
-                   array_var(field_cells(&solver->next, block), GAS_MARK), bytes);
+            if (turn_is_of(turn, block))
+                memcpy(marks_of(&sim->gas, block), marks_of(&solver->next, block), bytes);
     }
     FOR_LEVEL_LEAVES (mesh, level, block) {
-        field_swap(&sim->gas, &solver->next, block);
-        book(sim, &budgets[block - mesh->level_start[level]], simulation_cell_volume(sim, block));
-        if (at.step.redo)
-            memset(array_var(field_cells(&sim->gas, block), GAS_MARK), 0, bytes);
+        if (!turn_is_of(turn, block))
+            continue;
+        book(sim, &solver->budgets[block - mesh->level_start[level]], simulation_cell_volume(sim, block));
+        if (at.step.redo) {
+            memset(marks_of(&sim->gas, block), 0, bytes);
+            memset(marks_of(&solver->next, block), 0, bytes);
+        }
     }
+    return at.step.redo;
+}
+
+struct failure gas_step_leaves(struct gas_solver *solver, struct simulation *sim, int level, double time, double dt)
+{
+    const bool redone = gas_step_some(solver, sim, level, time, dt, (struct turn){0});
+    FOR_LEVEL_LEAVES (sim->mesh, level, block)
+        field_swap(&sim->gas, &solver->next, block);
     overdraft_repay(solver->overdraft, sim, solver->halo, level);
-    return at.step.redo ? faults_find(sim, time + dt) : NO_FAILURE;
+    return redone ? faults_find(sim, time + dt) : NO_FAILURE;
 }

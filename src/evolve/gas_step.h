@@ -16,7 +16,8 @@ enum tile_kind { TILE_VARIED, TILE_UNIFORM, TILE_DISTURBED };
 
 /* The gas solver's memory and plans. */
 struct gas_solver {
-    struct field next; /* on leaves alone; a step writes it and swaps it with the state, and then it is of no use */
+    struct field next;  /* on leaves alone; a step writes it and swaps it with the state, and then it is of no use */
+    struct field spare; /* see struct level_step */
     struct field compression;      /* -dt div(u) of the last step, where cosmic rays are to diffuse meanwhile */
     struct self_gravity *gravity;  /* borrowed, and given the mass fluxes; NULL without it */
     struct mhd *mhd;               /* that of scratch[0] */
@@ -25,6 +26,7 @@ struct gas_solver {
     struct reflux *reflux;
     struct overdraft *overdraft;
     struct compressor compressor;
+    struct pocket pocket;
     struct block_budget *budgets; /* of each block of a level */
     size_t budget_capacity;
     enum tile_kind *kinds; /* of each block that starts a tile, during a step */
@@ -44,5 +46,10 @@ void gas_step_open(struct gas_solver *solver, int level, double time, double dt)
 /* Collective. Advances a level's leaves from `time` by dt. The fluxes of the next finer level must have been received.
  */
 struct failure gas_step_leaves(struct gas_solver *solver, struct simulation *sim, int level, double time, double dt);
+
+/* Collective. The first half of that, for the leaves whose turn it is: it books their step and leaves their new state
+ * in `next`. Returns whether it had to be redone, after which a cell may be unphysical. */
+bool gas_step_some(struct gas_solver *solver, struct simulation *sim, int level, double time, double dt,
+                   struct turn turn);
 
 #endif

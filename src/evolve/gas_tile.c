@@ -13,6 +13,7 @@ struct member {
 /* The blocks of that tile, numbered as mhd_update() has them. */
 struct members {
     const struct reflux *reflux;
+    struct turn turn;
     int count;
     struct member of[8];
 };
@@ -94,6 +95,7 @@ static void list_members(const struct level_step *at, struct group group, const 
 {
     const struct mesh *mesh = at->sim->mesh;
     members->reflux = at->reflux;
+    members->turn = at->turn;
     members->count = group.count;
     FOR_MEMBERS (group, block) {
         int origin[3];
@@ -114,7 +116,21 @@ static void take_edges(void *context, int k)
         if (reflux_takes(members->reflux, member->block)) {
             const struct fluxes fluxes = fluxes_of(&member->mhd);
             reflux_take_edges(members->reflux, member->block, &fluxes, k - member->origin[2]);
+        } else if (members->turn.inside && turn_is_of(members->turn, member->block)) {
+            const struct fluxes fluxes = fluxes_of(&member->mhd);
+            pocket_restore_edges(members->turn.pocket, member->block, &fluxes, k - member->origin[2]);
         }
+}
+
+/* Between mhd_find_fluxes() and mhd_update(), for a block whose turn it is. */
+static void complete_fluxes(const struct level_step *at, const struct member *member)
+{
+    const struct fluxes fluxes = fluxes_of(&member->mhd);
+    reflux_take(at->reflux, member->block, &fluxes);
+    if (at->turn.inside)
+        pocket_restore(at->turn.pocket, member->block, &fluxes);
+    const double inflow = flux_through_walls(at->sim->settings, &member->mhd, mesh_node(at->sim->mesh, member->block));
+    *member->budget = (struct block_budget){.boundaries = inflow * at->step.dt / at->step.dx};
 }
 
 /* All that follows mhd_update() in one block. Returns whether a cell is newly in trouble. */
@@ -157,18 +173,26 @@ bool gas_tile_advance(struct level_step *at, struct group group, struct mhd *mhd
 
     struct gas blocks[8];
     struct mhd_budget budgets[8] = {0};
+    bool any = false;
     for (int n = 0; n < group.count; n++) {
         const struct member *member = &members.of[n];
         const struct fluxes fluxes = fluxes_of(&member->mhd);
-        reflux_take(members.reflux, member->block, &fluxes);
-        const double inflow = flux_through_walls(at->sim->settings, &member->mhd, mesh_node(mesh, member->block));
-        *member->budget = (struct block_budget){.boundaries = inflow * at->step.dt / at->step.dx};
-        blocks[n] = gas_of_block(at->next, member->block);
+        const bool steps = turn_is_of(at->turn, member->block);
+        if (steps)
+            complete_fluxes(at, member);
+        else if (!at->turn.inside)
+            pocket_hold(at->turn.pocket, member->block, &fluxes);
+        blocks[n] = steps ? gas_of_block(at->next, member->block) : gas_of_block(at->spare, 0);
+        any |= steps;
     }
+    if (!any)
+        return false;
     mhd_update(mhd, &at->step, domain->block_size, blocks, budgets);
 
     bool trouble = false;
     for (int n = 0; n < group.count; n++) {
+        if (!turn_is_of(at->turn, members.of[n].block))
+            continue;
         members.of[n].budget->gas = budgets[n];
         trouble |= finish_block(at, &members.of[n]);
     }

@@ -5,6 +5,7 @@
 #include "amr/reflux.h"
 #include "evolve/compress.h"
 #include "evolve/overdraft.h"
+#include "evolve/pocket.h"
 #include "evolve/stale.h"
 #include "gravity/self_gravity.h"
 #include "mhd/mhd.h"
@@ -18,14 +19,28 @@ struct block_budget {
     double boundaries, uncoupled;
 };
 
+/* Which of a level's leaves take a step: all of them, or those on one side of a pocket's border. */
+struct turn {
+    const struct pocket *pocket; /* NULL for all */
+    bool inside;
+    double past; /* of the long step, for those inside */
+};
+
+static inline bool turn_is_of(struct turn turn, int block)
+{
+    return !turn.pocket || turn.pocket->blocks[block].inside == turn.inside;
+}
+
 /* What the tiles of a level share in a step. */
 struct level_step {
     struct simulation *sim;
     int level;
+    struct turn turn;
     struct mhd_step step; /* of the tile in hand */
     struct strata strata;
     struct stale stale;
     const struct field *next;        /* for the new state */
+    const struct field *spare;       /* one such block, for what a tile finds of those whose turn it is not */
     const struct field *compression; /* gets -dt div(u), if it has a variable */
     struct block_budget *budgets;    /* of each of the level's blocks */
     struct reflux *reflux;
@@ -34,7 +49,8 @@ struct level_step {
     struct self_gravity *gravity; /* borrowed, and given the mass fluxes; NULL without it */
 };
 
-/* From the tile to the group's blocks of `next`. Returns whether a cell is newly in trouble. */
+/* From the tile to the blocks of `next` whose turn it is. The turn of those outside a pocket also holds the fluxes on
+ * its border. Returns whether a cell is newly in trouble. */
 bool gas_tile_advance(struct level_step *at, struct group group, struct mhd *mhd);
 
 /* What follows is for tiles of the same uniform gas, without gravity and beside no wall. */

@@ -66,6 +66,15 @@ struct outlook {
     double dt, reach;
 };
 
+/* The sound in a pocket is nothing for the mesh to follow. */
+static double fastest_signal(const struct simulation *sim, double outrun)
+{
+    double signal = sim->speeds[sim->mesh->tree->finest].signal / fmax(outrun, 1);
+    for (int level = sim->settings->domain.levelmin; level < sim->mesh->tree->finest; level++)
+        signal = fmax(signal, sim->speeds[level].signal);
+    return signal;
+}
+
 static struct outlook look_ahead(const struct simulation *sim)
 {
     const struct settings *settings = sim->settings;
@@ -78,7 +87,7 @@ static struct outlook look_ahead(const struct simulation *sim)
     } else {
         outlook.dt = fmin(outlook.dt, levels_longest_step(sim));
     }
-    outlook.reach += (settings->model.frozen ? speeds.flow : speeds.signal) * outlook.dt;
+    outlook.reach += (settings->model.frozen ? speeds.flow : fastest_signal(sim, outlook.plan.outrun)) * outlook.dt;
     return outlook;
 }
 

@@ -18,7 +18,8 @@ static void find_longest_waits(const struct step_limits *limits, double *longest
 /* Each level doubles the step of the next finer one where it may, up to `most` of the finest. */
 static struct substeps nest(const struct step_limits *limits, const double *longest, double finest_step, int most)
 {
-    struct substeps steps = {.coarsest = limits->coarsest, .lead = limits->finest, .finest = limits->finest};
+    struct substeps steps = {
+        .coarsest = limits->coarsest, .lead = limits->finest, .finest = limits->finest, .outrun = 1};
     double dt = steps.dt[limits->finest] = finest_step;
     for (int level = limits->finest - 1; level >= limits->coarsest; level--) {
         if (limits->most[level] > 1 && 2 * dt <= fmin(longest[level], most * finest_step))

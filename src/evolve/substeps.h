@@ -22,6 +22,7 @@ struct step_limits {
 struct substeps {
     int coarsest, lead, finest; /* `lead` is the coarsest level that leads */
     double dt[MAX_LEVEL + 1];
+    double outrun; /* the finest step over what its hottest gas can bear, if that steps in a pocket; or else 1 */
 };
 
 /* The steps within the limits that update the fewest leaves in a given time. */

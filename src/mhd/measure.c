@@ -46,6 +46,49 @@ double gas_largest_divergence(const struct gas_model *model, const struct gas *g
     return vec_largest(largest);
 }
 
+/* What sets the speeds of a vector of cells. */
+struct waves {
+    vec field[3], field2, volume;
+    vec stiffness; /* rho c_s^2 */
+    vec flow[3];   /* its size along each axis in use */
+    vec pull;      /* the sum of those of gravity */
+};
+
+INLINE struct waves waves_at(const struct gas_model *model, const struct gas *gas, int i, int j, int k, int left,
+                             const int ndim)
+{
+    const double *cell = array_at(gas->cells, 0, i, j, k);
+    const ptrdiff_t var = gas->cells.var;
+    struct waves w = {.volume = 1 / vec_load_some(cell + GAS_DENSITY * var, left),
+                      .stiffness = gas_stiffness(model) * vec_load_some(cell + GAS_THERMAL * var, left)};
+    load_cell_field(gas, ndim, i, j, k, left, w.field);
+    w.field2 = squared_length(w.field);
+    if (model->cr_pressure)
+        w.stiffness += vec_load_some(cell + (model->cr_pressure + 1) * var, left);
+    UNROLL
+    for (int a = 0; a < ndim; a++) {
+        w.flow[a] = vec_abs(vec_load_some(cell + (GAS_MOMENTUM + a) * var, left)) * w.volume;
+        if (model->gravity)
+            w.pull += vec_abs(vec_load_some(cell + model->pull[a] * var, left));
+    }
+    return w;
+}
+
+/* The speed S for which the step is C dx / S. It raises `signal` to the fastest wave along any axis. */
+INLINE vec summed_speed(const struct gas_model *model, const struct waves *w, double dx, vec *signal, const int ndim)
+{
+    vec sum = {0};
+    UNROLL
+    for (int a = 0; a < ndim; a++) {
+        const vec stiffness = fast_stiffness(w->stiffness, w->field2, w->field[a] * w->field[a]);
+        const vec speed = w->flow[a] + vec_sqrt(stiffness * w->volume);
+        *signal = vec_max(*signal, speed);
+        sum += speed;
+    }
+    /* With gravity, the step solves sum * dt + pull * dt^2 / 2 = C dx. */
+    return model->gravity ? 0.5 * (sum + vec_sqrt(sum * sum + 2 * model->courant_factor * dx * w->pull)) : sum;
+}
+
 /* Whether the speeds of some cells are surely below these, for a fast speed whose square is at most `fast2`. */
 INLINE bool are_slower(const vec flow[3], vec fast2, int ndim, vec most_sum, double most_signal)
 {
@@ -61,33 +104,15 @@ INLINE struct gas_speeds find_speeds(const struct gas_model *model, const struct
     const double known_sum = margin * courant * dx / known.step;
     vec largest = vec_set(model->small_speed), signal = {0}, fastest_flow = {0}, alfven2 = {0}, poison = {0};
     FOR_CELL_VECTORS (model) {
-        const double *cell = array_at(gas->cells, 0, i, j, k);
-        const ptrdiff_t var = gas->cells.var;
-        vec field[3], flow[3] = {0}, sum = {0}, pull = {0};
-        load_cell_field(gas, ndim, i, j, k, left, field);
-        vec volume = 1 / vec_load_some(cell + GAS_DENSITY * var, left), field2 = squared_length(field);
-        vec stiffness = gas_stiffness(model) * vec_load_some(cell + GAS_THERMAL * var, left);
-        if (model->cr_pressure)
-            stiffness += vec_load_some(cell + (model->cr_pressure + 1) * var, left);
+        const struct waves w = waves_at(model, gas, i, j, k, left, ndim);
         UNROLL
-        for (int a = 0; a < ndim; a++) {
-            flow[a] = vec_abs(vec_load_some(cell + (GAS_MOMENTUM + a) * var, left)) * volume;
-            fastest_flow = vec_max(fastest_flow, flow[a]);
-            if (model->gravity)
-                pull += vec_abs(vec_load_some(cell + model->pull[a] * var, left));
-        }
-        alfven2 = vec_max(alfven2, field2 * volume);
-        if (are_slower(flow, (stiffness + field2) * volume, ndim, known_sum - 0.5 * known.step / margin * pull,
-                       margin * known.signal))
+        for (int a = 0; a < ndim; a++)
+            fastest_flow = vec_max(fastest_flow, w.flow[a]);
+        alfven2 = vec_max(alfven2, w.field2 * w.volume);
+        if (are_slower(w.flow, (w.stiffness + w.field2) * w.volume, ndim,
+                       known_sum - 0.5 * known.step / margin * w.pull, margin * known.signal))
             continue;
-        UNROLL
-        for (int a = 0; a < ndim; a++) {
-            const vec speed = flow[a] + vec_sqrt(fast_stiffness(stiffness, field2, field[a] * field[a]) * volume);
-            signal = vec_max(signal, speed);
-            sum += speed;
-        }
-        if (model->gravity) /* the speed S for which dt = C dx / S solves sum * dt + pull * dt^2 / 2 = C dx */
-            sum = 0.5 * (sum + vec_sqrt(sum * sum + 2 * courant * dx * pull));
+        const vec sum = summed_speed(model, &w, dx, &signal, ndim);
         largest = vec_max(largest, sum);
         poison += sum - sum; // NOLINT(misc-redundant-expression): zero, unless the sum is not finite
     }
@@ -99,4 +124,23 @@ struct gas_speeds gas_find_speeds(const struct gas_model *model, const struct ga
                                   struct gas_speeds known)
 {
     return SPECIALISE(model->ndim, find_speeds, model, gas, dx, known);
+}
+
+INLINE double find_steps(const struct gas_model *model, const struct gas *gas, double dx, double most, double *steps,
+                         const int ndim)
+{
+    vec shortest = vec_set(most), signal = {0};
+    FOR_CELL_VECTORS (model) {
+        const struct waves w = waves_at(model, gas, i, j, k, left, ndim);
+        const vec step =
+            vec_min(model->courant_factor * dx / summed_speed(model, &w, dx, &signal, ndim), vec_set(most));
+        vec_store_some(steps + n, step, left);
+        shortest = vec_min(shortest, step);
+    }
+    return -vec_largest(-shortest);
+}
+
+double gas_find_steps(const struct gas_model *model, const struct gas *gas, double dx, double most, double *steps)
+{
+    return SPECIALISE(model->ndim, find_steps, model, gas, dx, most, steps);
 }

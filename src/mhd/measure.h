@@ -24,4 +24,7 @@ struct gas_speeds {
 struct gas_speeds gas_find_speeds(const struct gas_model *model, const struct gas *gas, double dx,
                                   struct gas_speeds known);
 
+/* Writes that step for each cell, or `most` if that is shorter, and returns the shortest. */
+double gas_find_steps(const struct gas_model *model, const struct gas *gas, double dx, double most, double *steps);
+
 #endif

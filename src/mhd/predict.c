@@ -40,6 +40,7 @@ struct plane {
     struct steps back, next, next_face, next_cell;
     ptrdiff_t pitch;
     double gamma, courant, half_dt;
+    double slip; /* the time for which the cosmic rays' inflow is to count, in half steps */
     struct gas_barotrope barotrope;
     enum limiter limiter, field_limiter;
     bool has_cr;
@@ -219,8 +220,8 @@ INLINE void predict_cr_pressure(const struct plane *p, ptrdiff_t n, struct flow 
     for (int a = 0; a < p->ndim; a++)
         flow->force[a] -= line.slope[a];
     const vec stiffness = vec_load(p->cr_stiffness + n);
-    const vec most = vec_min(vec_abs(p->courant * stiffness * flow->expansion), 0.02 * thermal->value);
-    const vec inflow = p->cr_inflow ? vec_clamp(p->half_dt * mean_inflow(p, n), -most, most) : vec_set(0);
+    const vec most = vec_min(vec_abs(p->slip * p->courant * stiffness * flow->expansion), 0.02 * thermal->value);
+    const vec inflow = p->cr_inflow ? vec_clamp(p->slip * p->half_dt * mean_inflow(p, n), -most, most) : vec_set(0);
     advance(&line, change_of(p, flow, &line, -stiffness, flow->expansion) + inflow, flow->trusted);
     vec_store(p->predicted + PRIM_CR_PRESSURE * p->pitch + n, line.value);
     UNROLL
@@ -341,6 +342,7 @@ void mhd_predict_plane(struct mhd *mhd, const struct mhd_step *step, int k)
                       .gamma = model->gamma,
                       .courant = step->dt / step->dx,
                       .half_dt = 0.5 * step->dt,
+                      .slip = step->since_transport > 0 ? 1 + 2 * step->since_transport / step->dt : 1,
                       .barotrope = model->barotrope};
     for (int face = 0; face < 6; face++)
         p.sides[face / 2][face % 2] = ring_at(&mhd->sides[face / 2][face % 2], k).data;

@@ -60,9 +60,10 @@ struct mhd_step {
      * strides. */
     const struct gas *old;
     double dt, dx;
-    double sag;            /* see mhd/weight.h */
-    bool redo;             /* the faces of marked cells are taken at first order, with the Lax-Friedrichs flux */
-    bool reflecting[3][2]; /* whether the tile's lower and upper face along each axis lies on such a wall */
+    double since_transport; /* for how long earlier steps have compressed the cosmic rays without it */
+    double sag;             /* see mhd/weight.h */
+    bool redo;              /* the faces of marked cells are taken at first order, with the Lax-Friedrichs flux */
+    bool reflecting[3][2];  /* whether the tile's lower and upper face along each axis lies on such a wall */
 
     /* If not NULL, called once the edges of index k along z are known, to replace some of them. */
     void (*replace_edges)(void *context, int k);

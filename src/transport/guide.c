@@ -46,6 +46,9 @@ static bool guide_block(const struct transport *transport, const struct simulati
     if (step->compression)
         find_compression(parts[0], mesh_cells(sim->mesh), domain->ndim, step->dt / domain_dx(domain, level),
                          level >= transport->lead, field_cells(step->compression, block).data);
+    if (step->compression && step->resolved && step->resolved[block])
+        for (ptrdiff_t n = 0, count = simulation_block_cells(sim); n < count; n++)
+            step->compression->blocks[block][n] *= step->resolved[block][n];
     if (!needed->nfaces)
         return false;
     const struct tile geometry = tile_of_block(&transport->geometry, block);

@@ -13,6 +13,7 @@ struct transport_step {
     const struct field *compression; /* the gas's -dt div(u), which transport may change; NULL if it is at rest */
     const struct field *idle;        /* a field like the gas, whose blocks on these levels transport may use */
     struct halo *halo;               /* the plan by which the gas is gathered */
+    double *const *resolved; /* NULL, or for each block NULL or the share of each cell's compression to spread */
 };
 
 int momentum_scratch(const struct settings *settings);
