@@ -15,7 +15,7 @@ from amarna.plot.style import SETTINGS
 from .report import Section
 
 # In the order of the page.
-FAMILIES = ["gas", "pitfalls", "one_zone", "diffusion", "untuned", "streaming", "levels", "shocks",
+FAMILIES = ["gas", "pitfalls", "one_zone", "diffusion", "untuned", "streaming", "levels", "pockets", "shocks",
             "scattering", "gravity", "supernovae", "remnant"]
 DOC = Path(__file__).resolve().parent.parent / "doc"
 INTRODUCTION = """# Validation

@@ -50,6 +50,11 @@ struct span {
     int first, last;
 };
 
+static inline bool span_holds(struct span span, int level)
+{
+    return level >= span.first && level <= span.last;
+}
+
 static inline struct span mesh_levels(const struct mesh *mesh)
 {
     return (struct span){mesh->tree->domain.levelmin, mesh->tree->finest};

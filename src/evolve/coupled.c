@@ -71,7 +71,8 @@ static double longest_for_gas(const struct march *march, int level)
     const struct span span = span_of(march, level);
     double dt = INFINITY;
     for (int finer = span.first; finer <= span.last; finer++)
-        dt = fmin(dt, sim->speeds[finer].step * (finer == march->plan->finest ? march->plan->outrun : 1));
+        dt = fmin(dt, finer == march->plan->finest ? pocket_longest_step(sim, march->plan->outrun)
+                                                   : sim->speeds[finer].step);
     return dt * stretch_of(sim->settings);
 }
 

@@ -29,12 +29,13 @@ static bool is_allowed(const struct simulation *sim)
 
 /* Behind a strong shock the speeds along all axes add up to ndim + 1 times that of the flow, so no such shock gets into
  * a pocket. */
-static double longest_for_gas(const struct simulation *sim, const struct pace *pace)
+double pocket_longest_step(const struct simulation *sim, double outrun)
 {
-    const struct gas_speeds speeds = sim->speeds[sim->mesh->tree->finest];
-    const double cell = sim->settings->model.courant_factor * pace->at.dx;
-    const double by_flow = cell / ((pace->at.ndim + 1) * fabs(speeds.flow));
-    return fmin(fmin(by_flow, POCKET_MARGIN * speeds.step), SHARE_OF_AGE * (pace->at.age - pace->at.last_burst));
+    const struct settings *settings = sim->settings;
+    const int level = sim->mesh->tree->finest;
+    const struct gas_speeds speeds = sim->speeds[level];
+    const double cell = settings->model.courant_factor * domain_dx(&settings->domain, level);
+    return fmax(speeds.step, fmin(outrun * speeds.step, cell / ((settings->domain.ndim + 1) * fabs(speeds.flow))));
 }
 
 static bool are_few(const struct simulation *sim, int64_t blocks)
@@ -100,7 +101,8 @@ double pocket_plan(const struct simulation *sim, const struct pace *pace, double
         return 0;
     const int level = sim->mesh->tree->finest;
     const double least = LEAST_GAIN * sim->speeds[level].step;
-    double dt = fmin(longest, longest_for_gas(sim, pace)), waits[MAX_LEVEL + 1];
+    const double by_age = SHARE_OF_AGE * (pace->at.age - pace->at.last_burst);
+    double dt = fmin(fmin(longest, by_age), pocket_longest_step(sim, POCKET_MARGIN)), waits[MAX_LEVEL + 1];
     if (dt < least || !may_be_few(sim, least))
         return 0;
     waits[level] = pace_level_step(sim, pace, level, dt) / SHARE_OF_PART;

@@ -10,4 +10,7 @@
 /* Collective. The longest such step, up to `longest`; or 0 if a pocket is not allowed, or would not pay. */
 double pocket_plan(const struct simulation *sim, const struct pace *pace, double longest);
 
+/* What the present speeds allow the finest level, if its step may be `outrun` times that of its hottest gas. */
+double pocket_longest_step(const struct simulation *sim, double outrun);
+
 #endif

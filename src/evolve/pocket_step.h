@@ -6,7 +6,7 @@
 
 #include "evolve/gas_step.h"
 
-/* Collective. As gas_step_leaves(), for a run with cosmic rays and a coarser level, to which it commits its fluxes. The
+/* Collective. As gas_step_leaves(), but if there is a coarser level to take its fluxes, it `commits` them itself. The
  * short steps may exceed the Courant factor by `stretch`. It leaves the pocket in the solver. */
 struct failure pocket_step(struct gas_solver *solver, struct simulation *sim, double time, double dt, double stretch,
                            bool commits);

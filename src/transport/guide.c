@@ -8,7 +8,7 @@
 /* From this change of volume in a step on a flow begins to count as strong, and wholly at twice as much. */
 #define STRONG 0.001
 /* The geometry serves until the fastest gas has moved by this share of a cell. */
-#define LEAST_SHIFT 0.06
+#define MOST_SHIFT 0.06
 
 /* Of the cells' own velocities. Those of the Riemann solver hold its damping of the shortest sound waves too. Spread
  * over the sub-cycles, that can join with transport's own to overshoot, and a checkerboard grows in quiet gas. But they
@@ -63,7 +63,7 @@ static bool keeps_geometry(struct transport *transport, const struct simulation 
         return false;
     const double shift =
         transport->shift + simulation_speeds(sim).flow * step->dt / domain_dx(&sim->settings->domain, step->span.last);
-    const bool keeps = transport->steps > 0 && shift < LEAST_SHIFT;
+    const bool keeps = transport->steps > 0 && shift < MOST_SHIFT;
     transport->shift = keeps ? shift : 0;
     return keeps;
 }

@@ -73,7 +73,7 @@ void survey_present_rates(const struct simulation *sim, struct span span, double
     const int nbins = sim->settings->nbins;
     struct turnover *turnovers = NEW(struct turnover, (size_t)sim->mesh->count * (size_t)nbins);
     FOR_LEAVES (sim->mesh, block)
-        for (int bin = 0; bin < nbins; bin++)
+        for (int bin = 0; bin < nbins && !span_holds(span, mesh_node(sim->mesh, block)->level); bin++)
             turnovers[(ptrdiff_t)block * nbins + bin].content =
                 sum_values(transport_moments(sim->settings, &sim->gas, block, bin).data, simulation_block_cells(sim));
     survey_turnovers(sim, span, NULL, 1, turnovers);
