@@ -5,7 +5,7 @@ import pytest
 
 from problems import LATEST, assert_same_end
 from validation import pockets
-from validation.gas_runs import BARE, OUTFLOW, REFLECTING, Cells, drift, finish, keys, walls
+from validation.gas_runs import BARE, OUTFLOW, REFLECTING, Cells, drift, keys, walls
 from validation.pitfalls import boxes
 from validation.report import require
 
@@ -16,7 +16,7 @@ def test_a_wind_carries_a_pocket_and_leaves_no_trace_of_its_border(amarna, ndim,
 
 
 def test_the_border_makes_no_extremum(amarna):
-    require(pockets.cloud_rows(amarna, 1, 7, 5))
+    require(pockets.cloud_rows(amarna, 1, 7, 4))
 
 
 @pytest.mark.parametrize("kappa", [0, 0.02, 1])
@@ -32,8 +32,8 @@ def test_gas_and_transport_grow_no_noise_in_it(amarna, kappa):
 def test_hot_gas_whose_own_sound_is_all_the_motion_gets_no_pocket(amarna):
     problem = pockets.refined(amarna, 1, 7, 0, density=lambda x, y, z: pockets.bubble([x])**3,
                               velocity=[lambda x, y, z: 1e-3 * np.exp(-((x - 0.5) / 0.02)**2), 0, 0])
-    own, shared = (finish(amarna, BARE, 0.002, *problem, *more).history for more in ([], [pockets.SHARED]))
-    assert own["step"][-1] == shared["step"][-1] > 100
+    own, shared = pockets.with_and_without(amarna, 0.002, problem)
+    assert own.history["step"][-1] == shared.history["step"][-1] > 100
 
 
 def in_a_corner(ndim):
@@ -43,15 +43,18 @@ def in_a_corner(ndim):
     return [*keys("amr", ndim=ndim, levelmin=8 - 2 * ndim, levelmax=10 - 2 * ndim, block_size=4), *regions,
             *boxes("init", [0.5, 0.1], [9, 0.2]), *boxes("cr", [0.5], [9], "cr_reg_"), "cr.cr_region_u(1,1)=0.5",
             *keys("cr", cr_advect="T", cr_nregion=1, Dcr=0.01), "init.var_region(:,1)=0,1", "output.foutput=1000",
-            *keys("refine", m_refine=[0, 0], r_refine=[-1, 1.1], x_refine=[0, 0.3], y_refine=[0, 0.4], z_refine=[0, 0.1]),
+            *keys("refine", m_refine=[0, 0], r_refine=[-1, 1.1], x_refine=[0, 0.3], y_refine=[0, 0.4],
+                  z_refine=[0, 0.1]),
             *walls(*[REFLECTING] * ndim), "output.tend=9"]
 
 
 CASES = {"walls": (2, []), "3d": (3, []),
          "gravity": (2, ["run.poisson=T", "poisson.gravity_type=1", "poisson.gravity_params=0.2,-0.1"]),
-         "open": (2, [*walls(OUTFLOW, REFLECTING), "boundary.cr_escape=T,T,F,F", "cr.cr_streaming_diffusion=T", "cr.cr_streaming_heating=T"]),
+         "open": (2, [*walls(OUTFLOW, REFLECTING), "boundary.cr_escape=T,T,F,F",
+                      "cr.cr_streaming_diffusion=T", "cr.cr_streaming_heating=T"]),
          "waiting": (2, ["amr.nx=4", "refine.r_refine=1.2,0.9"]),
-         "moving mesh": (2, ["refine.m_refine=-1,-1", "refine.r_refine=-1,-1", "refine.err_grad_d=0.02", "amr.nexpand=4,4"])}
+         "moving mesh": (2, ["refine.m_refine=-1,-1", "refine.r_refine=-1,-1", "refine.err_grad_d=0.02",
+                             "amr.nexpand=4,4"])}
 
 
 @pytest.mark.parametrize("name", [pytest.param(name, marks=[pytest.mark.quick] * (name == "walls")) for name in CASES])
