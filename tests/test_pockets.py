@@ -30,9 +30,9 @@ def test_gas_and_transport_grow_no_noise_in_it(amarna, kappa):
 
 
 def test_hot_gas_whose_own_sound_is_all_the_motion_gets_no_pocket(amarna):
-    problem = pockets.refined(amarna, 1, 7, 0, density=lambda x, y, z: pockets.bubble([x])**3,
+    problem = pockets.refined(amarna, 1, 7, 0, density=lambda x, y, z: np.where(abs(x - 0.5) < 0.07, 1e-4, 1),
                               velocity=[lambda x, y, z: 1e-3 * np.exp(-((x - 0.5) / 0.02)**2), 0, 0])
-    own, shared = pockets.with_and_without(amarna, 0.002, problem)
+    own, shared = pockets.with_and_without(amarna, 0.012, problem)
     assert own.history["step"][-1] == shared.history["step"][-1] > 100
 
 
