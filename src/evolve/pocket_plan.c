@@ -7,7 +7,7 @@
 
 /* A pocket pays if it lengthens the step by this factor, and its hot gas lies in no more than this share of the blocks.
  */
-#define LEAST_GAIN 1.5
+#define LEAST_GAIN 1.25
 #define MOST_BLOCKS 0.25
 /* The hot gas may hold this share of the level's kinetic energy. */
 #define MOST_MOTION 0.01
