@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from validation import diffusion, streaming
+from validation import diffusion, lagrangian_tube, streaming
 from validation.cells import Cells, ledger_drift, relative_l1
 from validation.report import require
 from validation.tube import exact_tube
@@ -129,6 +129,18 @@ def test_tube_without_streaming(amarna, bins):
 @pytest.mark.parametrize("alfven", [0.75, 1.5])
 def test_tube_with_streaming(amarna, bins, alfven):
     require(streaming.streaming_tube_rows(amarna, bins, alfven))
+
+
+def test_the_lagrangian_tube_is_the_exact_one_without_streaming():
+    edges = np.linspace(-5, 5, 513)
+    found = lagrangian_tube.solve(1e-9, 512, edges)
+    for name, exact in exact_tube((edges[1:] + edges[:-1]) / 4).items():
+        assert np.abs(found[name] - exact).mean() < 0.004
+
+
+@pytest.mark.parametrize("alfven", [0.75, 1.5])
+def test_tube_with_streaming_against_the_lagrangian_one(amarna, alfven):
+    require(streaming.converged_rows(amarna, alfven, zones=512))
 
 
 def test_appendix_tubes(amarna):

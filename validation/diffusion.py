@@ -1,6 +1,7 @@
 """Diffusion through frozen gas: of a spectrum, along curved and oblique fields, and out of the box."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import erfc
@@ -163,6 +164,10 @@ def oblique_rows(run: Program, factor: float, field: tuple[float, float, float] 
 def oblique(run: Program) -> Section:
     rows = [row for factor in (0, 0.2, 1) for row in oblique_rows(run, factor)]
     rows += oblique_rows(run, 0, (1, -1, 1)) + oblique_rows(run, 0, (3, 1, 0)) + oblique_rows(run, 0, (0, 0, 0))
+    for field in (2, 1, 0), (4, 1, 0):
+        rows += oblique_rows(run, 0, field, "amr.ndim=2")
+    rows += [replace(row, case=f"{row.case}, c̃ = 100")
+             for row in oblique_rows(run, 0, (3, 1, 0), "amr.ndim=2", "cr.cr_c_fraction=3.3356409e-9")]
     figure, axes = panels(3)
     for axis, factor in zip(axes, (0, 0.2, 1)):
         energy = Cells(run(f"{FOLDER}/oblique.nml", f"cr.Dcr_perp_factor={factor}").snapshots[-1])["cr_energy"]
@@ -170,7 +175,9 @@ def oblique(run: Program) -> Section:
         axis.axline((0, 0), slope=2, color="w", linewidth=0.5)
         axis.set(title=rf"$\kappa_\perp/\kappa_\parallel$ = {factor}", xlabel="$x$", ylabel="$y$")
     text = """`namelists/transport/oblique.nml`: a Gaussian three cells wide on 64³. κ is half the growth rate of
-        its variance between t = 0.01 and 0.1. The figure sums the energy along z; the line is the field."""
+        its variance between t = 0.01 and 0.1. The figure sums the energy along z; the line is the field.
+        The error in κ∥ is the limiter's, and changes its sign close to (3, 1, 0). The chosen light speed adds about
+        10⁻⁵ to it. The last three cases are in 2D, which gives the same figures."""
     return Section("oblique", "Diffusion along an oblique field", text, rows, figure)
 
 

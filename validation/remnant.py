@@ -41,7 +41,11 @@ def remnant(run: Program, levels: tuple[int, ...] = (6, 7), width: float = 0.1) 
         it is owed to particles that diffuse across the shock and gain there. At 1 GeV/c and 10 kyr they reach only
         κ/u ≈ 0.7 pc ahead, and a captured shock is two or three cells wide. The error falls fivefold with a level, and
         threefold with ten times the κ. Halving the sphere's zones shows that its own energy is 3% too low, so the true
-        errors are larger by that much."""
+        errors are larger by that much.
+
+        The sphere's momentum at 0.02 Myr is 0.3% too high. The program's is low because coarse cells radiate too much,
+        and long steps make up for a part of that. On cells of 1.6 pc it is 2.4% low at a Courant number of 0.2; on
+        cells of 0.8 pc, 0.7% at the namelist's 0.8."""
     return Section("sphere", "A remnant with isotropic diffusion", text, rows, figure)
 
 

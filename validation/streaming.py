@@ -10,6 +10,7 @@ from scipy.special import erf
 from amarna.spectrum import kinetic_energy
 from amarna.units import Reals
 
+from . import lagrangian_tube
 from .cells import Cells, bin_momenta, ledger_drift, relative_l1
 from .report import Program, Row, Section, panels
 from .spectra import PROTON_MASS
@@ -51,6 +52,30 @@ def streaming_tube_rows(run: Program, bins: bool, alfven: float) -> list[Row]:
     cells, case = streaming_tube(run, bins, alfven), f"{'Five bins' if bins else 'Grey'}, u_A = {alfven}"
     return [Row(case, "sum of the energy", cells["cr_energy"].sum() / RAMSES_SUMS[alfven][0] - 1, 0.01),
             Row(case, "sum of the speed", np.abs(cells["velx"]).sum() / RAMSES_SUMS[alfven][1] - 1, 0.03)]
+
+
+def converged_rows(run: Program, alfven: float, zones: int = 2048, fine: bool = False) -> list[Row]:
+    """Against a Lagrangian solution on so many zones."""
+    reference = lagrangian_tube.solve(alfven, zones, np.linspace(-5, 5, 2049))
+    energy, rows = 3 * reference["cr_pressure"].mean(), []
+    for name, bins, level in [("Grey", False, 9), ("Five bins", True, 9)] + fine * [("Grey on 2048 cells", False, 11)]:
+        cells, case = streaming_tube(run, bins, alfven, f"amr.levelmin={level}"), f"{name}, u_A = {alfven}"
+        worst = max(np.abs(cells[key] - reference[key].reshape(2**level, -1).mean(axis=1)).mean() for key in LABELS)
+        rows += [Row(case, "the energy", cells["cr_energy"].mean() / energy - 1, 0.01),
+                 Row(case, "L1 (absolute), worst variable", worst, 0.01 * alfven)]
+    return rows + [Row(f"RAMSES's sum, u_A = {alfven}", "the energy", RAMSES_SUMS[alfven][0] / 512 / energy - 1)]
+
+
+def converged_tubes(run: Program) -> Section:
+    text = """The tubes with streaming, against an independent Lagrangian code that solves the same equations. Twice its
+        2048 zones change its energy by 0.01%, and its variables by under 0.001. RAMSES's sums are of 512 cells and are
+        themselves too low, so the rows above that use them measure a difference, not an error.
+
+        At this light speed and Courant number, finer cells gain little. Streaming turns any noise on a plateau into a
+        slope, which heats the gas, and sound pulses from the first steps grow on that slope. On 2048 cells, a Courant
+        number of 0.2 cuts the L1 error about fourfold."""
+    rows = [row for speed in RAMSES_SUMS for row in converged_rows(run, speed, fine=True)]
+    return Section("converged-tubes", "Streaming tubes against a converged solution", text, rows)
 
 
 def draw_tubes(axes: list[Any], tubes: dict[str, Cells]) -> None:
@@ -209,4 +234,4 @@ def blast(run: Program) -> Section:
 
 
 def validate(run: Program) -> list[Section]:
-    return [tubes(run), appendix(run), jiang_oh(run), blast(run)]
+    return [tubes(run), converged_tubes(run), appendix(run), jiang_oh(run), blast(run)]
