@@ -131,16 +131,22 @@ def test_tube_with_streaming(amarna, bins, alfven):
     require(streaming.streaming_tube_rows(amarna, bins, alfven))
 
 
-def test_the_lagrangian_tube_is_the_exact_one_without_streaming():
+def test_the_lagrangian_tube_is_the_exact_one_without_transport(monkeypatch):
+    monkeypatch.setattr(lagrangian_tube, "KAPPA", 1e-9)
     edges = np.linspace(-5, 5, 513)
     found = lagrangian_tube.solve(1e-9, 512, edges)
     for name, exact in exact_tube((edges[1:] + edges[:-1]) / 4).items():
-        assert np.abs(found[name] - exact).mean() < 0.004
+        assert np.abs(found[name] - exact).mean() < 2.5e-3
 
 
 @pytest.mark.parametrize("alfven", [0.75, 1.5])
 def test_tube_with_streaming_against_the_lagrangian_one(amarna, alfven):
     require(streaming.converged_rows(amarna, alfven, zones=512))
+
+
+@pytest.mark.parametrize("alfven, kappa", [(0.3, 0), (0.5, 0.002), (2, 0)])
+def test_sound_among_streaming_cosmic_rays_is_that_of_the_gas(amarna, alfven, kappa):
+    require([streaming.sound_row(amarna, alfven, kappa)])
 
 
 def test_appendix_tubes(amarna):

@@ -7,11 +7,13 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import erf
 
+from amarna import Grid
 from amarna.spectrum import kinetic_energy
 from amarna.units import Reals
 
 from . import lagrangian_tube
 from .cells import Cells, bin_momenta, ledger_drift, relative_l1
+from .gas_runs import BARE, finish, from_file, keys
 from .report import Program, Row, Section, panels
 from .spectra import PROTON_MASS
 from .tube import exact_tube
@@ -43,9 +45,9 @@ def tube_rows(run: Program, bins: bool) -> list[Row]:
 def streaming_tube(run: Program, bins: bool, alfven: float, *overrides: str, q: float = 4, energy: float = 1) -> Cells:
     """`energy` is the energy density on the right; both sides start with their streaming flux."""
     values = {1: energy, 2: q / 3 * alfven * energy}
-    keys = [f"cr.cr_{kind}_u(:,{n})={3 * value},{value}" for kind in ("region", "boundary") for n,
-            value in values.items()]
-    return last(run, tube_name(True, bins), f"cr.cr_v_alfven={alfven}", *keys, *overrides)
+    sides = [f"cr.cr_{kind}_u(:,{n})={3 * value},{value}" for kind in ("region", "boundary")
+             for n, value in values.items()]
+    return last(run, tube_name(True, bins), f"cr.cr_v_alfven={alfven}", *sides, *overrides)
 
 
 def streaming_tube_rows(run: Program, bins: bool, alfven: float) -> list[Row]:
@@ -71,9 +73,8 @@ def converged_tubes(run: Program) -> Section:
         2048 zones change its energy by 0.01%, and its variables by under 0.001. RAMSES's sums are of 512 cells and are
         themselves too low, so the rows above that use them measure a difference, not an error.
 
-        At this light speed and Courant number, finer cells gain little. Streaming turns any noise on a plateau into a
-        slope, which heats the gas, and sound pulses from the first steps grow on that slope. On 2048 cells, a Courant
-        number of 0.2 cuts the L1 error about fourfold."""
+        The errors fall slowly with finer cells, since streaming turns any noise on a plateau into a slope, which heats
+        the gas. On 2048 cells, a Courant number of 0.2 more than halves the L1 error."""
     rows = [row for speed in RAMSES_SUMS for row in converged_rows(run, speed, fine=True)]
     return Section("converged-tubes", "Streaming tubes against a converged solution", text, rows)
 
@@ -205,6 +206,31 @@ def jiang_oh(run: Program) -> Section:
     return Section("streaming", "Streaming", text, rows, figure)
 
 
+def sound_row(run: Program, alfven: float, kappa: float, target: Optional[float] = 0.02) -> Row:
+    def wave(x: Reals) -> Reals:
+        return np.asarray(1e-3 * np.cos(2 * np.pi * x))
+
+    speed = np.sqrt(0.5)
+    start = from_file(run, Grid(1, 6), density=lambda x, y, z: 1 + wave(x), cr_energy=1.8,
+                      pressure=lambda x, y, z: 0.3 + 0.5 * wave(x), velocity=[lambda x, y, z: speed * wave(x), 0, 0])
+    streams = keys("cr", cr_advect="T", Dcr=kappa, cr_streaming_diffusion="T", cr_streaming_heating="T",
+                   cr_v_alfven=alfven)
+    cells = Cells(finish(run, BARE, 1 / speed, *start, *streams).snapshots[-1])
+    error = np.abs(cells["dens"] - 1 - wave(cells.x + 0.5)).mean() / 1e-3
+    return Row(f"u_A = {alfven:g}, κ = {kappa:g}", "density (L1), over the amplitude", error, target)
+
+
+def sound(run: Program) -> Section:
+    text = """Streaming keeps cosmic rays flat in a weak wave, so that is the undamped sound of the gas alone, at a
+        speed of 0.71. They have twice its pressure. The error is after one period on 64 cells.
+
+        In the last case a signal at c̃/√3 crosses one wavelength in each step of the gas. The flux has no friction, so
+        it resonates with the steps, and the wave is wrong."""
+    rows = [sound_row(run, alfven, *case) for alfven in (0.2, 1) for case in ((0, 0.02), (0.003, 0.02), (0.3, 0.05))]
+    rows.append(sound_row(run, 1.2, 0, None))
+    return Section("streaming-sound", "Sound among streaming cosmic rays", text, rows)
+
+
 def blast_rows(result: Any, case: str) -> list[Row]:
     cells, history = Cells(result.snapshots[-1]), result.history
     number, energy = cells.moments()
@@ -234,4 +260,4 @@ def blast(run: Program) -> Section:
 
 
 def validate(run: Program) -> list[Section]:
-    return [tubes(run), converged_tubes(run), appendix(run), jiang_oh(run), blast(run)]
+    return [tubes(run), converged_tubes(run), appendix(run), jiang_oh(run), sound(run), blast(run)]

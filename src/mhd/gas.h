@@ -40,6 +40,8 @@ struct gas_model {
     double beta_fix;
     bool frozen;        /* the gas never changes, but its velocity carries and compresses the cosmic rays */
     bool cr_slips;      /* cosmic rays that push the gas also move through it */
+    bool cr_streams;    /* and do so by streaming too */
+    double cr_kappa;    /* their typical diffusivity */
     bool pulled[3];     /* whether gravity can have a component along each axis */
     double attraction;  /* 4 pi G with self-gravity, and otherwise 0 */
     double cold_height; /* in cells; see weight_share_withheld() */

@@ -324,6 +324,15 @@ INLINE void choose_loop(const struct mhd *mhd, const struct plane *p, const bool
                    model->field_limiter, has_cr);
 }
 
+/* Streaming cosmic rays get a step's compression at once, unless they also diffuse across a cell in it. A flux without
+ * friction then takes out half of the next one in advance, so to count its inflow as well would make sound grow. */
+static double find_slip(const struct gas_model *model, const struct mhd_step *step)
+{
+    const double slip = step->since_transport > 0 ? 1 + 2 * step->since_transport / step->dt : 1;
+    const double crossed = 2 * model->cr_kappa * step->dt / (step->dx * step->dx);
+    return model->cr_streams && crossed < 1 ? slip * crossed * crossed : slip;
+}
+
 void mhd_predict_plane(struct mhd *mhd, const struct mhd_step *step, int k)
 {
     const struct gas_model *model = &mhd->model;
@@ -342,7 +351,7 @@ void mhd_predict_plane(struct mhd *mhd, const struct mhd_step *step, int k)
                       .gamma = model->gamma,
                       .courant = step->dt / step->dx,
                       .half_dt = 0.5 * step->dt,
-                      .slip = step->since_transport > 0 ? 1 + 2 * step->since_transport / step->dt : 1,
+                      .slip = find_slip(model, step),
                       .barotrope = model->barotrope};
     for (int face = 0; face < 6; face++)
         p.sides[face / 2][face % 2] = ring_at(&mhd->sides[face / 2][face % 2], k).data;

@@ -146,6 +146,8 @@ static void create_physics(struct settings *settings)
     const struct cr_params *cr = &settings->cr;
     settings->model.cr_slips =
         cr->on && cr->gas_coupled && !settings->model.frozen && (cr->diffusivity > 0 || cr->streaming);
+    settings->model.cr_streams = cr->streaming;
+    settings->model.cr_kappa = cr->diffusivity / units_diffusivity(&settings->units);
     gas_lay_out(&settings->model, settings->hydro.nscalars, settings->nbins * settings->moments_per_bin);
     checks_imposed_states(settings);
     prepare_patch(settings);
