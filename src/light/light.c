@@ -14,6 +14,11 @@
  * changes more slowly, and counts as up to so many times older. */
 #define CHANGE_OF_PULSE 0.3
 #define MOST_AGEING 4
+/* The errors of the bins that hold most of the energy pass on to the gas, and grow in the bins that they feed. So a bin
+ * whose weight exceeds this gets a shorter lag in proportion, which is cheap, and the others a longer one. */
+#define PLAIN_WEIGHT 1.4
+#define LEAST_LAG 0.25
+#define MOST_LAG 1.25
 /* Weak waves in the gas do not show as such a change, but go on for any age. A flux lags the longest by 0.04 radians.
  */
 #define SHARE_OF_CROSSING 0.006
@@ -102,13 +107,21 @@ static double apparent_age(const struct light_case *at, struct light_bin bin)
     return fmax(age, fmin(CHANGE_OF_PULSE / bin.mean_rate, fmin(crossings, MOST_AGEING) * age));
 }
 
+/* Only along a field, where a lag does less harm, is there room for a longer one. */
+static double share_of_lag(const struct light_case *at, struct light_bin bin)
+{
+    if (!at->coasting || !at->has_bins || !(bin.weight > 0))
+        return 1;
+    return fmin(fmax(PLAIN_WEIGHT / bin.weight, LEAST_LAG), at->guided ? MOST_LAG : 1);
+}
+
 /* How long a flux may lag. Nothing changes much faster than diffusion crosses a cell. */
 static double allowed_lag(const struct light_case *at, struct light_bin bin)
 {
     /* A source that begins with the interval has this lag from its start, and so twice the error. */
     const double share =
         at->coasting ? SHARE_OF_COASTING_CHANGE : SHARE_OF_CHANGE * (1 - 0.5 * fmin(1, bin.rate * at->interval));
-    const double by_change = fmin(SHARE_OF_AGE * apparent_age(at, bin), share / bin.rate);
+    const double by_change = share_of_lag(at, bin) * fmin(SHARE_OF_AGE * apparent_age(at, bin), share / bin.rate);
     double lag = at->sudden ? fmin(by_change, 0.25 * at->interval) : by_change;
     if (at->sound_crossing > 0)
         lag = fmin(lag, SHARE_OF_CROSSING * at->sound_crossing);

@@ -36,6 +36,7 @@ struct light_bin {
     double rate;         /* at which the bin is seen to change; see transport/survey.h */
     double typical;      /* if positive, the kappa for which the speed must be accurate, in place of the largest */
     double mean_rate;    /* `rate` for the whole box as one block; 0 if unknown */
+    double weight;       /* its share of its species' energy, over its share of their sub-cycles; 0 if unknown */
 };
 
 static inline double light_kappa(struct light_bin bin)

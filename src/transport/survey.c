@@ -81,7 +81,7 @@ void survey_present_rates(const struct simulation *sim, struct span span, double
     free(turnovers);
 }
 
-void survey_mean_rates(const struct simulation *sim, const struct turnover *turnovers, double *rates)
+void survey_totals(const struct simulation *sim, const struct turnover *turnovers, struct turnover *totals)
 {
     const int nbins = sim->settings->nbins;
     struct sum sums[2 * SPECTRAL_MAX_BINS], *changes = sums, *contents = sums + nbins;
@@ -95,7 +95,7 @@ void survey_mean_rates(const struct simulation *sim, const struct turnover *turn
     }
     sum_over_ranks(sums, 2 * nbins);
     for (int bin = 0; bin < nbins; bin++)
-        rates[bin] = sum_value(&changes[bin]) / (sum_value(&contents[bin]) + DBL_MIN);
+        totals[bin] = (struct turnover){sum_value(&changes[bin]), sum_value(&contents[bin]) + DBL_MIN};
 }
 
 double survey_exchange(const struct simulation *sim, struct span span, int bin)

@@ -24,8 +24,8 @@ void survey_rates(const struct simulation *sim, struct span span, const struct t
 /* The same from the present fluxes, without sources. */
 void survey_present_rates(const struct simulation *sim, struct span span, double *rates);
 
-/* The rate of the whole box as one block. */
-void survey_mean_rates(const struct simulation *sim, const struct turnover *turnovers, double *rates);
+/* Each bin's turnover in the whole box, as one block. */
+void survey_totals(const struct simulation *sim, const struct turnover *turnovers, struct turnover *totals);
 
 /* The highest rate at which the fluxes bring or take a bin's energy in any block, with its cells weighted by mass. */
 double survey_exchange(const struct simulation *sim, struct span span, int bin);

@@ -56,15 +56,29 @@ static void describe_bins(const struct transport *transport, struct simulation *
     }
 }
 
-/* How fast each bin changes on any level. */
+/* A bin's sub-cycles grow in number as the root of its kappa. */
+static double weigh(const struct settings *settings, const struct light_bin *bins, const struct turnover *totals, int n)
+{
+    double energy = 0, cost = 0;
+    for (int other = 0; other < settings->nbins && settings->has_bins; other++)
+        if (spectral_bin(settings->spectral, other).species == spectral_bin(settings->spectral, n).species) {
+            energy += totals[other].content;
+            cost += sqrt(light_kappa(bins[other]));
+        }
+    return cost > 0 ? totals[n].content / energy * cost / sqrt(light_kappa(bins[n])) : 0;
+}
+
+/* How fast each bin changes on any level, and how much it matters. */
 static void find_rates(const struct transport *transport, const struct simulation *sim, struct light_bin *bins)
 {
-    double rates[SPECTRAL_MAX_BINS], mean_rates[SPECTRAL_MAX_BINS];
+    double rates[SPECTRAL_MAX_BINS];
+    struct turnover totals[SPECTRAL_MAX_BINS];
     survey_rates(sim, mesh_levels(sim->mesh), transport->turnovers, rates);
-    survey_mean_rates(sim, transport->turnovers, mean_rates);
+    survey_totals(sim, transport->turnovers, totals);
     for (int n = 0; n < transport->nbins; n++) {
         bins[n].rate = rates[n];
-        bins[n].mean_rate = mean_rates[n];
+        bins[n].mean_rate = totals[n].change / totals[n].content;
+        bins[n].weight = weigh(sim->settings, bins, totals, n);
     }
 }
 
