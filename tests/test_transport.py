@@ -144,7 +144,7 @@ def test_tube_with_streaming_against_the_lagrangian_one(amarna, alfven):
     require(streaming.converged_rows(amarna, alfven, zones=512))
 
 
-@pytest.mark.parametrize("alfven, kappa", [(0.3, 0), (0.5, 0.002), (2, 0)])
+@pytest.mark.parametrize("alfven, kappa", [(0.01, 0.002), (0.3, 0), (0.5, 0.002), (2, 0)])
 def test_sound_among_streaming_cosmic_rays_is_that_of_the_gas(amarna, alfven, kappa):
     require([streaming.sound_row(amarna, alfven, kappa)])
 

@@ -226,7 +226,8 @@ def sound(run: Program) -> Section:
 
         In the last case a signal at c̃/√3 crosses one wavelength in each step of the gas. The flux has no friction, so
         it resonates with the steps, and the wave is wrong."""
-    rows = [sound_row(run, alfven, *case) for alfven in (0.2, 1) for case in ((0, 0.02), (0.003, 0.02), (0.3, 0.05))]
+    rows = [sound_row(run, alfven, *case) for alfven in (0.02, 0.2, 1)
+            for case in ((0, 0.02), (0.003, 0.02), (0.3, 0.05))]
     rows.append(sound_row(run, 1.2, 0, None))
     return Section("streaming-sound", "Sound among streaming cosmic rays", text, rows)
 

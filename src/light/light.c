@@ -13,12 +13,13 @@
 /* A spreading pulse changes, all in all, by about this share of itself in its age. A bin that has filled the box
  * changes more slowly, and counts as up to so many times older. */
 #define CHANGE_OF_PULSE 0.3
+#define CHANGE_OF_GUIDED_PULSE 0.5 /* as far as a lag is concerned, which does less harm along a field */
 #define MOST_AGEING 4
 /* The errors of the bins that hold most of the energy pass on to the gas, and grow in the bins that they feed. So a bin
  * whose weight exceeds this gets a shorter lag in proportion, which is cheap, and the others a longer one. */
 #define PLAIN_WEIGHT 1.4
 #define LEAST_LAG 0.25
-#define MOST_LAG 1.25
+#define MOST_LAG 1.2
 /* Weak waves in the gas do not show as such a change, but go on for any age. A flux lags the longest by 0.04 radians.
  */
 #define SHARE_OF_CROSSING 0.006
@@ -104,10 +105,11 @@ static double apparent_age(const struct light_case *at, struct light_bin bin)
     if (!(bin.mean_rate > 0))
         return age;
     const double crossings = 8 * light_kappa(bin) * age / (at->extent * at->extent);
-    return fmax(age, fmin(CHANGE_OF_PULSE / bin.mean_rate, fmin(crossings, MOST_AGEING) * age));
+    const double change = at->coasting && at->guided ? CHANGE_OF_GUIDED_PULSE : CHANGE_OF_PULSE;
+    return fmax(age, fmin(change / bin.mean_rate, fmin(crossings, MOST_AGEING) * age));
 }
 
-/* Only along a field, where a lag does less harm, is there room for a longer one. */
+/* Only along a field is there room for a longer one. */
 static double share_of_lag(const struct light_case *at, struct light_bin bin)
 {
     if (!at->coasting || !at->has_bins || !(bin.weight > 0))
@@ -134,13 +136,15 @@ static double kappa_to_serve(const struct light_case *at, struct light_bin bin, 
     return bin.typical > 0 ? fmin(bin.typical, SHARE_OF_AGE * at->extent * at->extent / lag) : bin.kappa;
 }
 
-/* Diffusion keeps the tops round until streaming has gone as far. */
+/* Diffusion keeps the tops round until streaming has gone as far. A weak sound wave is such a top, however slow the
+ * streaming, and the flux must outrun it. */
 static double speed_for_streaming(const struct light_case *at, struct light_bin bin)
 {
     const double speed = light_streaming_speed(at), typical = at->typical_alfven * speed;
     const double lead = at->patch_kappa ? 1 : typical * sqrt((at->age + at->interval) / bin.kappa);
     const double flatness = at->keys->streaming ? fmin(1, lead) : 0;
-    return fmax(STREAMING_MARGIN * speed, FLAT_TOP_MARGIN * flatness * typical);
+    const double sound = at->keys->streaming && at->sound_crossing > 0 ? at->extent / at->sound_crossing : 0;
+    return fmax(STREAMING_MARGIN * fmax(speed, sound), FLAT_TOP_MARGIN * flatness * typical);
 }
 
 static double longest_subcycle(const struct light_case *at, struct light_bin bin, double courant)

@@ -330,7 +330,7 @@ static double find_slip(const struct gas_model *model, const struct mhd_step *st
 {
     const double slip = step->since_transport > 0 ? 1 + 2 * step->since_transport / step->dt : 1;
     const double crossed = 2 * model->cr_kappa * step->dt / (step->dx * step->dx);
-    return model->cr_streams && crossed < 1 ? slip * crossed * crossed : slip;
+    return model->cr_streams ? slip * fmin(1, crossed * crossed) / ceil(fmax(1, step->dt / step->first_part)) : slip;
 }
 
 void mhd_predict_plane(struct mhd *mhd, const struct mhd_step *step, int k)

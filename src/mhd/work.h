@@ -61,6 +61,7 @@ struct mhd_step {
     const struct gas *old;
     double dt, dx;
     double since_transport; /* for how long earlier steps have compressed the cosmic rays without it */
+    double first_part;      /* the longest over which streaming lets transport spread a compression */
     double sag;             /* see mhd/weight.h */
     bool redo;              /* the faces of marked cells are taken at first order, with the Lax-Friedrichs flux */
     bool reflecting[3][2];  /* whether the tile's lower and upper face along each axis lies on such a wall */

@@ -202,6 +202,20 @@ static double shortest_subcycle(const struct light_case *at, const struct light_
     return subcycle;
 }
 
+/* Streaming's speed and losses shape the gradient that drives them, so they must keep pace with it. */
+static double longest_for_streaming(const struct settings *settings, const struct light_case *at)
+{
+    return settings->cr.streaming_heating || settings->has_bins ? 0.25 * at->dx / light_streaming_speed(at) : INFINITY;
+}
+
+double pace_streaming_part(const struct simulation *sim)
+{
+    if (!sim->settings->model.cr_streams)
+        return INFINITY;
+    const struct light_case at = pace_case(sim);
+    return longest_for_streaming(sim->settings, &at);
+}
+
 /* How long the updates of momentum space and of kappa may be apart, in cells of the size at->dx. */
 static double longest_part(const struct simulation *sim, struct span span, const struct light_case *at,
                            const struct light_bin *bins, const struct losses *losses, double subcycle)
@@ -209,10 +223,7 @@ static double longest_part(const struct simulation *sim, struct span span, const
     const struct settings *settings = sim->settings;
     if (settings->has_bins && settings->spectral_params.every)
         return settings->spectral_params.every * subcycle;
-    double longest = longest_for_losses(sim, span, at, bins, losses);
-    /* Streaming's speed and losses shape the gradient that drives them, so they must keep pace with it. */
-    if (settings->cr.streaming_heating || settings->has_bins)
-        longest = fmin(longest, 0.25 * at->dx / light_streaming_speed(at));
+    double longest = fmin(longest_for_losses(sim, span, at, bins, losses), longest_for_streaming(settings, at));
     if (hooks_vary(settings->patch) && !isnan(settings->cr.light_fraction))
         longest = fmin(longest, SUBCYCLES_IN_A_SAMPLE * subcycle);
     if (settings->scattering.confinement)

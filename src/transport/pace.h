@@ -40,4 +40,7 @@ void pace_longest_waits(const struct simulation *sim, const struct pace *pace, s
 double pace_next_part(const struct simulation *sim, struct span leading, const struct light_case *at,
                       const struct light_bin *bins);
 
+/* How long a part of a step may last for the sake of streaming. */
+double pace_streaming_part(const struct simulation *sim);
+
 #endif
