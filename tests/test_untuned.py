@@ -80,6 +80,12 @@ def test_the_chosen_speeds_give_the_answer_of_the_true_one_for_less(amarna, case
     assert error.met and share.measured < 0.5
 
 
+def test_the_bin_that_holds_the_energy_errs_far_less_since_others_inherit_its_error(amarna):
+    keys = untuned.GALAXY, "amr.ndim=1", "amr.levelmin=8", "spectral.slope_init=5", "output.tend=40"
+    ours, true = (Cells(amarna(*keys, *speed).snapshots[-1])["cr_energy_00"] for speed in ([], ["cr.cr_c_fraction=1"]))
+    assert relative_l1(ours, true) < 0.002
+
+
 def test_a_source_that_starts_late_is_followed_as_a_young_one(amarna):
     keys = untuned.GALAXY.partition("&SPECTRAL")[0], "amr.levelmin=7", "cr.cr_region_u=0", "cr.cr_region_type=point"
     first = amarna(*keys, "output.tend=3000", "cr.cr_region_u=1e-30", "cr.cr_nsubcycle=100000")
